@@ -1,0 +1,38 @@
+"""An aircraft type: one row of the fleet."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Aircraft:
+    """Field names are the fleet file's columns. A limit that is not set is infinite."""
+
+    id: str
+    count: int
+    hopper_l: float
+    fuel_l: float
+    burn_l_per_h: float
+    speed_kmh: float
+    swath_m: float
+    turn_radius_m: float
+    max_sorties: float = math.inf
+    max_hours: float = math.inf
+    reserve_min: float = 0.0
+    turnaround_min: float = 0.0
+    sortie_cost: float = 0.0
+    hourly_cost: float = 0.0
+    run_in_m: float = 0.0
+    airfields: tuple[str, ...] = ()  # empty: all
+
+    @property
+    def range_km(self) -> float:
+        """The longest sortie that lands with the reserve and fits one unit's hours."""
+        on_fuel_h = self.fuel_l / self.burn_l_per_h - self.reserve_min / 60
+        return min(on_fuel_h, self.max_hours - self.turnaround_min / 60) * self.speed_kmh
+
+    def cost_per_km(self, fuel_price: float) -> float:
+        return (self.burn_l_per_h * fuel_price + self.hourly_cost) / self.speed_kmh
+
+    def may_use(self, airfield_id: str) -> bool:
+        return not self.airfields or airfield_id in self.airfields

@@ -1,0 +1,46 @@
+"""A job's inputs, checked and projected."""
+
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+import pandas as pd
+
+from otala_geo.domain.aircraft import Aircraft
+
+# The plan's own columns of the `parcels` layer. A user's attribute of such a name is renamed.
+PARCEL_COLUMNS = ("parcel_id", "status", "reason", "area_ha", "rate_l_ha", "demand_l", "coverage", "product")
+
+
+@dataclass(frozen=True)
+class Site:
+    """All frames share one projected CRS in metres, are two-dimensional and are indexed from 0.
+
+    parcels: one row per input parcel, in input order.
+        parcel_id    unique text
+        geometry     the input's, repaired: a valid (multi)polygon, or None
+        rate_l_ha    0 or more
+        product      text; "" where there is none
+        heading_deg  clockwise from true north; NaN where free
+        aircraft     tuple of the type ids allowed; empty where all are
+        skip_reason  why there is nothing to spray (no geometry, a duplicate, a rate of 0); else ""
+    ground: each parcel's geometry less what another parcel answers for where two overlap. Zones are
+        not cut out. None where skipped.
+    attributes: the user's own columns, row for row, under names that can be stored beside ours.
+    airfields: airfield_id, name, activation_cost, and a point.
+    zones: kind ("no_spray" or "no_fly"), source, buffer_m, and a valid polygon with the buffer in it.
+    hazards: kind, name, and a point or line.
+    impossible_flights: directed pairs of parcel ids.
+    notes: what was repaired, assumed or left out on reading, as sentences for the user.
+    provenance: facts to store in the plan's summary, such as credits and the buffers used.
+    """
+
+    parcels: gpd.GeoDataFrame
+    ground: gpd.GeoSeries
+    attributes: pd.DataFrame
+    airfields: gpd.GeoDataFrame
+    fleet: tuple[Aircraft, ...]
+    zones: gpd.GeoDataFrame
+    hazards: gpd.GeoDataFrame
+    impossible_flights: frozenset[tuple[str, str]] = frozenset()
+    notes: tuple[str, ...] = ()
+    provenance: dict[str, str | float] = field(default_factory=dict)
