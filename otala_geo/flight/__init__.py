@@ -1,0 +1,1 @@
+"""Flyable paths: turns of limited radius, and detours round no-fly zones."""
