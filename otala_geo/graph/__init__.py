@@ -1,0 +1,1 @@
+"""The routing graph G as arrays, and its files."""

@@ -1,0 +1,1 @@
+"""Solvers. Each takes G and returns a Solution."""

@@ -1,0 +1,53 @@
+"""What every solver returns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from otala_geo.graph.arcs import arcs_km
+from otala_geo.graph.model import Graph
+
+Status = Literal["optimal", "feasible", "partial", "infeasible"]
+
+
+@dataclass(frozen=True)
+class Sortie:
+    """A cycle of G. All but `unit`, which counts from 1, are indices into G's arrays."""
+
+    kind: int
+    unit: int
+    airfield: int
+    ways: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The sorties keep every limit, whatever the status. Blocks that are in none are `untreated`."""
+
+    solver: str
+    status: Status
+    sorties: tuple[Sortie, ...]
+    untreated: tuple[int, ...]
+    cost: float
+    lower_bound: float | None = None
+    interrupted: bool = False  # by Ctrl-C: this is the best found until then
+
+
+def sortie_km(graph: Graph, sortie: Sortie) -> float:
+    ways = np.array(sortie.ways, dtype=np.int64)
+    between_km = arcs_km(graph.ways, graph.arcs, ways[:-1], ways[1:]).sum()
+    ferry_km = graph.out_km[sortie.airfield, ways[0]] + graph.home_km[sortie.airfield, ways[-1]]
+    return float(ferry_km + between_km + graph.ways.length_km[ways].sum())
+
+
+def solution_of(graph: Graph, solver: str, sorties: Iterable[Sortie]) -> Solution:
+    """Cost the sorties and find what they leave out. Nothing is claimed about optimality."""
+    flown = tuple(sorties)
+    fleet = graph.fleet
+    cost = sum(graph.activation_cost[airfield] for airfield in sorted({s.airfield for s in flown}))
+    cost += sum(sortie_km(graph, s) * fleet.cost_per_km[s.kind] + fleet.sortie_cost[s.kind] for s in flown)
+    treated = {int(graph.ways.block[way]) for sortie in flown for way in sortie.ways}
+    untreated = tuple(block for block in range(len(graph.block_ids)) if block not in treated)
+    return Solution(solver, "partial" if untreated else "feasible", flown, untreated, float(cost))
