@@ -1,11 +1,17 @@
 """Every option, once: the command line, pipeline files and the Python API all use these types."""
 
 import os
+from collections.abc import Iterable, Mapping
 from datetime import datetime
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from otala_geo.errors import InputError
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def _as_source(value: Any) -> Any:
@@ -91,3 +97,39 @@ class Settings(SolverSettings):
         None, gt=0, le=24, description="Hours flown each day, from the start's time of day. Default: 8."
     )
     units: Literal["metric", "us"] = Field("metric", description="Units of summaries and reports.")
+
+
+def flag(option: str) -> str:
+    """An option as it is typed on the command line."""
+    return "--" + option.replace("_", "-")
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence, with a leading space, that offers the choice most like `word`; "" if none is like it."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word.lower(), by_lower_case, n=1)
+    return f" Did you mean '{by_lower_case[near[0]]}'?" if near else ""
+
+
+def parse_settings(cls: type[Model], values: Mapping[str, Any], origin: str) -> Model:
+    """Check `values` against `cls`, and raise one InputError that names every fault.
+
+    `origin` starts each message: where the values were written, or "" for the command line.
+    """
+    try:
+        return cls.model_validate(dict(values))
+    except ValidationError as error:
+        prefix = f"{origin}: " if origin else ""
+        raise InputError(*(prefix + _describe(fault, cls) for fault in error.errors())) from None
+
+
+def _describe(fault: Mapping[str, Any], cls: type[BaseModel]) -> str:
+    reason = fault["msg"].removeprefix("Value error, ")
+    if not fault["loc"]:
+        return str(reason)
+    option = str(fault["loc"][0])
+    if fault["type"] == "extra_forbidden":
+        return f"'{option}' is not an option.{did_you_mean(option, cls.model_fields)}"
+    if fault["type"] == "missing":
+        return f"{flag(option)} is needed. {cls.model_fields[option].description or ''}".strip()
+    return f"{flag(option)} is {fault['input']!r}: {reason[0].lower()}{reason[1:]}."

@@ -1,0 +1,1 @@
+"""Files and OpenStreetMap to checked, projected frames: the only reader of a user's files."""
