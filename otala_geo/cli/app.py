@@ -1,0 +1,46 @@
+"""Gathers the commands."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from otala_geo.cli.check import check
+from otala_geo.cli.exit_status import reporting_errors
+from otala_geo.cli.plan import plan
+from otala_geo.version import __version__
+
+COMMANDS = (plan, check)
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+for command in COMMANDS:
+    app.command()(reporting_errors(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"otala {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _otala(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan aerial field treatment: airfields, aircraft, sorties and passes. Start with `otala init`."""
+
+
+def main() -> None:
+    # A redirected stream on Windows has a legacy code page, which lacks letters that parcel names have.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="otala")

@@ -1,0 +1,48 @@
+"""What the exit statuses mean, and which error gives which."""
+
+import functools
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NoReturn, ParamSpec
+
+import typer
+
+from otala_geo.errors import InputError, OtalaError
+
+Parameters = ParamSpec("Parameters")
+
+
+class ExitStatus(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INCOMPLETE = 3
+    INTERRUPTED = 130
+
+
+def reporting_errors(command: Callable[Parameters, None]) -> Callable[Parameters, None]:
+    """Turn the errors a user can meet into a message and an exit status. A bug keeps its traceback."""
+
+    @functools.wraps(command)
+    def guarded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+        except InputError as error:
+            _stop(ExitStatus.BAD_INPUT, *error.faults)
+        except BrokenPipeError:
+            raise  # typer ends quietly when the reader, such as `head`, has left
+        except (OtalaError, OSError) as error:
+            _stop(ExitStatus.FAILED, str(error))
+        except MemoryError:
+            _stop(ExitStatus.FAILED, "Out of memory. Plan fewer parcels at once, with --where or split_by.")
+        except KeyboardInterrupt:
+            typer.echo("Interrupted.", err=True)
+            raise typer.Exit(ExitStatus.INTERRUPTED) from None
+
+    return guarded
+
+
+def _stop(status: ExitStatus, *messages: str) -> NoReturn:
+    for message in messages:
+        typer.echo(typer.style("Error: ", fg="red", bold=True) + message, err=True)
+    raise typer.Exit(status) from None

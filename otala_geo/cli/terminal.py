@@ -1,0 +1,65 @@
+"""Progress on standard error: a live bar on a terminal, plain lines anywhere else."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import rich.progress
+from rich.console import Console
+
+from otala_geo.progress import Progress
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Progress]:
+    """The progress to hand to long work. It also says when kernels are compiled on first use."""
+    from otala_geo.compiled import announce_compiling
+
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    progress = _Bar(console) if console.is_interactive else _Lines(console)
+    with announce_compiling(progress.note):
+        yield progress
+
+
+class _Lines(Progress):
+    def __init__(self, console: Console) -> None:
+        self._console = console
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        self._console.print(f"{name} ...")
+        yield
+
+    def note(self, text: str) -> None:
+        self._console.print(text, style="yellow")
+
+
+class _Bar(_Lines):
+    def __init__(self, console: Console) -> None:
+        super().__init__(console)
+        self._bar = rich.progress.Progress(
+            rich.progress.SpinnerColumn(),
+            rich.progress.TextColumn("{task.description}", markup=False),
+            rich.progress.BarColumn(),
+            rich.progress.TaskProgressColumn(),
+            rich.progress.TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            refresh_per_second=5,
+            redirect_stdout=False,
+        )
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        started = time.perf_counter()
+        task = self._bar.add_task(name, total=None)
+        try:
+            with self._bar:
+                yield
+        finally:
+            self._bar.remove_task(task)
+        self._console.print(f"{name} ({time.perf_counter() - started:.1f} s)", style="dim")
+
+    def advance(self, fraction: float) -> None:
+        for task in self._bar.task_ids:
+            self._bar.update(task, total=1, completed=fraction)
