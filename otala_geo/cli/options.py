@@ -69,7 +69,9 @@ def model_options(*, arguments: Collection[str] = ()) -> Callable[[Command], Com
 
 
 def _is_model(annotation: Any) -> bool:
-    return get_origin(annotation) is None and inspect.isclass(annotation) and issubclass(annotation, BaseModel)
+    return (
+        get_origin(annotation) is None and inspect.isclass(annotation) and issubclass(annotation, BaseModel)
+    )
 
 
 def _parameter(name: str, field: FieldInfo, arguments: Collection[str]) -> inspect.Parameter:
@@ -79,7 +81,7 @@ def _parameter(name: str, field: FieldInfo, arguments: Collection[str]) -> inspe
     flag = "--" + name.replace("_", "-")
     kind: Any = list[str] | None if repeated else str | None
     if name in arguments:
-        info = typer.Argument(help=text, metavar=name.upper() + "..." * repeated, show_default=False)
+        info = typer.Argument(help=text, metavar=name.upper(), show_default=False)
     elif bool in kinds:
         kind = bool | None
         flags = f"{flag}/--no-{flag[2:]}" if field.default else flag
