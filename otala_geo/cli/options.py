@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from rich.markup import escape
 
-from otala_geo.settings import SolverSettings
+from otala_geo.settings import SolverSettings, flag, parse_settings
 
 Command = Callable[..., None]
 
@@ -51,11 +51,10 @@ def model_options(*, arguments: Collection[str] = ()) -> Callable[[Command], Com
 
         @functools.wraps(command)
         def expanded(**values: Any) -> None:
-            from otala_geo.settings import parse_settings
 
             typed = {name: values.pop(name) for name in model.model_fields}
             given = {name: value for name, value in typed.items() if value not in (None, [], ())}
-            command(**values, **{target: parse_settings(model, given, "the command line")})
+            command(**values, **{target: parse_settings(model, given, origin="")})
 
         parameters = [_parameter(name, field, arguments) for name, field in model.model_fields.items()]
         parameters += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own.values()]
@@ -78,17 +77,16 @@ def _parameter(name: str, field: FieldInfo, arguments: Collection[str]) -> inspe
     kinds = list(_leaves(field.annotation))
     repeated = get_origin(field.annotation) in (tuple, list)
     text = escape(field.description or "")
-    flag = "--" + name.replace("_", "-")
     kind: Any = list[str] | None if repeated else str | None
     if name in arguments:
         info = typer.Argument(help=text, metavar=name.upper(), show_default=False)
     elif bool in kinds:
         kind = bool | None
-        flags = f"{flag}/--no-{flag[2:]}" if field.default else flag
+        flags = f"{flag(name)}/{flag('no_' + name)}" if field.default else flag(name)
         info = typer.Option(flags, help=text, show_default=False, rich_help_panel=_PANEL_OF.get(name))
     else:
         info = typer.Option(
-            flag,
+            flag(name),
             help=_help(text, field, kinds) + " May be repeated." * repeated,
             metavar="CHOICE" if _choices(kinds) else _METAVARS.get(kinds[0], "TEXT"),
             show_default=False,
