@@ -1,0 +1,1 @@
+"""A plan as files: its GeoPackage, the report and the cockpit formats."""

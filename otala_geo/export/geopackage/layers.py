@@ -1,0 +1,79 @@
+"""The layers of format 1, and the columns that every plan has in each."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import pandas as pd
+import pyproj
+
+TEXT, WHOLE, REAL, FLAG = "object", "int64", "float64", "bool"
+
+
+@dataclass(frozen=True)
+class Layer:
+    description: str
+    geometry: str | None  # as declared when the layer has no rows
+    columns: dict[str, str]
+
+    def empty(self, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+        columns = {name: pd.Series(dtype=dtype) for name, dtype in self.columns.items()}
+        return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries([], crs=crs))
+
+
+LAYERS = {
+    "parcels": Layer(
+        "The fields, and how much of each is treated",
+        "MultiPolygon",
+        {"parcel_id": TEXT, "status": TEXT, "reason": TEXT}
+        | dict.fromkeys(["area_ha", "rate_l_ha", "demand_l", "coverage"], REAL)
+        | {"product": TEXT},
+    ),
+    "airfields": Layer(
+        "The candidate airfields, used or not",
+        "Point",
+        {"airfield_id": TEXT, "name": TEXT, "active": FLAG, "activation_cost": REAL},
+    ),
+    "routes": Layer(
+        "All that is flown on each sortie",
+        "LineString",
+        {"route_id": WHOLE, "aircraft_id": TEXT, "unit": WHOLE, "sortie": WHOLE, "airfield_id": TEXT}
+        | dict.fromkeys(["length_km", "minutes", "fuel_l", "load_l", "cost"], REAL)
+        | {"product": TEXT}
+        | dict.fromkeys(["spray_km", "turn_km", "ferry_km"], REAL),
+    ),
+    "passes": Layer(
+        "Each stretch with the spray on",
+        "LineString",
+        {"route_id": WHOLE, "seq": WHOLE, "parcel_id": TEXT, "swath_m": REAL, "block_id": WHOLE},
+    ),
+    "blocks": Layer(
+        "The ground that is sprayed in one go",
+        "MultiPolygon",
+        {"block_id": WHOLE, "route_id": WHOLE, "seq": WHOLE, "parcel_ids": TEXT, "pattern": TEXT}
+        | {"heading_deg": REAL, "entry_corner": TEXT, "passes": WHOLE}
+        | {"area_ha": REAL, "load_l": REAL, "length_km": REAL, "hazards": TEXT},
+    ),
+    "ferries": Layer(
+        "The flights to, between and from the blocks",
+        "LineString",
+        {"route_id": WHOLE, "seq": WHOLE, "aircraft_id": TEXT, "unit": WHOLE, "length_km": REAL},
+    ),
+    "zones": Layer(
+        "No-spray and no-fly zones, with their buffers",
+        "MultiPolygon",
+        {"kind": TEXT, "source": TEXT, "buffer_m": REAL},
+    ),
+    "hazard_lines": Layer("Power lines and the like", "LineString", {"kind": TEXT, "name": TEXT}),
+    "hazard_points": Layer("Masts and the like", "Point", {"kind": TEXT, "name": TEXT}),
+    "fleet": Layer(
+        "The aircraft types, as read",
+        None,
+        {"id": TEXT, "count": WHOLE}
+        | dict.fromkeys(
+            ["hopper_l", "fuel_l", "burn_l_per_h", "speed_kmh", "swath_m", "turn_radius_m"], REAL
+        ),
+    ),
+    "summary": Layer("The plan's figures, and how it was made", None, {"key": TEXT, "value": TEXT}),
+}
+
+ABSENT_WHEN_EMPTY = ("zones", "hazard_lines", "hazard_points")

@@ -1,0 +1,73 @@
+"""A GeoPackage back to its plan."""
+
+import sqlite3
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from shapely.errors import ShapelyError
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export.geopackage.attributes import read_attributes
+from otala_geo.export.geopackage.database import column_types, damaged, gdal_misreads, opened_plan, tables
+from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
+from otala_geo.export.geopackage.summary import summary_from
+from otala_geo.export.geopackage.times import times_restored
+
+
+def read_plan(path: str | Path) -> Plan:
+    """Read a stored plan. Raises InputError for any other file, and for a plan of a later format."""
+    path = Path(path)
+    with opened_plan(path) as db:
+        _check_layers(db, path)
+        source = path.read_bytes() if gdal_misreads(path) else path.absolute()
+        try:
+            return _read(db, source)
+        except (DataSourceError, DataLayerError, ShapelyError, KeyError, ValueError) as error:
+            raise damaged(path, str(error)) from error
+
+
+def _check_layers(db: sqlite3.Connection, path: Path) -> None:
+    stored = tables(db)
+    for name, layer in LAYERS.items():
+        if name in stored:
+            present = column_types(db, name)
+            if missing := [column for column in layer.columns if column not in present]:
+                raise damaged(path, f"its layer {name} has no column {', '.join(missing)}")
+        elif name not in ABSENT_WHEN_EMPTY:
+            raise damaged(path, f"it has no layer {name}")
+
+
+def _read(db: sqlite3.Connection, source: Path | bytes) -> Plan:
+    parcels = _read_parcels(db, source)
+    stored = tables(db)
+
+    def layer(name: str) -> pd.DataFrame:
+        if name not in stored:
+            return LAYERS[name].empty(parcels.crs)
+        return pyogrio.read_dataframe(source, layer=name, use_arrow=False)
+
+    hazards = [layer(name) for name in ("hazard_lines", "hazard_points")]
+    return Plan(
+        parcels=parcels,
+        airfields=layer("airfields"),
+        routes=times_restored(layer("routes")),
+        passes=layer("passes"),
+        blocks=layer("blocks"),
+        ferries=layer("ferries"),
+        zones=layer("zones"),
+        hazards=pd.concat([part for part in hazards if len(part)] or hazards[:1], ignore_index=True),
+        fleet=layer("fleet"),
+        summary=summary_from(db.execute("SELECT key, value FROM summary ORDER BY _rowid_")),
+    )
+
+
+def _read_parcels(db: sqlite3.Connection, source: Path | bytes) -> pd.DataFrame:
+    ours = list(LAYERS["parcels"].columns)
+    parcels = pyogrio.read_dataframe(source, layer="parcels", columns=ours, use_arrow=False)
+    geometry = db.execute("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = 'parcels'")
+    not_attributes = {*ours, *(name for (name,) in geometry)}
+    names = [name for name in column_types(db, "parcels") if name not in not_attributes]
+    attributes = pd.DataFrame(read_attributes(db, names), index=parcels.index)
+    return pd.concat([parcels, attributes], axis=1)[[*ours, *names, "geometry"]]

@@ -1,0 +1,113 @@
+"""A plan to its GeoPackage."""
+
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from otala_geo.domain.plan import FORMAT_VERSION, Plan
+from otala_geo.export.geopackage.attributes import add_attributes
+from otala_geo.export.geopackage.database import gdal_misreads
+from otala_geo.export.geopackage.destination import check_destination, free_name
+from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
+from otala_geo.export.geopackage.summary import summary_table
+from otala_geo.export.geopackage.times import times_to_store
+from otala_geo.export.safe_write import cannot_write, followed, put_in_place, staging
+
+
+def write_plan(plan: Plan, path: str | Path, inputs: Iterable[str | Path] = ()) -> Path:
+    """Write the plan whole or not at all, and return the path written.
+
+    That is `path`, unless a program such as QGIS holds an earlier plan there: then the earlier one
+    stays and the new one gets a numbered name. None of `inputs` is ever overwritten.
+    """
+    check_destination(path, inputs)
+    wanted = followed(path)
+    with staging(wanted) as folder:
+        draft = folder / "plan.gpkg"
+        try:
+            _write_draft(plan, draft)
+            with closing(sqlite3.connect(draft.absolute())) as db, db:
+                db.execute("BEGIN")
+                add_attributes(db, pd.DataFrame(plan.parcels[_attribute_names(plan)]))
+                target = free_name(wanted)
+        except (DataSourceError, DataLayerError, sqlite3.Error) as error:
+            raise cannot_write(wanted, str(error).rpartition("failed: ")[2]) from error
+        put_in_place(draft, target)
+    return Path(path) if target == wanted else target
+
+
+def _write_draft(plan: Plan, draft: Path) -> None:
+    if not gdal_misreads(draft):
+        _write_layers(plan, draft)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        _write_layers(plan, Path(folder, draft.name))
+        shutil.copyfile(Path(folder, draft.name), draft)
+
+
+def _write_layers(plan: Plan, path: Path) -> None:
+    for name, frame in _frames(plan).items():
+        layer = LAYERS[name]
+        if frame.empty and name in ABSENT_WHEN_EMPTY:
+            continue
+        taken = {str(column).lower() for column in (plan.parcels if name == "parcels" else frame).columns}
+        options = {"FID": _unused("fid", taken), "DESCRIPTION": layer.description}
+        declared = None
+        if layer.geometry:
+            options["GEOMETRY_NAME"] = _unused("geom", taken)
+            declared = layer.geometry if frame.geometry.isna().all() else None
+        pyogrio.write_dataframe(
+            _typed(frame, layer.columns),
+            path.absolute(),
+            layer=name,
+            driver="GPKG",
+            geometry_type=declared,
+            promote_to_multi=bool(layer.geometry) and frame.geom_type.nunique() > 1,
+            dataset_options={"VERSION": "1.3"},
+            layer_options=options,
+            use_arrow=False,
+        )
+
+
+def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
+    # QGIS gives a layer one kind of symbol, so points and lines are stored apart.
+    is_point = shapely.get_dimensions(plan.hazards.geometry.to_numpy()) == 0
+    return {
+        "parcels": plan.parcels.drop(columns=_attribute_names(plan)),
+        "airfields": plan.airfields,
+        "routes": times_to_store(plan.routes),
+        "passes": plan.passes,
+        "blocks": plan.blocks,
+        "ferries": plan.ferries,
+        "zones": plan.zones,
+        "hazard_lines": plan.hazards[~is_point],
+        "hazard_points": plan.hazards[is_point],
+        "fleet": plan.fleet,
+        "summary": summary_table({"format_version": FORMAT_VERSION} | plan.summary),
+    }
+
+
+def _attribute_names(plan: Plan) -> list[str]:
+    ours = {*LAYERS["parcels"].columns, plan.parcels.geometry.name}
+    return [name for name in plan.parcels.columns if name not in ours]
+
+
+def _typed(frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    """Columns with no rows have whatever type pandas guessed; give them the format's."""
+    if not frame.empty:
+        return frame
+    return frame.astype({name: dtype for name, dtype in columns.items() if name in frame})
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
