@@ -155,7 +155,7 @@ def reference_faults(document: Any) -> Iterator[str]:
                 yield from unknown(f"{place}.{end}", parcel, "parcels")
                 ways = ways_of.get(parcel) if isinstance(parcel, str) else None
                 if isinstance(ways, list) and type(index) is int and index >= len(ways):
-                    yield f"{place}.{end} names way {index} of {parcel!r}, which has {len(ways)}; count from 0"
+                    yield f"{place}.{end} names way {index} of {parcel!r}, which has {len(ways)} (from 0)"
 
 
 def _records(document: Any) -> Iterator[tuple[str, dict[str, Any], type[Record]]]:

@@ -9,7 +9,7 @@ import numpy as np
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
 
-Status = Literal["optimal", "feasible", "partial", "infeasible"]
+Status = Literal["optimal", "feasible", "partial"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Solution:
     cost: float
     lower_bound: float | None = None
     interrupted: bool = False  # by Ctrl-C: this is the best found until then
+    infeasible: bool = False  # it is proved that no solution treats every block
 
 
 def sortie_km(graph: Graph, sortie: Sortie) -> float:

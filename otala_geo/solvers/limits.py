@@ -1,0 +1,42 @@
+"""The fleet's limits as the solvers test them, and the order in which solutions rank."""
+
+import numpy as np
+
+from otala_geo.domain.arrays import Bools, Floats
+from otala_geo.graph.model import Graph
+from otala_geo.solvers.solution import Solution
+
+ROUNDING = 1 + 1e-9  # a sum that meets a limit exactly must not fail on its last digit
+_LEAST_L = 1e-3  # so that leaving out a block with no demand counts too
+
+
+def alone_km(graph: Graph) -> Floats:
+    """(A, W): the sortie from each airfield that flies one way only. Infinite where it breaks a limit."""
+    ways, fleet = graph.ways, graph.fleet
+    km = graph.out_km + ways.length_km + graph.home_km
+    allowed = fleet.may_use[ways.kind].T & liftable(graph) & (km <= fleet.range_km[ways.kind] * ROUNDING)
+    return np.where(allowed, km, np.inf)
+
+
+def liftable(graph: Graph) -> Bools:
+    """(W,): whether the way's type has a unit and can carry the way's block."""
+    kind, fleet = graph.ways.kind, graph.fleet
+    return (graph.load_l[kind, graph.ways.block] <= fleet.hopper_l[kind] * ROUNDING) & (fleet.units[kind] > 0)
+
+
+def cost_of_km(km: Floats, cost_per_km: Floats | float) -> Floats:
+    """Lengths as costs. What cannot be flown stays infinite even where flying is free."""
+    finite = np.isfinite(km)
+    return np.where(finite, np.where(finite, km, 0.0) * cost_per_km, np.inf)
+
+
+def demand_l(graph: Graph) -> Floats:
+    """(B,): the litres by which an untreated block counts."""
+    loads = np.where(np.diff(graph.ways.first) > 0, graph.load_l, np.inf).min(axis=0, initial=np.inf)
+    return np.maximum(np.where(np.isfinite(loads), loads, 0.0), _LEAST_L)
+
+
+def best_of(graph: Graph, *solutions: Solution) -> Solution:
+    """The solution with the least untreated litres, then the least cost; the first of equals."""
+    litres = demand_l(graph)
+    return min(solutions, key=lambda s: (round(float(litres[list(s.untreated)].sum()), 6), s.cost))
