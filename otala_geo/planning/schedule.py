@@ -1,0 +1,94 @@
+"""Take-off and landing times: each unit flies its sorties in order, within the day's flying hours."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import count
+from zoneinfo import ZoneInfo, available_timezones
+
+import geopandas as gpd
+import pandas as pd
+
+from otala_geo.domain.aircraft import Aircraft
+from otala_geo.errors import InputError
+from otala_geo.settings import Settings
+
+DEFAULT_DAILY_HOURS = 8.0
+
+Span = tuple[datetime, datetime]  # in UTC, where adding hours ignores the clocks' changes
+
+
+def with_times(routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], settings: Settings) -> gpd.GeoDataFrame:
+    """Add `takeoff` and `landing`, in the job's time zone, if the job has a start.
+
+    Each day's flying begins at the start's time on the local clock. A sortie that would land after the
+    day's hours waits for the next day; one that is longer than a day's hours begins a day and overruns.
+    """
+    start = local_start(settings)
+    if start is None:
+        return routes
+    turnarounds = {aircraft.id: _to_the_second(aircraft.turnaround_min) for aircraft in fleet}
+    spans: dict[int, Span] = {}
+    in_order = routes.reset_index(drop=True).sort_values("sortie")
+    for (aircraft_id, _), flown in in_order.groupby(["aircraft_id", "unit"]):
+        flights = [_to_the_second(minutes) for minutes in flown["minutes"]]
+        times = _unit_times(flights, turnarounds[aircraft_id], _days(start, _daily_hours(settings)))
+        spans.update(zip(flown.index, times, strict=True))
+    return routes.assign(
+        **{
+            name: pd.to_datetime([spans[row][end] for row in range(len(routes))], utc=True).tz_convert(
+                start.tzinfo
+            )
+            for end, name in enumerate(("takeoff", "landing"))
+        }
+    )
+
+
+def schedule_notes(routes: gpd.GeoDataFrame, settings: Settings) -> list[str]:
+    """What the user should know of the times: sorties that cannot keep to the day's hours."""
+    hours = _daily_hours(settings)
+    too_long = routes[routes["minutes"] > hours * 60]
+    if settings.start is None or hours == 24 or too_long.empty:
+        return []
+    return [
+        f"{len(too_long)} of the sorties cannot land within a day's {hours:g} flying hours (the longest "
+        f"takes {too_long['minutes'].max() / 60:.1f}). Each has a day of its own, and overruns it."
+    ]
+
+
+def local_start(settings: Settings) -> datetime | None:
+    """The start on the clock that the crews use. Raises InputError if that clock is not known."""
+    start, name = settings.start, settings.time_zone
+    if start is None or (name is None and start.tzinfo):
+        return start and datetime.fromisoformat(start.isoformat())
+    if name is None:
+        raise InputError("start has no time zone. Add time_zone (as Europe/Belgrade) or an offset (+02:00).")
+    if name not in available_timezones():
+        raise InputError(f"time_zone {name!r} is not known. Give a name such as Europe/Belgrade.")
+    return start.astimezone(ZoneInfo(name)) if start.tzinfo else start.replace(tzinfo=ZoneInfo(name))
+
+
+def _daily_hours(settings: Settings) -> float:
+    return settings.daily_hours or DEFAULT_DAILY_HOURS
+
+
+def _to_the_second(minutes: float) -> timedelta:
+    return timedelta(seconds=round(minutes * 60))
+
+
+def _days(start: datetime, hours: float) -> Iterator[Span]:
+    if hours == 24:
+        yield start.astimezone(UTC), datetime.max.replace(tzinfo=UTC)
+    for day in count():
+        opens = (start + timedelta(days=day) if day else start).astimezone(UTC)
+        yield opens, opens + timedelta(hours=hours)
+
+
+def _unit_times(flights: list[timedelta], turnaround: timedelta, days: Iterator[Span]) -> Iterator[Span]:
+    opens, closes = next(days)
+    takeoff = opens
+    for flight in flights:
+        while takeoff + flight > closes and takeoff > opens:
+            opens, closes = next(days)
+            takeoff = max(takeoff, opens)
+        yield takeoff, takeoff + flight
+        takeoff += flight + turnaround
