@@ -11,9 +11,9 @@ from shapely.errors import ShapelyError
 from otala_geo.domain.plan import Plan
 from otala_geo.export.geopackage.attributes import read_attributes
 from otala_geo.export.geopackage.database import column_types, damaged, gdal_misreads, opened_plan, tables
+from otala_geo.export.geopackage.derived import without_derived
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
 from otala_geo.export.geopackage.summary import summary_from
-from otala_geo.export.geopackage.times import times_restored
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -46,13 +46,13 @@ def _read(db: sqlite3.Connection, source: Path | bytes) -> Plan:
     def layer(name: str) -> pd.DataFrame:
         if name not in stored:
             return LAYERS[name].empty(parcels.crs)
-        return pyogrio.read_dataframe(source, layer=name, use_arrow=False)
+        return without_derived(pyogrio.read_dataframe(source, layer=name, use_arrow=False))
 
     hazards = [layer(name) for name in ("hazard_lines", "hazard_points")]
     return Plan(
         parcels=parcels,
         airfields=layer("airfields"),
-        routes=times_restored(layer("routes")),
+        routes=layer("routes"),
         passes=layer("passes"),
         blocks=layer("blocks"),
         ferries=layer("ferries"),

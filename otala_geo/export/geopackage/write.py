@@ -15,10 +15,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from otala_geo.domain.plan import FORMAT_VERSION, Plan
 from otala_geo.export.geopackage.attributes import add_attributes
 from otala_geo.export.geopackage.database import gdal_misreads
+from otala_geo.export.geopackage.derived import with_derived
 from otala_geo.export.geopackage.destination import check_destination, free_name
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
+from otala_geo.export.geopackage.qgis_tables import add_qgis_tables
 from otala_geo.export.geopackage.summary import summary_table
-from otala_geo.export.geopackage.times import times_to_store
 from otala_geo.export.safe_write import cannot_write, followed, put_in_place, staging
 
 
@@ -38,6 +39,7 @@ def write_plan(plan: Plan, path: str | Path, inputs: Iterable[str | Path] = ()) 
                 db.execute("BEGIN")
                 add_attributes(db, pd.DataFrame(plan.parcels[_attribute_names(plan)]))
                 target = free_name(wanted)
+                add_qgis_tables(db, plan, target.name)
         except (DataSourceError, DataLayerError, sqlite3.Error) as error:
             raise cannot_write(wanted, str(error).rpartition("failed: ")[2]) from error
         put_in_place(draft, target)
@@ -83,10 +85,10 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
     return {
         "parcels": plan.parcels.drop(columns=_attribute_names(plan)),
         "airfields": plan.airfields,
-        "routes": times_to_store(plan.routes),
-        "passes": plan.passes,
-        "blocks": plan.blocks,
-        "ferries": plan.ferries,
+        "routes": with_derived(plan.routes, plan.routes),
+        "passes": with_derived(plan.passes, plan.routes),
+        "blocks": with_derived(plan.blocks, plan.routes),
+        "ferries": with_derived(plan.ferries, plan.routes),
         "zones": plan.zones,
         "hazard_lines": plan.hazards[~is_point],
         "hazard_points": plan.hazards[is_point],

@@ -1,0 +1,44 @@
+"""Columns that are stored for the map's sake, and dropped on reading: who flies a feature, and when.
+
+A GeoPackage holds times in UTC, so the zone and the local times are stored beside them.
+"""
+
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from otala_geo.export.qgis.styles import flown_by
+
+_TIMES = ("takeoff", "landing")
+_DERIVED = ("flown_by", "takeoff_local", "landing_local", "time_zone")
+
+
+def with_derived(layer: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
+    """A layer that has a `route_id`, as it is stored."""
+    facts = {
+        "flown_by": [flown_by(*unit) for unit in zip(routes["aircraft_id"], routes["unit"], strict=True)]
+    }
+    if "takeoff" in routes:
+        facts |= {f"{name}_local": list(routes[name].dt.strftime("%Y-%m-%d %H:%M:%S")) for name in _TIMES}
+    by_route = pd.DataFrame(facts, index=routes["route_id"], dtype=object)
+    by_route = by_route[~by_route.index.duplicated()]
+    layer = layer.assign(**{name: layer["route_id"].map(by_route[name]).astype(object) for name in facts})
+    if "takeoff" not in layer:
+        return layer
+    zone = layer["takeoff"].dt.tz
+    zone_name = getattr(zone, "key", None) or datetime.now(zone).strftime("UTC%z")
+    return layer.assign(**{name: layer[name].dt.tz_convert(UTC) for name in _TIMES}, time_zone=zone_name)
+
+
+def without_derived(layer: pd.DataFrame) -> pd.DataFrame:
+    if "time_zone" in layer:
+        zone = _zone(layer["time_zone"].iloc[0]) if len(layer) else UTC
+        layer = layer.assign(
+            **{name: pd.to_datetime(layer[name], utc=True).dt.tz_convert(zone) for name in _TIMES}
+        )
+    return layer.drop(columns=list(_DERIVED), errors="ignore")
+
+
+def _zone(name: str) -> tzinfo | None:
+    return datetime.strptime(name, "UTC%z").tzinfo if name[:4] in ("UTC+", "UTC-") else ZoneInfo(name)

@@ -1,0 +1,139 @@
+"""The QGIS project: the plan's layers in order, the first view, the campaign's clock and the credit."""
+
+import html
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element
+
+import pandas as pd
+import pyproj
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export.framing import map_bounds
+from otala_geo.export.qgis.styles import Style
+from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
+
+_SHOWN_IN_FLIGHT = ("routes", "ferries")
+_SHOWN_FROM_TAKEOFF = ("passes", "blocks")
+_TIMES_FROM_EXPRESSIONS = 4  # QGIS's temporal mode
+_FRAME_MINUTES = 10
+
+
+def project_xml(
+    plan: Plan, file_name: str, styles: Mapping[str, Style], columns: Mapping[str, list[str]]
+) -> str:
+    """The project of a plan stored as `file_name`. QGIS has no way for a project to say "this file"."""
+    crs = plan.parcels.crs
+    timed = "takeoff" in plan.routes and len(plan.routes) > 0
+    tree, layers = [], []
+    for name, style in styles.items():
+        source = f"./{file_name}|layername={name}"
+        tree.append(
+            node(
+                "layer-tree-layer",
+                id=f"otala_{name}",
+                name=style.title,
+                source=source,
+                providerKey="ogr",
+                checked="Qt::Checked",
+                expanded=int(name not in ("routes", "ferries", "passes")),  # the units' colours show once
+            )
+        )
+        layer = node(
+            "maplayer",
+            node("id", f"otala_{name}"),
+            node("datasource", source),
+            node("layername", style.title),
+            node("provider", "ogr", encoding="UTF-8"),
+            type="vector",
+        )
+        if style.renderer is not None:
+            layer.append(node("srs", _crs(crs)))
+        if timed and name in _SHOWN_IN_FLIGHT + _SHOWN_FROM_TAKEOFF:
+            layer.append(_layer_times(name, plan.routes))
+        layers.append(style.fill_in(layer, columns[name]))
+    bounds = dict(zip(("xmin", "ymin", "xmax", "ymax"), map_bounds(plan), strict=True))
+    canvas = node(
+        "mapcanvas",
+        node("units", "meters"),
+        node("extent", *(node(side, str(value)) for side, value in bounds.items())),
+        node("destinationsrs", _crs(crs)),
+        name="theMapCanvas",
+    )
+    root = node(
+        "qgis",
+        node("projectCrs", _crs(crs)),
+        node("layer-tree-group", *tree),
+        canvas,
+        node("projectlayers", *layers),
+        _properties(plan),
+        node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **bounds)),
+        version=QGIS_VERSION,
+    )
+    if timed:
+        root.append(_clock(plan.routes))
+    return document(root)
+
+
+def _crs(crs: pyproj.CRS) -> Element:
+    authority = crs.to_json_dict().get("id")
+    code = f"{authority['authority']}:{authority['code']}" if authority else ""
+    return node("spatialrefsys", node("wkt", crs.to_wkt()), node("authid", code), nativeFormat="Wkt")
+
+
+def _local(time: pd.Timestamp) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S")
+
+
+def _campaign_end(routes: pd.DataFrame) -> str:
+    return _local(routes["landing"].max() + pd.Timedelta(minutes=_FRAME_MINUTES))
+
+
+def _layer_times(name: str, routes: pd.DataFrame) -> Element:
+    """On the crews' own clock, wherever the map is opened. Sprayed ground stays to the end."""
+    until = '"landing_local"' if name in _SHOWN_IN_FLIGHT else f"'{_campaign_end(routes)}'"
+    return node(
+        "temporal",
+        enabled=1,
+        mode=_TIMES_FROM_EXPRESSIONS,
+        startExpression='to_datetime("takeoff_local")',
+        endExpression=f"to_datetime({until})",
+    )
+
+
+def _clock(routes: pd.DataFrame) -> Element:
+    span = node(
+        "TemporalRange", node("start", _local(routes["takeoff"].min())), node("end", _campaign_end(routes))
+    )
+    return node("ProjectTimeSettings", span, timeStep=_FRAME_MINUTES, timeStepUnit="min", frameRate=4)
+
+
+def _properties(plan: Plan) -> Element:
+    groups: dict[str, dict[str, bool | int | str]] = {
+        "Paths": {"Absolute": False},
+        "SpatialRefSys": {"ProjectionsEnabled": 1},
+        "Measure": {"Ellipsoid": "EPSG:7030"},
+        "Measurement": {"DistanceUnits": "meters", "AreaUnits": "ha"},
+    }
+    if credit := plan.summary.get("credit"):
+        # QGIS would evaluate what stands between [% and %].
+        label = html.escape(str(credit), quote=False).replace("[%", "[ %")
+        groups["CopyrightLabel"] = {
+            "Enabled": True,
+            "Label": label,
+            "Placement": 3,
+            "MarginH": 2,
+            "MarginV": 2,
+        }
+    return node(
+        "properties",
+        *(
+            node(group, *(_property(*entry) for entry in entries.items()))
+            for group, entries in groups.items()
+        ),
+    )
+
+
+def _property(name: str, value: bool | int | str) -> Element:
+    if isinstance(value, str):
+        return node(name, value, type="QString")
+    return node(name, str(value).lower(), type=type(value).__name__)

@@ -1,0 +1,166 @@
+"""How each layer looks. Zoomed out: blocks and ferry legs, by unit. Zoomed in: swaths and whole routes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export import palette
+from otala_geo.export.qgis.aliases import ALIASES
+from otala_geo.export.qgis.symbols import (
+    WHITE,
+    Category,
+    arrows,
+    categorized,
+    fill,
+    labels,
+    marker,
+    single,
+    stroke,
+    swath,
+    symbol,
+)
+from otala_geo.export.qgis.xml import node, printable
+
+# Passes are drawn from the scale at which the narrowest swath is this wide on the screen.
+_LEAST_SWATH_MM = 0.5
+_AROUND_POINT, _HORIZONTAL = 0, 4  # QGIS's label placements
+_ZONE_LABELS = {"no_spray": "No spray", "no_fly": "No fly"}
+
+
+@dataclass(frozen=True)
+class Style:
+    title: str
+    display: str  # the expression that names a feature in QGIS's lists
+    renderer: Element | None = None
+    labeling: Element | None = None
+    scales: tuple[int, int] = (0, 0)  # shown between these denominators, near then far; 0 is no limit
+
+    def fill_in(self, layer: Element, columns: Iterable[str]) -> Element:
+        """Put the style into a QML document's root, or into a project's layer."""
+        near, far = self.scales
+        layer.set("hasScaleBasedVisibilityFlag", str(int(any(self.scales))))
+        layer.set("maxScale", str(near))
+        layer.set("minScale", str(far))
+        layer.set("labelsEnabled", str(int(self.labeling is not None)))
+        layer.extend(part for part in (self.renderer, self.labeling) if part is not None)
+        named = (node("alias", field=name, name=ALIASES[name]) for name in columns if name in ALIASES)
+        layer.extend([node("aliases", *named), node("previewExpression", self.display)])
+        return layer
+
+
+def flown_by(aircraft_id: str, unit: int) -> str:
+    """The value of the column by which the flown layers are coloured."""
+    return printable(palette.unit_label(aircraft_id, unit))
+
+
+def layer_styles(plan: Plan) -> dict[str, Style]:
+    """Every layer's style, from the top of the map to the bottom."""
+    units = {flown_by(*unit): colour for unit, colour in palette.unit_colours(plan.routes).items()}
+    detail = round(plan.passes["swath_m"].min() * 1000 / _LEAST_SWATH_MM) if len(plan.passes) else 0
+    zoomed_in, zoomed_out = (0, detail), (detail, 0)
+
+    def by_unit(draw: Callable[[str], Element]) -> Element:
+        return categorized("flown_by", [Category(name, name, draw(colour)) for name, colour in units.items()])
+
+    hazard = palette.HAZARD_COLOUR
+    hazard_name = """trim(concat("kind", ' ', "name"))"""
+    return {
+        "airfields": _airfields(),
+        "hazard_points": Style(
+            "Hazards: masts",
+            hazard_name,
+            single(symbol("marker", marker("triangle", 2.4, hazard, WHITE, 0.2))),
+        ),
+        "hazard_lines": Style(
+            "Hazards: lines",
+            hazard_name,
+            single(symbol("line", stroke(WHITE, 0.9, 0.7), stroke(hazard, 0.45, dashes="dash dot"))),
+        ),
+        "routes": Style(
+            "Routes",
+            """concat("route_id", ': ', "flown_by", ', sortie ', "sortie")""",
+            by_unit(lambda colour: symbol("line", stroke(colour, 0.2), arrows(colour, 70))),
+            scales=zoomed_in,
+        ),
+        "ferries": Style(
+            "Ferry legs",
+            """concat('route ', "route_id", ', leg ', "seq")""",
+            by_unit(lambda colour: symbol("line", stroke(colour, 0.25, 0.7), arrows(colour, 60))),
+            scales=zoomed_out,
+        ),
+        "passes": Style(
+            "Passes",
+            """concat('route ', "route_id", ', pass ', "seq")""",
+            by_unit(lambda colour: symbol("line", swath(colour, 0.3))),
+            scales=zoomed_in,
+        ),
+        "blocks": Style(
+            "Blocks",
+            """concat("block_id", ': ', "parcel_ids")""",
+            by_unit(lambda colour: symbol("fill", fill(colour, 0.45, colour))),
+            scales=zoomed_out,
+        ),
+        "zones": _zones(),
+        "parcels": _parcels(detail),
+        "fleet": Style("Fleet", '"id"'),
+        "summary": Style("Summary", '"key"'),
+    }
+
+
+def _airfields() -> Style:
+    name = """coalesce(nullif("name", ''), "airfield_id")"""
+    used = symbol(
+        "marker", marker("circle", 5, palette.INK, WHITE, 0.5), marker("star", 3.4, WHITE, palette.INK, 0)
+    )
+    unused = symbol("marker", marker("circle", 2.8, WHITE, palette.MUTED, 0.5))
+    return Style(
+        "Airfields",
+        name,
+        categorized(
+            """if("active", 'open', 'unused')""",
+            [Category("open", "Open", used), Category("unused", "Not used", unused)],
+        ),
+        labels(
+            f"""concat({name}, if("active", '', ' (not used)'))""",
+            9,
+            node("placement", placement=_AROUND_POINT, dist=3, distUnits="MM", priority=10),
+            node("rendering", drawLabels=1, obstacle=1),
+        ),
+    )
+
+
+def _zones() -> Style:
+    kinds = []
+    for kind, colour in palette.ZONE_COLOURS.items():
+        layers = [fill(colour, 0.25, colour)]
+        if kind == "no_fly":
+            layers.append(fill(colour, 0.7, colour, "b_diagonal"))
+        kinds.append(Category(kind, _ZONE_LABELS[kind], symbol("fill", *layers)))
+    return Style("Zones", """concat("kind", ': ', "source")""", categorized("kind", kinds))
+
+
+def _parcels(detail_scale: int) -> Style:
+    statuses = [
+        Category(
+            status, status.capitalize(), symbol("fill", fill(colour, 1, palette.STATUS_OUTLINES[status]))
+        )
+        for status, colour in palette.STATUS_COLOURS.items()
+    ]
+    return Style(
+        "Parcels",
+        '"parcel_id"',
+        categorized("status", statuses),
+        labels(
+            '"parcel_id"',
+            8,
+            node("placement", placement=_HORIZONTAL, priority=3),
+            node(
+                "rendering",
+                drawLabels=1,
+                scaleVisibility=int(detail_scale > 0),
+                scaleMin=0,
+                scaleMax=detail_scale,
+            ),
+        ),
+    )

@@ -1,0 +1,125 @@
+"""QGIS's symbols, renderers and labels. Sizes are in millimetres on the screen unless a name says otherwise."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+from otala_geo.export.palette import INK
+from otala_geo.export.qgis.xml import node, options
+
+WHITE = "#ffffff"
+
+
+class Category(NamedTuple):
+    value: str
+    label: str
+    symbol: Element
+
+
+def rgba(colour: str, opacity: float = 1) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(opacity * 255)]))
+
+
+def symbol(kind: str, *layers: Element) -> Element:
+    """A "fill", "line" or "marker" symbol, with its layers from the bottom up."""
+    # Unclipped lines keep their arrows in place as the map pans.
+    return node("symbol", *layers, type=kind, name="0", alpha=1, clip_to_extent=int(kind == "fill"))
+
+
+def fill(colour: str, opacity: float, outline: str, pattern: str = "solid") -> Element:
+    return _layer(
+        "SimpleFill",
+        color=rgba(colour, opacity),
+        style=pattern,
+        outline_color=rgba(outline),
+        outline_width=0.2,
+    )
+
+
+def stroke(colour: str, width: float, opacity: float = 1, dashes: str = "solid") -> Element:
+    return _layer(
+        "SimpleLine", line_color=rgba(colour, opacity), line_width=width, line_style=dashes, capstyle="flat"
+    )
+
+
+def swath(colour: str, opacity: float) -> Element:
+    """A band as wide on the ground as the feature's `swath_m`. Where two overlap, it is darker."""
+    band = _layer(
+        "SimpleLine",
+        line_color=rgba(colour, opacity),
+        line_width=10,
+        line_width_unit="MapUnit",
+        capstyle="flat",
+    )
+    width = {"active": "true", "type": 2, "field": "swath_m"}
+    band.append(
+        node(
+            "data_defined_properties", options({"type": "collection", "properties": {"outlineWidth": width}})
+        )
+    )
+    return band
+
+
+def marker(shape: str, size: float, colour: str, outline: str, outline_width: float = 0.3) -> Element:
+    return _layer(
+        "SimpleMarker",
+        name=shape,
+        size=size,
+        color=rgba(colour),
+        outline_color=rgba(outline),
+        outline_width=outline_width,
+    )
+
+
+def arrows(colour: str, interval: float) -> Element:
+    """Arrowheads along a line, pointing the way it is drawn."""
+    line = _layer(
+        "MarkerLine", placement="interval", interval=interval, offset_along_line=interval / 2, rotate=1
+    )
+    head = marker("arrowhead", 2, colour, colour, 0.35)
+    line.append(symbol("marker", head))
+    return line
+
+
+def single(only: Element) -> Element:
+    return node("renderer-v2", node("symbols", only), type="singleSymbol")
+
+
+def categorized(field: str, categories: Sequence[Category]) -> Element:
+    entries = []
+    for index, (value, label, drawn) in enumerate(categories):
+        drawn.set("name", str(index))
+        for position, layer in enumerate(drawn):
+            for inner in layer.findall("symbol"):
+                inner.set("name", f"@{index}@{position}")
+        entries.append(node("category", value=value, label=label, symbol=index, render="true"))
+    symbols = node("symbols", *(category.symbol for category in categories))
+    return node("renderer-v2", node("categories", *entries), symbols, type="categorizedSymbol", attr=field)
+
+
+def labels(expression: str, points: float, placement: Element, rendering: Element) -> Element:
+    """Plain-text labels with a white halo."""
+    text = node(
+        "text-style",
+        node(
+            "text-buffer",
+            bufferDraw=1,
+            bufferSize=0.8,
+            bufferSizeUnits="MM",
+            bufferColor=rgba(WHITE),
+            bufferOpacity=0.85,
+        ),
+        fieldName=expression,
+        isExpression=1,
+        allowHtml=0,
+        fontSize=points,
+        fontSizeUnit="Point",
+        fontWeight=50,
+        textColor=rgba(INK),
+        textOpacity=1,
+    )
+    return node("labeling", node("settings", text, node("text-format"), placement, rendering), type="simple")
+
+
+def _layer(kind: str, /, **properties: Any) -> Element:
+    return node("layer", options(properties), **{"class": kind, "enabled": 1})

@@ -1,0 +1,40 @@
+"""Building QGIS's XML. Everything goes through ElementTree, so that a user's text stays text."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+from xml.etree.ElementTree import Element, tostring
+
+QGIS_VERSION = "3.22.0"  # the oldest that we test; later ones read it
+
+_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Text without the characters that XML cannot hold."""
+    return _NOT_XML.sub(" ", text)
+
+
+def node(tag: str, /, *content: Element | str, **attributes: Any) -> Element:
+    element = Element(tag, {name: printable(str(value)) for name, value in attributes.items()})
+    for part in content:
+        if isinstance(part, str):
+            element.text = printable(part)
+        else:
+            element.append(part)
+    return element
+
+
+def options(values: Mapping[str, Any], **attributes: str) -> Element:
+    """A nested mapping, as QGIS stores the properties of symbols."""
+    entries = (
+        options(value, name=name)
+        if isinstance(value, Mapping)
+        else node("Option", name=name, value=value, type="QString")
+        for name, value in values.items()
+    )
+    return node("Option", *entries, type="Map", **attributes)
+
+
+def document(root: Element) -> str:
+    return "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n" + tostring(root, encoding="unicode")

@@ -1,0 +1,130 @@
+"""Runs under the system's Python, which has QGIS. Prints as JSON what QGIS makes of a plan.
+
+python3 qgis_probe.py PLAN.gpkg [VIEWS]
+
+VIEWS is a JSON list of pictures to render from the embedded project. Each has "png", and may have
+"size", "centre" with "scale", "layers", "legend", and "time" (two local times).
+"""
+
+import json
+import os
+import sys
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+from qgis import core
+from qgis.PyQt.QtCore import QDateTime, QSize, Qt
+from qgis.PyQt.QtGui import QImage, QPainter
+
+
+def layer_name(layer):
+    return layer.source().rpartition("layername=")[2]
+
+
+def describe(layer):
+    found = {"valid": layer.isValid(), "features": layer.featureCount(), "file": layer.source().split("|")[0]}
+    found["aliases"] = {field.name(): field.alias() for field in layer.fields()}
+    found["names"] = [core.QgsVectorLayerUtils.getFeatureDisplayString(layer, f) for f in first(layer)]
+    if renderer := layer.renderer():
+        context = core.QgsRenderContext()
+        renderer.startRender(context, layer.fields())
+        found["undrawn"] = 0
+        for feature in first(layer):
+            context.expressionContext().setFeature(feature)
+            found["undrawn"] += not renderer.willRenderFeature(feature, context)
+        renderer.stopRender(context)
+        found |= {
+            "renderer": renderer.type(),
+            "legend": [item.label() for item in renderer.legendSymbolItems()],
+            "symbols": sorted(
+                {part.layerType() for s in renderer.symbols(context) for part in s.symbolLayers()}
+            ),
+            "labelled": layer.labelsEnabled(),
+            "crs": layer.crs().isValid(),
+            "shown_at": [scale for scale in (5_000, 200_000) if layer.isInScaleRange(scale)],
+        }
+    return found
+
+
+def first(layer):
+    return layer.getFeatures(core.QgsFeatureRequest().setLimit(20))
+
+
+def render(project, view):
+    settings = core.QgsMapSettings()
+    layers = [layer for layer in project.layerTreeRoot().layerOrder() if layer.isSpatial()]
+    settings.setLayers(
+        [layer for layer in layers if layer_name(layer) in view.get("layers", [layer_name(layer)])]
+    )
+    settings.setDestinationCrs(project.crs())
+    width, height = view.get("size", (1000, 700))
+    settings.setOutputSize(QSize(width, height))
+    settings.setOutputDpi(96)
+    settings.setExtent(project.viewSettings().defaultViewExtent())
+    if "scale" in view:
+        metres = view["scale"] * 0.0254 / 96
+        centre = core.QgsPointXY(*view["centre"])
+        settings.setExtent(core.QgsRectangle.fromCenterAndSize(centre, width * metres, height * metres))
+    if "time" in view:
+        settings.setIsTemporal(True)
+        settings.setTemporalRange(
+            core.QgsDateTimeRange(*(QDateTime.fromString(t, Qt.ISODate) for t in view["time"]))
+        )
+    job = core.QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
+    (with_legend(project, image, settings) if view.get("legend") else image).save(view["png"])
+    labels = job.takeLabelingResults().labelsWithinRect(settings.visibleExtent())
+    return {
+        "errors": [e.message for e in job.errors()],
+        "labels": sorted(label.labelText for label in labels),
+    }
+
+
+def with_legend(project, image, settings):
+    tree = core.QgsLayerTree()
+    for layer in settings.layers():
+        if layer.isInScaleRange(settings.scale()) and layer_name(layer) not in ("ferries", "passes"):
+            tree.addLayer(layer)
+    model = core.QgsLayerTreeModel(tree)
+    both = QImage(image.width() + 170, image.height(), QImage.Format_RGB32)
+    both.fill(Qt.white)
+    painter = QPainter(both)
+    painter.setRenderHint(QPainter.Antialiasing)
+    painter.drawImage(170, 0, image)
+    context = core.QgsRenderContext.fromQPainter(painter)
+    painter.scale(context.scaleFactor(), context.scaleFactor())
+    core.QgsLegendRenderer(model, core.QgsLegendSettings()).drawLegend(context)
+    painter.end()
+    return both
+
+
+def probe(path, views):
+    listed = core.QgsProviderRegistry.instance().querySublayers(path)
+    alone = {part.name(): describe(core.QgsVectorLayer(part.uri(), part.name(), "ogr")) for part in listed}
+    project = core.QgsProject.instance()
+    opened = project.read(f"geopackage:{path}?projectName=plan")
+    layers = [entry.layer() for entry in project.layerTreeRoot().findLayers()]
+    span = project.timeSettings().temporalRange()
+    return {
+        "alone": alone,
+        "opened": opened,
+        "project": {layer_name(layer): describe(layer) for layer in layers},
+        "same_crs": all(layer.crs() == project.crs() for layer in layers if layer.isSpatial()),
+        "clock": [time.toString(Qt.ISODate) for time in (span.begin(), span.end())],
+        "credit": project.readEntry("CopyrightLabel", "/Label")[0],
+        "views": [render(project, view) for view in views],
+    }
+
+
+if __name__ == "__main__":
+    application = core.QgsApplication([], False)
+    application.initQgis()
+    warnings = []
+    application.messageLog().messageReceived.connect(
+        lambda text, _, level: warnings.append(text) if level != core.Qgis.Info else None
+    )
+    report = probe(sys.argv[1], json.loads(sys.argv[2]) if len(sys.argv) > 2 else [])
+    print(json.dumps(report | {"warnings": warnings}), flush=True)
+    os._exit(0)  # QGIS can crash while Python tears it down
