@@ -8,10 +8,11 @@ import typer
 
 from otala_geo.cli.check import check
 from otala_geo.cli.exit_status import reporting_errors
+from otala_geo.cli.export import export
 from otala_geo.cli.plan import plan
 from otala_geo.version import __version__
 
-COMMANDS = (plan, check)
+COMMANDS = (plan, check, export)
 
 app = typer.Typer(
     no_args_is_help=True,

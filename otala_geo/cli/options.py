@@ -29,6 +29,10 @@ PANELS = {
     ),
     "Schedule": ("start", "time_zone", "daily_hours"),
     "Solver": tuple(SolverSettings.model_fields),
+    "Missions (qgc and wpl)": (
+        *("height", "height_reference", "ferry_height"),
+        *("sprayer", "sprayer_channel", "servo_on", "servo_off", "max_items"),
+    ),
 }
 _PANEL_OF = {name: panel for panel, names in PANELS.items() for name in names}
 _METAVARS: dict[Any, str] = {Any: "FILE", Path: "FILE", int: "N", float: "NUMBER", datetime: "DATE-TIME"}

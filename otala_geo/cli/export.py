@@ -1,0 +1,34 @@
+"""`otala export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from otala_geo.cli.options import model_options
+from otala_geo.export.options import FOLDER_FORMATS, ExportOptions
+
+
+@model_options()
+def export(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's GeoPackage.", show_default=False)],
+    options: ExportOptions,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="The file or folder to write.")
+    ],
+) -> None:
+    """Write a stored plan as a report, as load sheets, or as files for the cockpit."""
+    from otala_geo.export.figures import notices
+    from otala_geo.export.formats import export_plan
+    from otala_geo.export.geopackage import read_plan
+    from otala_geo.export.units import counted
+
+    stored = read_plan(plan)
+    paths, warnings = export_plan(stored, options, output)
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+    if options.format in FOLDER_FORMATS:
+        typer.echo(f"Wrote {counted(len(stored.routes), 'sortie')} to {paths[-1].parent}")
+    else:
+        typer.echo(f"Wrote {paths[0]}")
+    typer.echo("\n".join(notices(stored)))

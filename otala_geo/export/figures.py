@@ -1,0 +1,164 @@
+"""A plan's figures as text, for the terminal and the report.
+
+The text holds users' ids and names as they are: whoever shows it escapes it for the medium.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export.units import Units, counted, duration, money, units_of
+
+CAUTION = "This plan aids the pilot. It does not replace the product label, the law or a look at the field."
+NO_PRODUCT = "(no product named)"
+_COST_PARTS = {
+    "fuel_cost": "fuel",
+    "hourly_cost": "flight hours",
+    "sortie_cost": "take-offs",
+    "activation_cost": "airfields",
+}
+_FLYING_PARTS = {"spray_km": "spraying", "turn_km": "turning", "ferry_km": "ferrying"}
+_STATUSES = ("treated", "partial", "untreated", "skipped")
+_MOST_REASONS = 8
+
+
+class Figure(NamedTuple):
+    """One line of a summary. An empty label continues the figure above."""
+
+    label: str
+    text: str
+
+
+class LeftOut(NamedTuple):
+    """The parcels that are not fully treated for one and the same reason."""
+
+    status: str
+    reason: str
+    parcel_ids: list[str]
+
+
+def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
+    """The summary of a plan, in `units` ("metric" or "us"; default: the plan's)."""
+    summary, unit = plan.summary, units_of(plan, units)
+    statuses = ", ".join(f"{summary[status]:,} {status}" for status in _STATUSES if summary[status])
+    sections = {
+        "Cost": [_cost(plan)],
+        "Solver": [solver_text(plan)],
+        "Airfields": [f"{len(summary['airfields'])} of {len(plan.airfields)}" + _airfield_ids(plan)],
+        "Sorties": [_sorties(plan)],
+        "Parcels": [statuses],
+        "Sprayed": [f"{unit.area.text(summary['treated_ha'])} with {unit.volume.text(summary['load_l'])}"],
+        "By product": _products(plan, unit),
+        "Flying": _flying(plan, unit),
+        "Buffers": buffers(plan, unit),
+        "Left out": _left_out_lines(plan),
+        "Credit": [summary["credit"]] if summary.get("credit") else [],
+    }
+    return [
+        Figure("" if index else label, text)
+        for label, texts in sections.items()
+        for index, text in enumerate(texts)
+    ]
+
+
+def notices(plan: Plan) -> list[str]:
+    """What every export says: the caution, and the credit for any map data."""
+    credit = plan.summary.get("credit")
+    return [CAUTION, credit] if credit else [CAUTION]
+
+
+def cost_parts(plan: Plan) -> dict[str, float]:
+    return {label: plan.summary[key] for key, label in _COST_PARTS.items()}
+
+
+def flying_parts_km(plan: Plan) -> dict[str, float]:
+    return {label: plan.summary[key] for key, label in _FLYING_PARTS.items()}
+
+
+def solver_text(plan: Plan) -> str:
+    summary = plan.summary
+    if summary["status"] == "optimal":
+        return f"{summary['solver']}, proved optimal"
+    if summary.get("lower_bound") is None or summary.get("gap") is None:
+        return f"{summary['solver']}, no lower bound proved"
+    return f"{summary['solver']}, lower bound {money(summary['lower_bound'])}, gap {summary['gap']:.2%}"
+
+
+def buffers(plan: Plan, unit: Units) -> list[str]:
+    """The buffers in the plan's zones, by kind and source."""
+    lines = []
+    for (kind, source), widths_m in plan.zones.groupby(["kind", "source"])["buffer_m"]:
+        least, most = (unit.width.text(width) for width in widths_m.fillna(0).agg(["min", "max"]))
+        width = least if least == most else f"{least} to {most}"
+        lines.append(f"{kind.replace('_', '-')}, {source}: {width}")
+    return lines
+
+
+def left_out(plan: Plan) -> list[LeftOut]:
+    """Untreated parcels first, then partial and skipped ones; in each, the commonest reason first."""
+    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    parcels = plan.parcels[plan.parcels["status"] != "treated"]
+    for parcel_id, status, reason in zip(
+        parcels["parcel_id"], parcels["status"], parcels["reason"].fillna(""), strict=True
+    ):
+        groups[status, reason].append(parcel_id)
+    order = ("untreated", "partial", "skipped")
+    return sorted(
+        (LeftOut(status, reason, ids) for (status, reason), ids in groups.items()),
+        key=lambda group: (order.index(group.status), -len(group.parcel_ids)),
+    )
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """
+    >>> some("abcd", most=2)
+    'a, b and 2 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def _cost(plan: Plan) -> str:
+    parts = ", ".join(f"{label} {money(cost)}" for label, cost in cost_parts(plan).items() if cost)
+    return f"{money(plan.cost)} ({parts})" if parts else money(plan.cost)
+
+
+def _airfield_ids(plan: Plan) -> str:
+    used = plan.summary["airfields"]
+    return f" used: {some(used, 10)}" if used else " used"
+
+
+def _sorties(plan: Plan) -> str:
+    flown = plan.routes.groupby("aircraft_id", sort=False)["unit"]
+    by_type = ", ".join(f"{len(units):,} by {units.nunique()} × {name}" for name, units in flown)
+    return f"{len(plan.routes):,} ({by_type})" if by_type else "0"
+
+
+def _products(plan: Plan, unit: Units) -> list[str]:
+    products = plan.summary.get("products") or {}
+    if not any(products):
+        return []
+    return [
+        f"{name or NO_PRODUCT}: {unit.area.text(total['treated_ha'])} with "
+        f"{unit.volume.text(total['load_l'])} in {counted(total['sorties'], 'sortie')}"
+        for name, total in products.items()
+    ]
+
+
+def _flying(plan: Plan, unit: Units) -> list[str]:
+    summary = plan.summary
+    if not summary["flown_km"]:
+        return []
+    return [
+        f"{duration(summary['flight_hours'] * 60)}, {unit.distance.text(summary['flown_km'])}, "
+        f"{unit.volume.text(summary['fuel_l'])} of fuel",
+        ", ".join(f"{km / summary['flown_km']:.0%} {label}" for label, km in flying_parts_km(plan).items()),
+    ]
+
+
+def _left_out_lines(plan: Plan) -> list[str]:
+    groups = left_out(plan)
+    lines = [f"{some(group.parcel_ids)} ({group.status}): {group.reason}" for group in groups[:_MOST_REASONS]]
+    if rest := sum(len(group.parcel_ids) for group in groups[_MOST_REASONS:]):
+        lines.append(f"and {rest:,} more: the parcels layer and the report give each one's reason")
+    return lines

@@ -1,0 +1,91 @@
+"""Exports a plan in any format, whole or not at all."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
+
+from otala_geo.domain.plan import Plan
+from otala_geo.errors import InputError
+from otala_geo.export.figures import notices
+from otala_geo.export.folder import SortieFolder
+from otala_geo.export.gpx import write_gpx
+from otala_geo.export.kml import write_kml
+from otala_geo.export.load_sheets import write_load_sheets
+from otala_geo.export.mission_files import write_missions
+from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
+from otala_geo.export.safe_write import followed, replacing
+from otala_geo.export.shapefiles import write_shapefiles
+from otala_geo.export.sorties import plan_code
+from otala_geo.export.units import counted
+
+# Each writes to the file or into the folder that it is given, and returns its warnings.
+_WRITERS: dict[Format, Callable[[Plan, ExportOptions, Path], list[str]]] = {
+    "csv": write_load_sheets,
+    "kml": write_kml,
+    "gpx": write_gpx,
+    "shp": write_shapefiles,
+    "qgc": write_missions,
+    "wpl": write_missions,
+}
+_SQLITE_START = b"SQLite format 3\0"
+
+
+class Exported(NamedTuple):
+    """The files written, and what the user should know before flying by them."""
+
+    paths: list[Path]
+    warnings: list[str]
+
+
+def export_plan(plan: Plan, options: ExportOptions, path: str | Path) -> Exported:
+    """Writes the export to `path`: a folder for shp, qgc and wpl; else a file, or a folder to put it in."""
+    path = followed(path)
+    write, warnings = _WRITERS[options.format], _plan_warnings(plan)
+    if options.format in FOLDER_FORMATS:
+        folder = SortieFolder(path, options.format, plan_code(plan))
+        with folder.preparing() as staged:
+            warnings += write(plan, options, staged)
+            paths = folder.commit(staged, notices(plan) + warnings)
+        return Exported(paths, warnings + folder.warnings())
+    if path.is_dir():
+        path /= options.default_name
+    _check_replaceable(path, plan, options)
+    with replacing(path) as temporary:
+        warnings += write(plan, options, temporary)
+    return Exported([path], warnings)
+
+
+def _plan_warnings(plan: Plan) -> list[str]:
+    if plan.routes.empty:
+        return ["The plan has no sorties."]
+    if short := int(plan.parcels["status"].isin(["partial", "untreated"]).sum()):
+        return [f"The plan leaves {counted(short, 'parcel')} untreated or partly treated."]
+    return []
+
+
+def _check_replaceable(path: Path, plan: Plan, options: ExportOptions) -> None:
+    """A slip after -o must not cost the user the plan, an input or a file of some other kind."""
+    if path.suffix.lower() == ".gpkg" or (path.is_file() and _is_database(path)):
+        raise InputError(f"{path} is a GeoPackage's name, and a plan is never overwritten. Choose another.")
+    if not path.is_file() or path.stat().st_size == 0:
+        return
+    if path.suffix.lower() != Path(options.default_name).suffix:
+        raise InputError(f"{path} exists, and is no .{options.format} file. Choose another output.")
+    # The plan may have moved since it was made, so its inputs are known by name alone.
+    if path.name.casefold() in set(_file_names(plan.summary.get("settings", {}))):
+        raise InputError(f"{path} has the name of an input of the plan, and is kept. Choose another output.")
+
+
+def _is_database(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_SQLITE_START)) == _SQLITE_START
+    except OSError:
+        return False
+
+
+def _file_names(settings: dict[str, Any]) -> Iterator[str]:
+    for value in settings.values():
+        for source in value if isinstance(value, list) else [value]:
+            if isinstance(source, str):
+                yield PureWindowsPath(source).name.casefold()  # splits at either kind of slash

@@ -1,0 +1,51 @@
+"""The loader's table: one CSV row for each sortie."""
+
+import csv
+from pathlib import Path
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export.figures import notices
+from otala_geo.export.options import ExportOptions
+from otala_geo.export.sorties import PlannedSortie, as_text, plan_code, sorties_of
+from otala_geo.export.text import spreadsheet_text
+from otala_geo.export.units import Units, units_of
+
+_COLUMNS = (
+    *("route_id", "aircraft_id", "unit", "sortie", "airfield_id", "airfield_name", "takeoff", "landing"),
+    *("product", "load_{volume}", "fuel_{volume}", "min_fuel_{volume}", "area_{area}", "rate_{rate}"),
+    *("swath_{width}", "passes", "length_{distance}", "minutes", "cost", "parcels", "hazards"),
+    *("plan", "notice"),
+)
+
+
+def write_load_sheets(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
+    unit = units_of(plan, options.units)
+    keys = {quantity: measure.key for quantity, measure in unit._asdict().items()}
+    closing = [plan_code(plan), " ".join(notices(plan))]
+    # Without the byte-order mark, Excel takes UTF-8 for the local code page.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(column.format(**keys) for column in _COLUMNS)
+        for sortie in sorties_of(plan):
+            writer.writerow(_cell(value) for value in [*_row(sortie, unit), *closing])
+    return []
+
+
+def _row(sortie: PlannedSortie, unit: Units) -> list[str | float]:
+    route = sortie.route
+    times = [time.isoformat(timespec="seconds") for time in sortie.times] if sortie.times else ["", ""]
+    return [
+        *(route.route_id, route.aircraft_id, route.unit, route.sortie),
+        *(route.airfield_id, as_text(sortie.airfield.name), *times, sortie.product),
+        *(unit.volume.of(litres) for litres in (route.load_l, route.fuel_l, sortie.min_fuel_l)),
+        unit.area.of(sortie.area_ha),
+        " ".join(f"{unit.rate.of(rate):.4g}" for rate in sortie.rates_l_ha),
+        unit.width.of(sortie.aircraft.swath_m),
+        *(len(sortie.passes), unit.distance.of(route.length_km), route.minutes, route.cost),
+        ", ".join(sortie.parcel_ids),
+        "; ".join(dict.fromkeys(filter(None, (as_text(block.hazards) for block in sortie.blocks)))),
+    ]
+
+
+def _cell(value: str | float) -> str | float:
+    return spreadsheet_text(value) if isinstance(value, str) else round(value, 3)

@@ -1,0 +1,102 @@
+"""The options of one export: the command line, pipeline files and the Python API all use this type."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Format = Literal["html", "csv", "kml", "gpx", "shp", "qgc", "wpl"]
+HeightReference = Literal["home", "terrain", "sea-level"]
+Sprayer = Literal["ardupilot", "relay", "servo", "actuator"]
+
+DEFAULT_NAMES: dict[Format, str] = {
+    "html": "report.html",
+    "csv": "loads.csv",
+    "kml": "plan.kml",
+    "gpx": "plan.gpx",
+    "shp": "shp",
+    "qgc": "qgc",
+    "wpl": "wpl",
+}
+FOLDER_FORMATS = ("shp", "qgc", "wpl")
+MISSION_FORMATS = ("qgc", "wpl")
+_GENERAL_KEYS = ("format", "units")
+_CHANNELS = {"relay": range(16), "servo": range(1, 33), "actuator": range(1, 7)}
+
+
+class ExportOptions(BaseModel):
+    """What to write. Every option from `height` on is for the mission formats, qgc and wpl."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    format: Format = Field(description="html, csv, kml and gpx are one file; shp, qgc and wpl, a folder.")
+    units: Literal["metric", "us"] | None = Field(None, description="Units of figures. Default: the plan's.")
+
+    height: float | None = Field(None, description="Spraying height, in metres. Missions need it.")
+    height_reference: HeightReference | None = Field(
+        None, description="What heights are measured from. Missions need it."
+    )
+    ferry_height: float | None = Field(
+        None, description="Height to, from and between blocks, in metres. Default: the spraying height."
+    )
+    sprayer: Sprayer = Field(
+        "ardupilot", description="What switches the spray: ArduPilot's sprayer command, or an output."
+    )
+    sprayer_channel: int | None = Field(None, description="Number of the relay, servo or actuator.")
+    servo_on: int = Field(2000, ge=500, le=2500, description="The servo's pulse for on, in microseconds.")
+    servo_off: int = Field(1000, ge=500, le=2500, description="The servo's pulse for off, in microseconds.")
+    max_items: int = Field(500, ge=1, description="Warn of missions with more items than this.")
+
+    @property
+    def default_name(self) -> str:
+        """The name of the file or folder, where the user gives none."""
+        return DEFAULT_NAMES[self.format]
+
+    @model_validator(mode="after")
+    def _fit_the_format(self) -> Self:
+        if self.format in MISSION_FORMATS:
+            faults = self._height_faults() + self._sprayer_faults()
+        else:
+            unused = self._changed(*(key for key in type(self).model_fields if key not in _GENERAL_KEYS))
+            faults = [f"{_named(key)} is for qgc and wpl missions, not for {self.format}." for key in unused]
+        if faults:
+            raise ValueError(" ".join(faults))
+        return self
+
+    def _changed(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) != type(self).model_fields[key].default]
+
+    def _height_faults(self) -> list[str]:
+        if self.height is None or self.height_reference is None:
+            return [
+                f"A mission needs {_named('height')} in metres and {_named('height_reference')}: home, "
+                "terrain or sea-level. The plan knows no terrain, so neither has a default."
+            ]
+        faults = []
+        if self.height <= 0 and self.height_reference != "sea-level":
+            faults.append(f"{_named('height')} must be above 0 when measured from {self.height_reference}.")
+        if self.ferry_height is not None and self.ferry_height < self.height:
+            faults.append(f"{_named('ferry_height')} must not be below the spraying height.")
+        return faults
+
+    def _sprayer_faults(self) -> list[str]:
+        faults = []
+        channels = _CHANNELS.get(self.sprayer)
+        if channels is None and self.sprayer_channel is not None:
+            faults.append(f"{_named('sprayer_channel')} needs {_named('sprayer')} relay, servo or actuator.")
+        if channels is not None and self.sprayer_channel not in channels:
+            faults.append(
+                f"Give {_named('sprayer_channel')}: the number of the {self.sprayer} that works the sprayer, "
+                f"from {channels[0]} to {channels[-1]}."
+            )
+        if self.sprayer != "servo":
+            pulses = self._changed("servo_on", "servo_off")
+            faults += [f"{_named(key)} needs {_named('sprayer')} servo." for key in pulses]
+        elif self.servo_on == self.servo_off:
+            faults.append(f"{_named('servo_on')} and {_named('servo_off')} must differ.")
+        if self.sprayer == "actuator" and (self.format != "qgc" or self.height_reference == "terrain"):
+            faults.append("The actuator is for PX4: use the qgc format, and heights from home or sea-level.")
+        return faults
+
+
+def _named(key: str) -> str:
+    return "--" + key.replace("_", "-")

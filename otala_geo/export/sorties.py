@@ -1,0 +1,155 @@
+"""A plan's layers gathered sortie by sortie, as every export wants them."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export.palette import unit_label
+from otala_geo.export.text import file_name_part
+from otala_geo.export.units import Units, counted, duration
+
+
+@dataclass(frozen=True)
+class PlannedSortie:
+    """One row of `routes` with the rows that belong to it. Rows are named tuples, in flying order.
+
+    block_rates_l_ha: by block id. The parcels of a block share one rate.
+    name: safe as a file's name, and unique by the route's id in it.
+    pass_ends: shape (passes, 2, 2): where the spray goes on and off, in the plan's CRS.
+    """
+
+    route: Any
+    aircraft: Any
+    airfield: Any
+    blocks: list[Any]
+    passes: list[Any]
+    pass_ends: np.ndarray
+    block_rates_l_ha: dict[int, float]
+    name: str
+
+    @property
+    def unit_name(self) -> str:
+        return unit_label(self.route.aircraft_id, self.route.unit)
+
+    @property
+    def title(self) -> str:
+        return f"Route {self.route.route_id}: {self.unit_name}, sortie {self.route.sortie}"
+
+    @property
+    def product(self) -> str:
+        return as_text(self.route.product)
+
+    @property
+    def parcel_ids(self) -> list[str]:
+        return list(dict.fromkeys(row.parcel_id for row in self.passes))
+
+    @property
+    def area_ha(self) -> float:
+        return sum(block.area_ha for block in self.blocks)
+
+    @property
+    def rates_l_ha(self) -> list[float]:
+        return list(dict.fromkeys(self.block_rates_l_ha.values()))
+
+    @property
+    def reserve_l(self) -> float:
+        return float(np.nan_to_num(self.aircraft.reserve_min)) / 60 * self.aircraft.burn_l_per_h
+
+    @property
+    def min_fuel_l(self) -> float:
+        """The least fuel to take off with."""
+        return self.route.fuel_l + self.reserve_l
+
+    @property
+    def run_in_m(self) -> float:
+        return float(np.nan_to_num(getattr(self.aircraft, "run_in_m", 0)))
+
+    @property
+    def times(self) -> tuple[datetime, datetime] | None:
+        """Take-off and landing, where the plan has a schedule."""
+        if pd.isna(getattr(self.route, "takeoff", None)):
+            return None
+        return pd.Timestamp(self.route.takeoff), pd.Timestamp(self.route.landing)
+
+
+def sorties_of(plan: Plan) -> list[PlannedSortie]:
+    """The sorties in the order of their route ids."""
+    fleet = {row.id: row for row in plan.fleet.itertuples(index=False)}
+    airfields = {row.airfield_id: row for row in plan.airfields.itertuples(index=False)}
+    blocks, passes = _by_route(plan.blocks), _by_route(plan.passes)
+    rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
+    digits = max(3, len(str(len(plan.routes))))
+    sorties = []
+    for route in plan.routes.sort_values("route_id").itertuples(index=False):
+        own_passes = passes.get(route.route_id, [])
+        lines = np.array([row.geometry for row in own_passes], dtype=object)
+        ends = [shapely.get_coordinates(shapely.get_point(lines, index)) for index in (0, -1)]
+        unit = f"{file_name_part(route.aircraft_id)}-{route.unit}"
+        sorties.append(
+            PlannedSortie(
+                route=route,
+                aircraft=fleet[route.aircraft_id],
+                airfield=airfields[route.airfield_id],
+                blocks=blocks.get(route.route_id, []),
+                passes=own_passes,
+                pass_ends=np.stack(ends, axis=1),
+                block_rates_l_ha={row.block_id: rates_l_ha[row.parcel_id] for row in own_passes},
+                name=f"{route.route_id:0{digits}d}_{unit}_sortie-{route.sortie}",
+            )
+        )
+    return sorties
+
+
+def by_unit(sorties: list[PlannedSortie]) -> dict[tuple[str, int], list[PlannedSortie]]:
+    """The sorties of each aircraft type and unit, in the order they are flown."""
+    units: dict[tuple[str, int], list[PlannedSortie]] = {}
+    for sortie in sorted(sorties, key=lambda s: (s.route.aircraft_id, s.route.unit, s.route.sortie)):
+        units.setdefault((sortie.route.aircraft_id, sortie.route.unit), []).append(sortie)
+    return units
+
+
+def sortie_line(sortie: PlannedSortie, unit: Units) -> str:
+    """A sortie in one sentence, for a map's pop-up or a GPS unit."""
+    route = sortie.route
+    of_product = f" of {sortie.product}" if sortie.product else ""
+    return (
+        f"From {airfield_label(sortie.airfield)} with {unit.volume.text(route.load_l)}{of_product}: "
+        f"{unit.area.text(sortie.area_ha)} in {counted(len(sortie.passes), 'pass')}, "
+        f"{unit.distance.text(route.length_km)}, {duration(route.minutes)}, "
+        f"{unit.volume.text(route.fuel_l)} of fuel burnt."
+    )
+
+
+def airfield_label(airfield: Any) -> str:
+    name = as_text(airfield.name)
+    return (
+        f"{name} ({airfield.airfield_id})" if name not in ("", airfield.airfield_id) else airfield.airfield_id
+    )
+
+
+def as_text(cell: Any) -> str:
+    return "" if pd.isna(cell) else str(cell)
+
+
+def plan_code(plan: Plan) -> str:
+    """A short code that differs between plans, by which a crew can match a sheet to a cockpit file."""
+    digest = hashlib.sha256()
+    for layer in (plan.routes, plan.passes):
+        digest.update(np.rint(shapely.get_coordinates(layer.geometry.values) * 100).astype("<i8").tobytes())
+    for route in plan.routes.itertuples(index=False):
+        flown_by = f"{route.route_id} {route.aircraft_id} {route.unit} {route.sortie}"
+        digest.update(f"{flown_by} {as_text(route.product)} {route.load_l:.2f}\n".encode())
+    return digest.hexdigest()[:8]
+
+
+def _by_route(layer: pd.DataFrame) -> dict[int, list[Any]]:
+    rows: dict[int, list[Any]] = {}
+    for row in layer.sort_values(["route_id", "seq"]).itertuples(index=False):
+        rows.setdefault(row.route_id, []).append(row)
+    return rows

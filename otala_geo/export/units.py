@@ -1,0 +1,87 @@
+"""Metric quantities as numbers and text in the reader's units."""
+
+import math
+from typing import NamedTuple
+
+from otala_geo.domain.plan import Plan
+
+_LITRES_PER_GALLON = 3.785411784
+_HECTARES_PER_ACRE = 0.40468564224
+
+
+class Unit(NamedTuple):
+    """`key` ends the name of a column that holds it; `size` is its worth in the plan's metric unit."""
+
+    symbol: str
+    key: str
+    size: float
+
+    def of(self, metric: float) -> float:
+        return metric / self.size
+
+    def text(self, metric: float) -> str:
+        return f"{number(self.of(metric))} {self.symbol}"
+
+
+class Units(NamedTuple):
+    area: Unit
+    volume: Unit
+    distance: Unit
+    width: Unit
+    rate: Unit
+    speed: Unit
+
+
+METRIC = Units(
+    area=Unit("ha", "ha", 1),
+    volume=Unit("L", "l", 1),
+    distance=Unit("km", "km", 1),
+    width=Unit("m", "m", 1),
+    rate=Unit("L/ha", "l_ha", 1),
+    speed=Unit("km/h", "kmh", 1),
+)
+US = Units(
+    area=Unit("ac", "ac", _HECTARES_PER_ACRE),
+    volume=Unit("gal", "gal", _LITRES_PER_GALLON),
+    distance=Unit("mi", "mi", 1.609344),
+    width=Unit("ft", "ft", 0.3048),
+    rate=Unit("gal/ac", "gal_ac", _LITRES_PER_GALLON / _HECTARES_PER_ACRE),
+    speed=Unit("mph", "mph", 1.609344),
+)
+
+
+def units_of(plan: Plan, asked: str | None = None) -> Units:
+    """The units asked for ("metric" or "us"), or else the plan's own."""
+    return US if (asked or plan.summary.get("units")) == "us" else METRIC
+
+
+def number(value: float) -> str:
+    """Three significant digits or more, so that a drone's load reads as truly as an aeroplane's.
+
+    >>> number(12345.6), number(31.26), number(20.0), number(0.04321)
+    ('12,346', '31.3', '20', '0.0432')
+    """
+    decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 4) if value else 0
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def money(value: float) -> str:
+    """The plan knows no currency: costs are in that of the fuel price."""
+    return f"{value:,.2f}"
+
+
+def duration(minutes: float) -> str:
+    """
+    >>> duration(4.26), duration(59.7), duration(135)
+    ('4.3 min', '1 h 00 min', '2 h 15 min')
+    """
+    hours, rest = divmod(round(minutes), 60)
+    if hours:
+        return f"{hours:,} h {rest:02d} min"
+    return f"{round(minutes, 1):g} min" if minutes < 10 else f"{rest} min"
+
+
+def counted(count: int, noun: str) -> str:
+    plural = "" if count == 1 else "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}{plural}"
