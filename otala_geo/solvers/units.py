@@ -1,0 +1,170 @@
+"""Decides which unit flies each sortie, once the sorties and their airfields are known."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from otala_geo.graph.arcs import arcs_km
+from otala_geo.graph.model import Graph
+from otala_geo.solvers.solution import Sortie
+
+Shifts = list[list[int]]  # for each unit at a base, the sorties that it flies
+
+_ROUNDING = 1 + 1e-8  # a little wider than the solvers' own, as they sum the hours in another order
+_MOST_TRIES = 20_000
+
+
+def assign_units(graph: Graph, sorties: Sequence[Sortie]) -> list[Sortie] | None:
+    """The same sorties, spread evenly over all units of their type, and sorted by type and unit.
+
+    Spare units go to the bases whose units are busiest. None if no way was found to keep `max_sorties` and
+    `max_hours` with one base for each unit. If the units that the sorties name keep them, there is one.
+    """
+    hours = _hours(graph, sorties)
+    by_base: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, sortie in enumerate(sorties):
+        by_base[sortie.kind][sortie.airfield].append(index)
+    assigned = []
+    for kind, bases in sorted(by_base.items()):
+        packer = _Packer(
+            hours, float(graph.fleet.max_sorties[kind]), float(graph.fleet.max_hours[kind]) * _ROUNDING
+        )
+        units = int(graph.fleet.units[kind])
+        tight = [packer.fewest(flown, [sorties[i].unit for i in flown]) for _, flown in sorted(bases.items())]
+        if not all(tight) or sum(map(len, tight)) > units:
+            return None
+        shifts = [shift for base in packer.with_spares(tight, units) for shift in base]
+        for unit, shift in enumerate(shifts, start=1):
+            assigned += [replace(sorties[index], unit=unit) for index in sorted(shift)]
+    return assigned
+
+
+def _hours(graph: Graph, sorties: Sequence[Sortie]) -> list[float]:
+    """Of each sortie, with its turnaround."""
+    if not sorties:
+        return []
+    sizes, kinds, airfields = np.array([(len(s.ways), s.kind, s.airfield) for s in sorties]).T
+    ways = np.array([way for sortie in sorties for way in sortie.ways], dtype=np.int64)
+    lasts = np.cumsum(sizes) - 1
+    firsts = lasts - sizes + 1
+    onward_km = np.empty(len(ways))
+    tails = np.delete(np.arange(len(ways)), lasts)
+    onward_km[tails] = arcs_km(graph.ways, graph.arcs, ways[tails], ways[tails + 1])
+    onward_km[lasts] = graph.home_km[airfields, ways[lasts]]
+    km = (
+        np.add.reduceat(graph.ways.length_km[ways] + onward_km, firsts)
+        + graph.out_km[airfields, ways[firsts]]
+    )
+    # An instance file need not give a speed; lengths then stand in for hours.
+    per_km = np.where(
+        (graph.fleet.hours_per_km == 0) & np.isinf(graph.fleet.max_hours), 1, graph.fleet.hours_per_km
+    )
+    return (km * per_km[kinds] + graph.fleet.turnaround_h[kinds]).tolist()
+
+
+class _Packer:
+    """Packs the sorties of one type into shifts. An empty list of shifts means that it could not."""
+
+    def __init__(self, hours: list[float], max_sorties: float, max_hours: float) -> None:
+        self._hours, self._max_sorties, self._max_hours = hours, max_sorties, max_hours
+
+    def fewest(self, flown: list[int], named_units: list[int]) -> Shifts:
+        """One base's sorties on as few units as can be found."""
+        least = max(
+            1, math.ceil(len(flown) / self._max_sorties), math.ceil(self._sum(flown) / self._max_hours)
+        )
+        named: dict[int, list[int]] = defaultdict(list)
+        for index, unit in zip(flown, named_units, strict=True):
+            named[unit].append(index)
+        known = list(named.values()) if all(map(self._fits, named.values())) else [[i] for i in flown]
+        if not all(map(self._fits, known)):
+            return []
+        while least < len(known):
+            count = (least + len(known)) // 2
+            if shifts := self._spread(flown, count) or self._squeezed(flown, count):
+                known = shifts
+            else:
+                least = count + 1
+        return known
+
+    def with_spares(self, tight: list[Shifts], units: int) -> list[Shifts]:
+        """Hand out the units that are left, and even out each base."""
+        flown = [[index for shift in base for index in shift] for base in tight]
+        counts, totals = [len(base) for base in tight], [self._sum(base) for base in flown]
+        for _ in range(min(units, sum(map(len, flown))) - sum(counts)):
+            short = (base for base in range(len(flown)) if counts[base] < len(flown[base]))
+            counts[max(short, key=lambda base: totals[base] / counts[base])] += 1
+        return [
+            self._levelled(self._spread(indices, count) or base + [[] for _ in range(count - len(base))])
+            for indices, count, base in zip(flown, counts, tight, strict=True)
+        ]
+
+    def _sum(self, shift: list[int]) -> float:
+        return sum(self._hours[index] for index in shift)
+
+    def _fits(self, shift: list[int]) -> bool:
+        return len(shift) <= self._max_sorties and self._sum(shift) <= self._max_hours
+
+    def _longest_first(self, flown: list[int]) -> list[int]:
+        return sorted(flown, key=lambda index: -self._hours[index])
+
+    def _spread(self, flown: list[int], count: int) -> Shifts:
+        """The longest sortie first, each to the least busy unit."""
+        shifts: Shifts = [[] for _ in range(count)]
+        free = [(0.0, 0, unit) for unit in range(count)]
+        for index in self._longest_first(flown):
+            hours, size, unit = heapq.heappop(free)
+            shifts[unit].append(index)
+            if size + 2 <= self._max_sorties:
+                heapq.heappush(free, (hours + self._hours[index], size + 1, unit))
+        return shifts if all(map(self._fits, shifts)) else []
+
+    def _squeezed(self, flown: list[int], count: int) -> Shifts:
+        """First fit, backtracking for a while: it misses nothing for a dozen sorties or so."""
+        order = self._longest_first(flown)
+        hours, sizes = [0.0] * count, [0] * count
+        placed: list[int] = []
+        unit = 0
+        for _ in range(_MOST_TRIES + len(order) * count):
+            if len(placed) == len(order):
+                return [
+                    [i for i, u in zip(order, placed, strict=True) if u == used]
+                    for used in sorted(set(placed))
+                ]
+            needed = self._hours[order[len(placed)]]
+            if unit == count or (unit > 0 and sizes[unit - 1] == 0):  # idle units are all alike
+                if not placed:
+                    break
+                unit = placed.pop()
+                hours[unit] -= self._hours[order[len(placed)]]
+                sizes[unit] -= 1
+                unit += 1
+            elif hours[unit] + needed <= self._max_hours and sizes[unit] + 1 <= self._max_sorties:
+                hours[unit] += needed
+                sizes[unit] += 1
+                placed.append(unit)
+                unit = 0
+            else:
+                unit += 1
+        return []
+
+    def _levelled(self, shifts: Shifts) -> Shifts:
+        """Move or trade sorties between the busiest and the least busy unit while that narrows the gap."""
+        for _ in range(4 * len(shifts) if self._max_sorties > 1 else 0):
+            light, heavy = min(shifts, key=self._sum), max(shifts, key=self._sum)
+            gap = self._sum(heavy) - self._sum(light)
+            given = np.array([self._hours[index] for index in heavy])
+            taken = [self._hours[index] for index in light] + [0.0] * (len(light) + 1 <= self._max_sorties)
+            left = np.abs(gap - 2 * (given[:, None] - np.array(taken)))
+            if left.min() >= gap - 1e-6:
+                break
+            give, take = divmod(int(left.argmin()), len(taken))
+            if take < len(light):
+                heavy[give], light[take] = light[take], heavy[give]
+            else:
+                light.append(heavy.pop(give))
+        return [shift for shift in shifts if shift]
