@@ -5,7 +5,7 @@ The text holds users' ids and names as they are: whoever shows it escapes it for
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.units import Units, counted, duration, money, units_of
@@ -51,6 +51,7 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
         "Sprayed": [f"{unit.area.text(summary['treated_ha'])} with {unit.volume.text(summary['load_l'])}"],
         "By product": _products(plan, unit),
         "Flying": _flying(plan, unit),
+        "Wind": wind(plan),
         "Buffers": buffers(plan, unit),
         "Left out": _left_out_lines(plan),
         "Credit": [summary["credit"]] if summary.get("credit") else [],
@@ -74,6 +75,17 @@ def cost_parts(plan: Plan) -> dict[str, float]:
 
 def flying_parts_km(plan: Plan) -> dict[str, float]:
     return {label: plan.summary[key] for key, label in _FLYING_PARTS.items()}
+
+
+def product_totals(plan: Plan) -> dict[str, dict[str, Any]]:
+    """Sorties, treated_ha and load_l by product; nothing where no product is named."""
+    products = plan.summary.get("products") or {}
+    return {name or NO_PRODUCT: total for name, total in products.items()} if any(products) else {}
+
+
+def wind(plan: Plan) -> list[str]:
+    from_deg = plan.summary.get("settings", {}).get("wind_from")
+    return [] if from_deg is None else [f"planned for a wind from {from_deg:03.0f}° true"]
 
 
 def solver_text(plan: Plan) -> str:
@@ -135,13 +147,10 @@ def _sorties(plan: Plan) -> str:
 
 
 def _products(plan: Plan, unit: Units) -> list[str]:
-    products = plan.summary.get("products") or {}
-    if not any(products):
-        return []
     return [
-        f"{name or NO_PRODUCT}: {unit.area.text(total['treated_ha'])} with "
+        f"{name}: {unit.area.text(total['treated_ha'])} with "
         f"{unit.volume.text(total['load_l'])} in {counted(total['sorties'], 'sortie')}"
-        for name, total in products.items()
+        for name, total in product_totals(plan).items()
     ]
 
 

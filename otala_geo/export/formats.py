@@ -13,6 +13,7 @@ from otala_geo.export.kml import write_kml
 from otala_geo.export.load_sheets import write_load_sheets
 from otala_geo.export.mission_files import write_missions
 from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
+from otala_geo.export.report.page import write_report
 from otala_geo.export.safe_write import followed, replacing
 from otala_geo.export.shapefiles import write_shapefiles
 from otala_geo.export.sorties import plan_code
@@ -20,6 +21,7 @@ from otala_geo.export.units import counted
 
 # Each writes to the file or into the folder that it is given, and returns its warnings.
 _WRITERS: dict[Format, Callable[[Plan, ExportOptions, Path], list[str]]] = {
+    "html": write_report,
     "csv": write_load_sheets,
     "kml": write_kml,
     "gpx": write_gpx,

@@ -1,0 +1,98 @@
+// Choosing, filtering and printing.
+
+const MOST_SHEETS_UNASKED = 200; // the browser's own Print adds the sheets, unless it would take minutes
+
+const byId = (id) => document.getElementById(id);
+const sortiesById = new Map(plan.sorties.map((sortie) => [String(sortie.id), sortie]));
+const parcelsById = new Map(plan.parcels.map((parcel) => [parcel.id, parcel]));
+const map = new PlanMap(byId("map"));
+
+function choose({ sortie = null, parcel = null }) {
+  Object.assign(map, { sortie, parcel });
+  map.redraw();
+  for (const marked of document.querySelectorAll("[aria-current]")) marked.removeAttribute("aria-current");
+  byId("chosen").hidden = !sortie && !parcel;
+  byId("chosen-sortie").hidden = !sortie;
+  byId("chosen-parcel").hidden = !parcel;
+  fillSlots(byId("chosen"), { ...sortie?.sheet.slots, parcel: `Parcel ${parcel?.id ?? ""}`, about: parcel?.text });
+  if (!sortie) return;
+  const [row, bar] = document.querySelectorAll(`[data-route="${sortie.id}"]`);
+  for (const element of [row, bar]) element.setAttribute("aria-current", "true");
+  const list = byId("sorties");
+  const lowest = row.offsetTop + row.offsetHeight - list.clientHeight;
+  list.scrollTop = Math.max(lowest, Math.min(list.scrollTop, row.offsetTop));
+}
+
+function goTo(choice) {
+  choose(choice);
+  map.show((choice.parcel?.shape ?? choice.sortie.route).box, choice.parcel ? 160 : 50);
+  byId("map-frame").scrollIntoView({ block: "nearest" });
+}
+
+function searched() {
+  const text = byId("search").value.trim();
+  const lower = text.toLowerCase();
+  return { lower, parcel: parcelsById.get(text) ?? plan.parcels.find(({ id }) => id.toLowerCase() === lower) };
+}
+
+// A whole id finds that parcel alone; anything else, every id that holds it.
+function filterSorties() {
+  const aircraft = byId("aircraft").value;
+  const { lower, parcel } = searched();
+  const fits = (id) => (parcel ? id === parcel.id : id.toLowerCase().includes(lower));
+  map.shown = plan.sorties.filter(
+    (sortie) => (!aircraft || sortie.aircraft === aircraft) && sortie.parcels.some(fits),
+  );
+  const shown = new Set(map.shown);
+  for (const row of document.querySelectorAll(".sortie")) row.hidden = !shown.has(sortiesById.get(row.dataset.route));
+  byId("no-sorties").hidden = shown.size > 0;
+  byId("print-listed").disabled = !shown.size;
+  byId("print-listed").textContent = `Print ${shown.size} sortie sheet${shown.size === 1 ? "" : "s"}`;
+  if (parcel) goTo({ parcel });
+  else choose({});
+}
+
+let askedSheets = null; // by a button of the page; an empty list is the report alone
+
+function printSheets(sorties) {
+  askedSheets = sorties;
+  window.print();
+}
+
+window.addEventListener("beforeprint", () => {
+  const asked = askedSheets ?? (byId("preview").open ? [map.sortie] : null);
+  const sorties = asked ?? (map.shown.length <= MOST_SHEETS_UNASKED ? map.shown : []);
+  document.body.classList.toggle("sheets-only", Boolean(asked?.length));
+  byId("printed").replaceChildren(...sorties.map(sheetOf));
+});
+window.addEventListener("afterprint", () => {
+  askedSheets = null;
+});
+
+const actions = {
+  "zoom-in": () => map.zoom(1.8),
+  "zoom-out": () => map.zoom(1 / 1.8),
+  "zoom-all": () => map.showAll(),
+  clear: () => choose({}),
+  "open-sheet": () => {
+    byId("preview-sheet").replaceChildren(sheetOf(map.sortie));
+    byId("preview").showModal();
+  },
+  "print-sheet": () => printSheets([map.sortie]),
+  "print-listed": () => printSheets(map.shown),
+  "print-report": () => printSheets([]),
+};
+for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
+byId("aircraft").addEventListener("change", filterSorties);
+byId("search").addEventListener("input", filterSorties);
+for (const button of document.querySelectorAll("[data-route]")) {
+  button.addEventListener("click", () => goTo({ sortie: sortiesById.get(button.dataset.route) }));
+}
+for (const button of document.querySelectorAll("[data-parcel]")) {
+  const parcel = parcelsById.get(button.dataset.parcel);
+  button.disabled = !parcel; // it has no geometry
+  button.addEventListener("click", () => goTo({ parcel }));
+}
+followGestures(map, choose);
+filterSorties();
+map.draw();

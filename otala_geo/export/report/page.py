@@ -1,0 +1,68 @@
+"""Puts the report together as one file that needs nothing else."""
+
+import base64
+import hashlib
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export import figures, palette
+from otala_geo.export.options import ExportOptions
+from otala_geo.export.report import tables
+from otala_geo.export.report.map_data import map_data
+from otala_geo.export.report.sheets import sheet_text
+from otala_geo.export.report.timeline import timeline
+from otala_geo.export.sorties import plan_code, sorties_of
+from otala_geo.export.units import counted, duration, money, units_of
+from otala_geo.version import __version__
+
+_STYLES = ("report.css", "sheet.css")
+_SCRIPTS = ("shapes.js", "map.js", "gestures.js", "sketch.js", "sheet.js", "report.js")
+
+
+def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
+    unit, sorties = units_of(plan, options.units), sorties_of(plan)
+    script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"money": money, "duration": duration, "counted": counted}
+    page = environment.get_template("report.html").render(
+        style=Markup("\n".join(map(_asset, _STYLES))),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=map_data(plan, sorties, unit) | {"sheets": [sheet_text(sortie, unit) for sortie in sorties]},
+        version=__version__,
+        code=plan_code(plan),
+        summary=plan.summary,
+        unit=unit,
+        palette=palette,
+        colours=palette.unit_colours(plan.routes),
+        sorties=sorties,
+        notices=figures.notices(plan),
+        cost_parts=figures.cost_parts(plan),
+        flying_parts=figures.flying_parts_km(plan),
+        left_out=figures.left_out(plan),
+        legend=tables.legend(plan),
+        timeline=timeline(sorties),
+        staging=tables.staging(sorties),
+        products=figures.product_totals(plan),
+        no_product=figures.NO_PRODUCT,
+        wind=figures.wind(plan),
+        method=tables.method(plan, unit),
+    )
+    # The script's hash is of these very line ends.
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+    return []
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / "assets" / name).read_text(encoding="utf-8")

@@ -1,0 +1,48 @@
+"""The words and figures on a sortie's sheet. The page draws its maps."""
+
+from typing import Any
+
+from otala_geo.export.sorties import PlannedSortie, airfield_label, as_text, sortie_line
+from otala_geo.export.units import Units, counted, duration
+
+
+def sheet_text(sortie: PlannedSortie, unit: Units) -> dict[str, Any]:
+    """Keys name the slots of the page's sheet template."""
+    route, aircraft = sortie.route, sortie.aircraft
+    rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
+    reserve = f"+ {unit.volume.text(sortie.reserve_l)} reserve" if sortie.reserve_l else "and no reserve"
+    when = ""
+    if sortie.times:
+        takeoff, landing = sortie.times
+        when = f"{takeoff:%a %d %b %Y, %H:%M} to {landing:%H:%M %Z}"
+    slots = {
+        "title": sortie.title,
+        "line": sortie_line(sortie, unit),
+        "airfield": airfield_label(sortie.airfield),
+        "when": when,
+        "product": sortie.product,
+        "load": unit.volume.text(route.load_l),
+        "loadNote": f"at {rates}; hopper {unit.volume.text(aircraft.hopper_l)}",
+        "fuel": unit.volume.text(sortie.min_fuel_l),
+        "fuelNote": f"{unit.volume.text(route.fuel_l)} burnt {reserve}",
+        "time": duration(route.minutes),
+        "timeNote": f"{unit.distance.text(route.length_km)} at {unit.speed.text(aircraft.speed_kmh)}",
+        "area": unit.area.text(sortie.area_ha),
+        "areaNote": f"{counted(len(sortie.passes), 'pass')}, swath {unit.width.text(aircraft.swath_m)}",
+    }
+    return {"slots": slots, "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks]}
+
+
+def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, str]:
+    return {
+        "seq": str(block.seq),
+        "parcels": block.parcel_ids,
+        "heading": f"{round(block.heading_deg) % 360 or 360:03d}°",
+        "entry": block.entry_corner,
+        "pattern": block.pattern,
+        "passes": counted(block.passes, "pass"),
+        "load": unit.volume.text(block.load_l),
+        "area": unit.area.text(block.area_ha),
+        "rate": unit.rate.text(sortie.block_rates_l_ha[block.block_id]),
+        "hazards": as_text(block.hazards),
+    }

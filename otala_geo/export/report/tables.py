@@ -1,0 +1,80 @@
+"""The report's small tables."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export import figures, palette
+from otala_geo.export.sorties import PlannedSortie, airfield_label, by_unit
+from otala_geo.export.units import Units
+
+
+class Staging(NamedTuple):
+    """What one airfield needs. Each aircraft based there carries its reserve once, and keeps it."""
+
+    airfield: str
+    aircraft: list[str]
+    sorties: int
+    loads_l: dict[str, float]  # by product
+    fuel_l: float
+    reserve_l: float
+
+
+class Swatch(NamedTuple):
+    label: str
+    fill: str
+    outline: str
+
+
+def staging(sorties: list[PlannedSortie]) -> list[Staging]:
+    by_airfield: dict[str, list[PlannedSortie]] = defaultdict(list)
+    for sortie in sorties:
+        by_airfield[airfield_label(sortie.airfield)].append(sortie)
+    rows = []
+    for airfield, flown in sorted(by_airfield.items()):
+        loads_l: dict[str, float] = defaultdict(float)
+        for sortie in flown:
+            loads_l[sortie.product] += sortie.route.load_l
+        firsts = [own[0] for own in by_unit(flown).values()]
+        rows.append(
+            Staging(
+                airfield=airfield,
+                aircraft=[sortie.unit_name for sortie in firsts],
+                sorties=len(flown),
+                loads_l=dict(sorted(loads_l.items())),
+                fuel_l=sum(sortie.route.fuel_l for sortie in flown),
+                reserve_l=sum(sortie.reserve_l for sortie in firsts),
+            )
+        )
+    return rows
+
+
+def legend(plan: Plan) -> list[Swatch]:
+    """Only what the map holds. A treated parcel has the colour of its aircraft."""
+    statuses, zones = set(plan.parcels["status"]) - {"treated"}, set(plan.zones["kind"])
+    swatches = [
+        Swatch(status, fill, palette.STATUS_OUTLINES[status])
+        for status, fill in palette.STATUS_COLOURS.items()
+        if status in statuses
+    ]
+    swatches += [
+        Swatch(kind.replace("_", "-"), colour + "40", colour)
+        for kind, colour in palette.ZONE_COLOURS.items()
+        if kind in zones
+    ]
+    if len(plan.hazards):
+        swatches.append(Swatch("hazard", palette.HAZARD_COLOUR, palette.HAZARD_COLOUR))
+    return swatches
+
+
+def method(plan: Plan, unit: Units) -> dict[str, list[str]]:
+    """How the plan was made, by heading."""
+    fuel_price = plan.summary["fuel_price"] * unit.volume.size
+    rows = {
+        "Solver": [figures.solver_text(plan)],
+        "Fuel price": [f"{fuel_price:,.2f} per {unit.volume.symbol}"],
+        "Wind": figures.wind(plan),
+        "Buffers": figures.buffers(plan, unit),
+        "Notes": plan.summary.get("notes", []),
+    }
+    return {heading: lines for heading, lines in rows.items() if lines}
