@@ -10,7 +10,7 @@ _LEAST_MARGIN_M = 100.0
 
 
 def map_bounds(plan: Plan) -> tuple[float, float, float, float]:
-    """West, south, east and north round the parcels and routes. A far airfield that is not used is left out."""
+    """West, south, east and north round the parcels and routes. Unused airfields may lie outside."""
     shapes = np.concatenate([plan.parcels.geometry.to_numpy(), plan.routes.geometry.to_numpy()])
     shapes = shapes[shapely.get_num_coordinates(shapes) > 0]
     west, south, east, north = shapely.total_bounds(shapes if len(shapes) else plan.airfields.geometry)

@@ -6,7 +6,9 @@ import pandas as pd
 
 STATUS_COLOURS = {"treated": "#cfe8c3", "partial": "#f9d67a", "untreated": "#f19a8f", "skipped": "#dcdcdc"}
 STATUS_OUTLINES = {"treated": "#7fa874", "partial": "#b8860b", "untreated": "#b3261e", "skipped": "#9a9a9a"}
+NEEDING_ATTENTION = ("partial", "untreated")  # hatched, so that no aircraft's tint can pass for them
 ZONE_COLOURS = {"no_spray": "#3b9ad9", "no_fly": "#d7263d"}
+ZONE_LABELS = {"no_spray": "No spray", "no_fly": "No fly"}
 HAZARD_COLOUR = "#7a3e00"
 INK = "#1f2933"
 MUTED = "#7b8794"

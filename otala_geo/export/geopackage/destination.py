@@ -8,8 +8,9 @@ from itertools import count
 from pathlib import Path
 
 from otala_geo.errors import InputError
-from otala_geo.export.geopackage.database import NotAPlanError, beside, opened_plan
+from otala_geo.export.geopackage.database import NotAPlanError, beside, opened_plan, tables
 from otala_geo.export.geopackage.layers import LAYERS
+from otala_geo.export.geopackage.qgis_tables import PROJECT_NAME
 from otala_geo.export.safe_write import check_not_input, check_writable, followed
 
 _OUR_TABLES = {*LAYERS, "layer_styles", "qgis_projects"}
@@ -37,18 +38,27 @@ def free_name(path: Path) -> Path:
 def _check_ours(path: Path) -> None:
     try:
         with opened_plan(path) as db:
-            layers = {name for (name,) in db.execute("SELECT table_name FROM gpkg_contents")}
+            added = _added_by_user(db)
     except NotAPlanError as error:
         raise InputError(f"{error} It is never overwritten: choose another output.") from error
     except InputError as error:
         if _is_held(path):
             return  # unreadable in the midst of another's write; the new plan will go beside it
         raise InputError(f"{error} To write a new plan there, remove it first.") from error
-    if added := sorted(layers - _OUR_TABLES):
+    if added:
         raise InputError(
-            f"{path} holds layers that otala did not write ({', '.join(added)}), and they would be lost. "
+            f"{path} holds work that otala did not write, and that would be lost: {', '.join(added)}. "
             "Choose another output, or remove the file."
         )
+
+
+def _added_by_user(db: sqlite3.Connection) -> list[str]:
+    layers = db.execute("SELECT table_name FROM gpkg_contents")
+    added = [f"layer {name}" for (name,) in layers if name not in _OUR_TABLES]
+    if "qgis_projects" in tables(db):
+        projects = db.execute("SELECT name FROM qgis_projects")
+        added += [f"project {name}" for (name,) in projects if name != PROJECT_NAME]
+    return added
 
 
 def _is_held(path: Path) -> bool:

@@ -77,3 +77,10 @@ LAYERS = {
 }
 
 ABSENT_WHEN_EMPTY = ("zones", "hazard_lines", "hazard_points")
+
+SUMMARY_KEYS = (
+    *("format_version", "status", "solver", "seed", "cost", "lower_bound", "fuel_price"),
+    *("activation_cost", "fuel_cost", "sortie_cost", "hourly_cost", "airfields", "sorties"),
+    *("parcels", "treated", "partial", "untreated", "skipped", "treated_ha", "load_l", "fuel_l"),
+    *("flight_hours", "flown_km", "spray_km", "turn_km", "ferry_km"),
+)

@@ -1,6 +1,10 @@
 """A GeoPackage back to its plan."""
 
+import shutil
 import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -12,20 +16,29 @@ from otala_geo.domain.plan import Plan
 from otala_geo.export.geopackage.attributes import read_attributes
 from otala_geo.export.geopackage.database import column_types, damaged, gdal_misreads, opened_plan, tables
 from otala_geo.export.geopackage.derived import without_derived
-from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
+from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS, SUMMARY_KEYS
 from otala_geo.export.geopackage.summary import summary_from
 
 
 def read_plan(path: str | Path) -> Plan:
     """Read a stored plan. Raises InputError for any other file, and for a plan of a later format."""
     path = Path(path)
-    with opened_plan(path) as db:
+    with opened_plan(path) as db, _for_gdal(path) as source:
         _check_layers(db, path)
-        source = path.read_bytes() if gdal_misreads(path) else path.absolute()
         try:
             return _read(db, source)
         except (DataSourceError, DataLayerError, ShapelyError, KeyError, ValueError) as error:
             raise damaged(path, str(error)) from error
+
+
+@contextmanager
+def _for_gdal(path: Path) -> Iterator[Path]:
+    """The file or, if GDAL would stumble on its name, a copy."""
+    if path.suffix.lower() == ".gpkg" and not gdal_misreads(path):
+        yield path.absolute()
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield shutil.copyfile(path, Path(folder, "plan.gpkg"))
 
 
 def _check_layers(db: sqlite3.Connection, path: Path) -> None:
@@ -37,9 +50,12 @@ def _check_layers(db: sqlite3.Connection, path: Path) -> None:
                 raise damaged(path, f"its layer {name} has no column {', '.join(missing)}")
         elif name not in ABSENT_WHEN_EMPTY:
             raise damaged(path, f"it has no layer {name}")
+    keys = {key for (key,) in db.execute("SELECT key FROM summary")}
+    if missing := [key for key in SUMMARY_KEYS if key not in keys]:
+        raise damaged(path, f"its summary has no {', '.join(missing)}")
 
 
-def _read(db: sqlite3.Connection, source: Path | bytes) -> Plan:
+def _read(db: sqlite3.Connection, source: Path) -> Plan:
     parcels = _read_parcels(db, source)
     stored = tables(db)
 
@@ -63,7 +79,7 @@ def _read(db: sqlite3.Connection, source: Path | bytes) -> Plan:
     )
 
 
-def _read_parcels(db: sqlite3.Connection, source: Path | bytes) -> pd.DataFrame:
+def _read_parcels(db: sqlite3.Connection, source: Path) -> pd.DataFrame:
     ours = list(LAYERS["parcels"].columns)
     parcels = pyogrio.read_dataframe(source, layer="parcels", columns=ours, use_arrow=False)
     geometry = db.execute("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = 'parcels'")

@@ -14,7 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from otala_geo.domain.plan import FORMAT_VERSION, Plan
 from otala_geo.export.geopackage.attributes import add_attributes
-from otala_geo.export.geopackage.database import gdal_misreads
+from otala_geo.export.geopackage.database import gdal_misreads, tables
 from otala_geo.export.geopackage.derived import with_derived
 from otala_geo.export.geopackage.destination import check_destination, free_name
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
@@ -36,12 +36,13 @@ def write_plan(plan: Plan, path: str | Path, inputs: Iterable[str | Path] = ()) 
         try:
             _write_draft(plan, draft)
             with closing(sqlite3.connect(draft.absolute())) as db, db:
+                _check_indexed(db, wanted)
                 db.execute("BEGIN")
                 add_attributes(db, pd.DataFrame(plan.parcels[_attribute_names(plan)]))
                 target = free_name(wanted)
                 add_qgis_tables(db, plan, target.name)
         except (DataSourceError, DataLayerError, sqlite3.Error) as error:
-            raise cannot_write(wanted, str(error).rpartition("failed: ")[2]) from error
+            raise cannot_write(wanted, str(error).rpartition(": ")[2]) from error
         put_in_place(draft, target)
     return Path(path) if target == wanted else target
 
@@ -77,6 +78,14 @@ def _write_layers(plan: Plan, path: Path) -> None:
             layer_options=options,
             use_arrow=False,
         )
+
+
+def _check_indexed(db: sqlite3.Connection, path: Path) -> None:
+    """GDAL builds a layer's spatial index as it closes the file, and says nothing if the disk fills then."""
+    stored = tables(db)
+    for layer, geometry in db.execute("SELECT table_name, column_name FROM gpkg_geometry_columns"):
+        if f"rtree_{layer}_{geometry}" not in stored:
+            raise cannot_write(path, f"the spatial index of {layer} could not be stored")
 
 
 def _frames(plan: Plan) -> dict[str, pd.DataFrame]:

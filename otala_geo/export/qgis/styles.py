@@ -20,12 +20,12 @@ from otala_geo.export.qgis.symbols import (
     swath,
     symbol,
 )
-from otala_geo.export.qgis.xml import node, printable
+from otala_geo.export.qgis.xml import node
+from otala_geo.export.text import printable
 
 # Passes are drawn from the scale at which the narrowest swath is this wide on the screen.
 _LEAST_SWATH_MM = 0.5
 _AROUND_POINT, _HORIZONTAL = 0, 4  # QGIS's label placements
-_ZONE_LABELS = {"no_spray": "No spray", "no_fly": "No fly"}
 
 
 @dataclass(frozen=True)
@@ -136,17 +136,18 @@ def _zones() -> Style:
         layers = [fill(colour, 0.25, colour)]
         if kind == "no_fly":
             layers.append(fill(colour, 0.7, colour, "b_diagonal"))
-        kinds.append(Category(kind, _ZONE_LABELS[kind], symbol("fill", *layers)))
+        kinds.append(Category(kind, palette.ZONE_LABELS[kind], symbol("fill", *layers)))
     return Style("Zones", """concat("kind", ': ', "source")""", categorized("kind", kinds))
 
 
 def _parcels(detail_scale: int) -> Style:
-    statuses = [
-        Category(
-            status, status.capitalize(), symbol("fill", fill(colour, 1, palette.STATUS_OUTLINES[status]))
-        )
-        for status, colour in palette.STATUS_COLOURS.items()
-    ]
+    statuses = []
+    for status, colour in palette.STATUS_COLOURS.items():
+        outline = palette.STATUS_OUTLINES[status]
+        layers = [fill(colour, 1, outline)]
+        if status in palette.NEEDING_ATTENTION:
+            layers += [fill(outline, 1, outline, "diagonal_x"), stroke(outline, 0.7)]
+        statuses.append(Category(status, status.capitalize(), symbol("fill", *layers)))
     return Style(
         "Parcels",
         '"parcel_id"',

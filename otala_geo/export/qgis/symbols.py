@@ -1,4 +1,4 @@
-"""QGIS's symbols, renderers and labels. Sizes are in millimetres on the screen unless a name says otherwise."""
+"""QGIS's symbols, renderers and labels. Sizes are in millimetres on the screen."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

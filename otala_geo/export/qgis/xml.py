@@ -1,18 +1,12 @@
 """Building QGIS's XML. Everything goes through ElementTree, so that a user's text stays text."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
+from otala_geo.export.text import printable
+
 QGIS_VERSION = "3.22.0"  # the oldest that we test; later ones read it
-
-_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    """Text without the characters that XML cannot hold."""
-    return _NOT_XML.sub(" ", text)
 
 
 def node(tag: str, /, *content: Element | str, **attributes: Any) -> Element:

@@ -1,0 +1,106 @@
+"""After a kill, a full disk or Ctrl-C, the output is the previous plan or a whole new one."""
+
+import multiprocessing
+import sys
+import time
+from dataclasses import replace
+
+import pytest
+
+from otala_geo.errors import OutputError
+from otala_geo.export import safe_write
+from otala_geo.export.geopackage import read_plan, write, write_plan
+from tests.support.layers import assert_same_plan, sql
+from tests.support.plans import plan_without_routes, small_plan
+
+resource = pytest.importorskip("resource", reason="needs POSIX processes")
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+_SMALL = small_plan()
+NEW = replace(_SMALL, passes=_SMALL.passes.iloc[list(range(28)) * 100].reset_index(drop=True))
+
+
+@pytest.fixture
+def path(tmp_path):
+    return write_plan(plan_without_routes(), tmp_path / "plan.gpkg")
+
+
+def outcome(path, old):
+    """Whether the file is the "old" plan or the whole "new" one. Puts the old one back."""
+    if path.read_bytes() == old:
+        return "old"
+    assert_same_plan(read_plan(path), NEW)
+    assert sql(path, "PRAGMA integrity_check") == [("ok",)]
+    assert sql(path, "SELECT count(*) FROM rtree_passes_geom") == [(len(NEW.passes),)]
+    assert sql(path, "SELECT name FROM qgis_projects") == [("plan",)]
+    path.write_bytes(old)
+    return "new"
+
+
+def started(function):
+    process = multiprocessing.get_context("fork").Process(target=function)
+    process.start()
+    return process
+
+
+def test_a_kill_at_any_moment(path):
+    old, began = path.read_bytes(), time.monotonic()
+    started(lambda: write_plan(NEW, path)).join()
+    seconds = time.monotonic() - began
+    assert outcome(path, old) == "new"
+    caught_writing = 0
+    for step in range(10):
+        writer = started(lambda: write_plan(NEW, path))
+        time.sleep(seconds * step / 9)
+        writer.kill()
+        writer.join()
+        caught_writing += any(path.parent.glob(".otala-*/new"))
+        outcome(path, old)
+    assert caught_writing
+    assert write_plan(NEW, path) == path
+    assert not any(path.parent.glob(".otala-*/new"))
+
+
+def test_a_disk_that_fills_at_any_point(path, capfd):
+    old = path.read_bytes()
+    whole = write_plan(NEW, path).stat().st_size
+    outcome(path, old)
+
+    def write_within(room):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+        try:
+            write_plan(NEW, path)
+        except OutputError:
+            sys.exit(7)
+
+    for room in [*range(0, whole, whole // 12), whole - 1, 2 * whole]:
+        writer = started(lambda room=room: write_within(room))
+        writer.join()
+        assert (writer.exitcode, outcome(path, old)) == ((7, "old") if room < whole else (0, "new"))
+        assert list(path.parent.iterdir()) == [path]
+    assert capfd.readouterr().err == ""
+
+
+def test_ctrl_c_at_any_line(path):
+    old, outcomes, interrupted = path.read_bytes(), set(), set()
+
+    def interrupt_at_a_new_line(frame, event, _):
+        place = frame.f_code.co_filename, frame.f_lineno
+        if frame.f_code not in (write.write_plan.__code__, safe_write.put_in_place.__code__):
+            return None
+        if event == "line" and place not in interrupted:
+            interrupted.add(place)
+            raise KeyboardInterrupt
+        return interrupt_at_a_new_line
+
+    tracer, finished = sys.gettrace(), False
+    while not finished:
+        sys.settrace(interrupt_at_a_new_line)
+        try:
+            finished = write_plan(NEW, path) == path
+        except KeyboardInterrupt:
+            outcomes.add(outcome(path, old))
+        finally:
+            sys.settrace(tracer)
+        assert list(path.parent.iterdir()) == [path]
+    assert outcomes == {"old", "new"}
