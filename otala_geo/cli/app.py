@@ -9,10 +9,12 @@ import typer
 from otala_geo.cli.check import check
 from otala_geo.cli.exit_status import reporting_errors
 from otala_geo.cli.export import export
+from otala_geo.cli.init import init
 from otala_geo.cli.plan import plan
+from otala_geo.cli.run import run
 from otala_geo.version import __version__
 
-COMMANDS = (plan, check, export)
+COMMANDS = (init, plan, check, export, run)
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -3,13 +3,11 @@
 import functools
 from collections.abc import Callable
 from enum import IntEnum
-from typing import NoReturn, ParamSpec
+from typing import Any, NoReturn
 
 import typer
 
 from otala_geo.errors import InputError, OtalaError
-
-Parameters = ParamSpec("Parameters")
 
 
 class ExitStatus(IntEnum):
@@ -20,13 +18,13 @@ class ExitStatus(IntEnum):
     INTERRUPTED = 130
 
 
-def reporting_errors(command: Callable[Parameters, None]) -> Callable[Parameters, None]:
+def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     """Turn the errors a user can meet into a message and an exit status. A bug keeps its traceback."""
 
     @functools.wraps(command)
-    def guarded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> None:
+    def guarded(**values: Any) -> None:
         try:
-            command(*args, **kwargs)
+            command(**values)
         except InputError as error:
             _stop(ExitStatus.BAD_INPUT, *error.faults)
         except BrokenPipeError:

@@ -24,24 +24,32 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")] = False,
 ) -> None:
     """Plan the treatment of the parcels, and write the plan as a GeoPackage."""
+    from otala_geo.export.figures import summary_lines
     from otala_geo.export.geopackage import check_destination, write_plan
+    from otala_geo.export.picture import check_map_destination, draw_map
     from otala_geo.ingest.files import input_files
     from otala_geo.pipeline import make_plan
 
     inputs = input_files(settings)
     check_destination(output, inputs)
+    if picture:
+        check_map_destination(picture, inputs)
     with terminal_progress() as progress:
         made = make_plan(settings, progress)
         with progress.stage("Writing the plan"):
             written = write_plan(made, output, inputs)
+        if written != output:
+            progress.note(
+                f"{output} is open in another program (it is locked, or has a -wal or -journal file beside "
+                f"it), so it still holds the old plan. The new plan is {written}."
+            )
         if picture:
-            from otala_geo.export.picture import draw_map
-
             with progress.stage("Drawing the map"):
                 draw_map(made, picture)
     if as_json:
-        typer.echo(json.dumps(made.summary | {"output": str(written)}))
+        typer.echo(json.dumps(made.summary | {"plan": str(written)}))
     else:
-        typer.echo(f"Cost {made.cost:,.2f}. Plan written to {written}")
+        typer.echo("\n".join(summary_lines(made)))
+        typer.echo(f"\nThe plan is {written}")
     if not made.complete:
         raise typer.Exit(ExitStatus.INCOMPLETE)

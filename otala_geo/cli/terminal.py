@@ -15,10 +15,29 @@ def terminal_progress() -> Iterator[Progress]:
     """The progress to hand to long work. It also says when kernels are compiled on first use."""
     from otala_geo.compiled import announce_compiling
 
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    console = plain_console(stderr=True)
     progress = _Bar(console) if console.is_interactive else _Lines(console)
     with announce_compiling(progress.note):
         yield progress
+
+
+def plain_console(*, stderr: bool) -> Console:
+    """Prints users' text as it is."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def progress_bars(console: Console) -> rich.progress.Progress:
+    return rich.progress.Progress(
+        rich.progress.SpinnerColumn(),
+        rich.progress.TextColumn("{task.description}", markup=False),
+        rich.progress.BarColumn(),
+        rich.progress.TaskProgressColumn(),
+        rich.progress.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        refresh_per_second=5,
+        redirect_stdout=False,
+    )
 
 
 class _Lines(Progress):
@@ -37,17 +56,7 @@ class _Lines(Progress):
 class _Bar(_Lines):
     def __init__(self, console: Console) -> None:
         super().__init__(console)
-        self._bar = rich.progress.Progress(
-            rich.progress.SpinnerColumn(),
-            rich.progress.TextColumn("{task.description}", markup=False),
-            rich.progress.BarColumn(),
-            rich.progress.TaskProgressColumn(),
-            rich.progress.TimeElapsedColumn(),
-            console=console,
-            transient=True,
-            refresh_per_second=5,
-            redirect_stdout=False,
-        )
+        self._bar = progress_bars(console)
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

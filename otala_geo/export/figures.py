@@ -63,6 +63,13 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
     ]
 
 
+def summary_lines(plan: Plan) -> list[str]:
+    """The summary in two columns, for a terminal or a log."""
+    figures = summary_figures(plan)
+    width = max(len(figure.label) for figure in figures)
+    return [f"{label:<{width}}  {text}" for label, text in figures]
+
+
 def notices(plan: Plan) -> list[str]:
     """What every export says: the caution, and the credit for any map data."""
     credit = plan.summary.get("credit")
