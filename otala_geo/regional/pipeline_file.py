@@ -1,6 +1,7 @@
 """A pipeline file, read and checked. All its faults are reported together."""
 
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -19,7 +20,7 @@ from otala_geo.settings import Settings, did_you_mean, parse_settings
 
 Model = TypeVar("Model", bound=BaseModel)
 _PICTURES = (".png", ".jpg", ".pdf", ".svg")
-_ORIGIN = "pipeline"
+_FLAG = re.compile(r"(?<!\S)--([a-z][a-z-]*)")
 
 
 class RunOptions(BaseModel):
@@ -137,9 +138,9 @@ def _parse(model: type[Model], values: Mapping[str, Any], faults: list[str]) -> 
     """An empty text stands for a key that is not set, so that a job can take back a default."""
     given = {key: value for key, value in values.items() if key in model.model_fields and value != ""}
     try:
-        return parse_settings(model, given, _ORIGIN)
+        return parse_settings(model, given, origin="")
     except InputError as error:
-        faults += [fault.removeprefix(f"{_ORIGIN}: ") for fault in error.faults]
+        faults += [_FLAG.sub(lambda flag: flag[1].replace("-", "_"), fault) for fault in error.faults]
         return None
 
 
