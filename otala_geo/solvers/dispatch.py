@@ -1,18 +1,60 @@
 """Runs the solver that the settings name."""
 
+import math
+from dataclasses import replace
+
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Budget
-from otala_geo.solvers.savings import savings
-from otala_geo.solvers.search import search
+from otala_geo.solvers.limits import with_bound
 from otala_geo.solvers.solution import Solution, solution_of
+
+AUTO_PROVES_BLOCKS = 30
+_AUTO_WORK_S = 6.0
+_MIP_WORK_S = 60.0
+_ARC_MIP_TIME_S = 60.0
 
 
 def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Solution:
-    """The best solution found. Call it inside a stage of `progress`."""
+    """The best solution found, partial if need be. Call it inside a stage of `progress`.
+
+    Solvers are imported on use: a run should not load, let alone compile, those that it does not need.
+    """
     if not len(graph.ways.block):
-        return solution_of(graph, settings.solver, ())
+        nothing = solution_of(graph, "search" if settings.solver == "auto" else settings.solver, ())
+        return replace(with_bound(nothing, 0.0), infeasible=bool(nothing.untreated))
+    if settings.solver == "search" or (
+        settings.solver == "auto" and len(graph.block_ids) > AUTO_PROVES_BLOCKS
+    ):
+        from otala_geo.solvers.search import search
+
+        return search(graph, settings, progress)
+    budget = _budget(settings, progress)
+    with budget.clock.sparing_compilation():
+        solution = _run(graph, settings, budget, progress)
+    return replace(solution, interrupted=budget.clock.interrupted)
+
+
+def _budget(settings: SolverSettings, progress: Progress) -> Budget:
+    if settings.time_limit or settings.solver == "savings":
+        return Budget(settings.time_limit, progress=progress)
+    if settings.solver == "arc-mip":
+        return Budget(_ARC_MIP_TIME_S, progress=progress)
+    return Budget(math.inf, _MIP_WORK_S if settings.solver == "mip" else _AUTO_WORK_S, progress)
+
+
+def _run(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
     if settings.solver == "savings":
-        return savings(graph, Budget(settings.time_limit))
-    return search(graph, settings, progress)
+        from otala_geo.solvers.savings import savings
+
+        with budget.clock.hearing_ctrl_c():
+            return savings(graph, budget)
+    if settings.solver == "arc-mip":
+        from otala_geo.solvers.arc_mip import arc_mip
+
+        with budget.clock.hearing_ctrl_c():
+            return arc_mip(graph, budget, progress)
+    from otala_geo.solvers.route_mip import route_mip
+
+    return route_mip(graph, settings, budget, progress)

@@ -1,5 +1,7 @@
 """The fleet's limits as the solvers test them, and the order in which solutions rank."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats
@@ -7,6 +9,7 @@ from otala_geo.graph.model import Graph
 from otala_geo.solvers.solution import Solution
 
 ROUNDING = 1 + 1e-9  # a sum that meets a limit exactly must not fail on its last digit
+PROOF_GAP = 1e-6  # relative: a bound this near a cost proves it optimal
 _LEAST_L = 1e-3  # so that leaving out a block with no demand counts too
 
 
@@ -40,3 +43,12 @@ def best_of(graph: Graph, *solutions: Solution) -> Solution:
     """The solution with the least untreated litres, then the least cost; the first of equals."""
     litres = demand_l(graph)
     return min(solutions, key=lambda s: (round(float(litres[list(s.untreated)].sum()), 6), s.cost))
+
+
+def with_bound(solution: Solution, bound: float) -> Solution:
+    """Attach a proved lower bound on treating every block. It says nothing of a partial solution."""
+    if solution.untreated or not np.isfinite(bound):
+        return solution
+    if bound >= solution.cost * (1 - PROOF_GAP):
+        return replace(solution, status="optimal", lower_bound=solution.cost)
+    return replace(solution, lower_bound=max(float(bound), 0.0))

@@ -1,0 +1,86 @@
+"""Chooses between listing every sortie and generating them, and says what was proved."""
+
+import math
+from dataclasses import replace
+
+from otala_geo.graph.model import Graph
+from otala_geo.progress import Progress
+from otala_geo.settings import SolverSettings
+from otala_geo.solvers.budget import Budget
+from otala_geo.solvers.draft import Draft
+from otala_geo.solvers.insertion import complete
+from otala_geo.solvers.limits import best_of, with_bound
+from otala_geo.solvers.route_mip.columns import Column
+from otala_geo.solvers.route_mip.enumeration import Size
+from otala_geo.solvers.route_mip.integer import choose_cheapest, choose_most
+from otala_geo.solvers.route_mip.network import fits_in_memory, networks_of
+from otala_geo.solvers.route_mip.pricing import Pricer
+from otala_geo.solvers.route_mip.tree import Tree
+from otala_geo.solvers.search import search_with_pool
+from otala_geo.solvers.simple_bound import simple_bound
+from otala_geo.solvers.solution import Solution, Sortie, solution_of
+
+_FEW = Size(paths=100_000, sorties=2_500)  # the model over all of these is solved at once
+_MANY = Size(paths=1_000_000, sorties=20_000)  # worth it only where not everything can be flown
+_MOST_LISTED_BLOCKS = 60
+_SEARCH_SHARE = 0.25  # of the time limit
+_SEARCH_S_PER_BLOCK = 0.1
+
+
+def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
+    """The best solution found, with a bound if it treats every block."""
+    if not fits_in_memory(graph):
+        progress.note("G has too many arcs for mip to price them all, so its bound is a simple, weak one.")
+        return _concluded(graph, _search(graph, settings, budget, progress)[0], -math.inf)
+    small = len(graph.block_ids) <= _MOST_LISTED_BLOCKS
+    pricer = None
+    if small:
+        with budget.clock.hearing_ctrl_c():
+            pricer = _pricer(graph, settings, budget)
+            if pricer and (columns := pricer.list_all(_FEW, budget)) is not None:
+                start = solution_of(graph, "mip", complete(Draft(graph)).sorties)
+                return _from_all(graph, columns, start, budget)
+    found, pool = _search(graph, settings, budget.part(_SEARCH_SHARE), progress)
+    with budget.clock.hearing_ctrl_c():
+        pricer = pricer or _pricer(graph, settings, budget)
+        if pricer is None:
+            return _concluded(graph, found, -math.inf)
+        if small and found.untreated and (columns := pricer.list_all(_MANY, budget)) is not None:
+            return _from_all(graph, columns, found, budget)
+        tree = Tree(graph, pricer, found, pool)
+        bound = tree.explore(budget)
+        return _concluded(graph, tree.best, bound if pricer.servable.all() else math.inf)
+
+
+def _pricer(graph: Graph, settings: SolverSettings, budget: Budget) -> Pricer | None:
+    networks = networks_of(graph, budget)
+    return None if networks is None else Pricer(graph, networks, settings.threads)
+
+
+def _search(
+    graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress
+) -> tuple[Solution, list[Sortie]]:
+    time_limit = None
+    if settings.time_limit:
+        time_limit = max(min(budget.time_left_s, _SEARCH_S_PER_BLOCK * len(graph.block_ids)), 0.01)
+    found, pool = search_with_pool(graph, settings.model_copy(update={"time_limit": time_limit}), progress)
+    budget.clock.interrupted |= found.interrupted
+    return found, pool
+
+
+def _from_all(graph: Graph, columns: list[Column], start: Solution, budget: Budget) -> Solution:
+    """Solve the model over every sortie that G has."""
+    servable = {block for column in columns for block in column.blocks}
+    whole = len(servable) == len(graph.block_ids)
+    to_beat = math.inf if servable.intersection(start.untreated) else start.cost
+    chosen = choose_cheapest(graph, columns, servable, to_beat, budget)
+    found = chosen.solutions
+    if chosen.bound == math.inf:
+        found = choose_most(graph, columns, budget)
+    return _concluded(graph, best_of(graph, start, *found), chosen.bound if whole else math.inf)
+
+
+def _concluded(graph: Graph, best: Solution, bound: float) -> Solution:
+    """`bound` is on the cost of treating every block; infinite if that cannot be done."""
+    bound = max(bound, simple_bound(graph))
+    return replace(with_bound(best, bound), solver="mip", infeasible=bound == math.inf)

@@ -1,0 +1,133 @@
+"""Branch and price, the least bound first. A node with a small gap is closed by listing its sorties."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from otala_geo.domain.arrays import Floats
+from otala_geo.graph.model import Graph
+from otala_geo.solvers.budget import Budget
+from otala_geo.solvers.limits import PROOF_GAP, best_of
+from otala_geo.solvers.route_mip.branching import branch
+from otala_geo.solvers.route_mip.columns import Column
+from otala_geo.solvers.route_mip.enumeration import Size
+from otala_geo.solvers.route_mip.features import Decision
+from otala_geo.solvers.route_mip.generation import Generation, Outcome
+from otala_geo.solvers.route_mip.integer import choose_cheapest
+from otala_geo.solvers.route_mip.master import Master, Relaxed
+from otala_geo.solvers.route_mip.pricing import Pricer
+from otala_geo.solvers.solution import Solution, Sortie
+
+_LISTED = Size(paths=400_000, sorties=3_000)
+_LISTED_AT_A_LEAF = Size(paths=2_000_000, sorties=20_000)
+_RECOMBINED = 1_500  # columns
+_MOST_POOLED = 20_000  # sorties taken from the search
+
+
+class _Node(NamedTuple):
+    bound: float
+    order: int
+    decisions: tuple[Decision, ...]
+    duals: Floats
+
+
+class Tree:
+    """Looks for the cheapest solution that treats every block that can be served."""
+
+    def __init__(self, graph: Graph, pricer: Pricer, start: Solution, pool: Sequence[Sortie]) -> None:
+        self.best = start
+        self._graph, self._pricer = graph, pricer
+        self._required = np.flatnonzero(pricer.servable).tolist()
+        self._dearest = pricer.dearest_solution() * 1.01 + 1
+        flown = [pricer.column(sortie) for sortie in start.sorties]
+        self._first_duals, width = _guess_duals(graph, flown)
+        self._master = Master(graph, pricer.features, pricer.servable)
+        self._master.add_to_pool([*flown, *map(pricer.column, pool[:_MOST_POOLED])])
+        self._generation = Generation(graph, self._master, pricer, width)
+        self._order = itertools.count()
+        self._listable_gap = math.inf
+
+    @property
+    def _to_beat(self) -> float:
+        return self._dearest if self._pricer.servable[list(self.best.untreated)].any() else self.best.cost
+
+    @property
+    def _cutoff(self) -> float:
+        return self._to_beat * (1 - PROOF_GAP / 2)
+
+    def explore(self, budget: Budget) -> float:
+        """Returns a lower bound, which is infinite if there is no such solution."""
+        nodes = [_Node(0.0, next(self._order), (), self._first_duals)]
+        stuck = math.inf  # the least bound of the nodes that could be neither closed nor split
+        while nodes and nodes[0].bound < self._cutoff and budget.left_s:
+            node = heapq.heappop(nodes)
+            bound, children = self._visit(node, budget)
+            for child in children:
+                heapq.heappush(nodes, child)
+            if not children:
+                stuck = min(stuck, bound)
+        bound = min(stuck, nodes[0].bound if nodes else math.inf, self._to_beat)
+        return math.inf if self._to_beat == self._dearest and bound >= self._cutoff else bound
+
+    def _visit(self, node: _Node, budget: Budget) -> tuple[float, list[_Node]]:
+        self._master.impose(node.decisions)
+        outcome = self._generation.settle(node.duals, self._cutoff, budget)
+        bound, relaxed = max(node.bound, outcome.bound), outcome.relaxed
+        if relaxed is None or bound >= self._cutoff:
+            return bound, []
+        sides = branch(self._graph, self._master.features, relaxed.amounts, node.decisions)
+        before = self._to_beat
+        if sides is None or (relaxed.shares > 1 - 1e-6).all():
+            self._choose([self._master.pool[place] for place in relaxed.columns], budget)
+        if self._to_beat < before:  # a smaller gap calls for a closer bound
+            return bound, [node._replace(bound=bound, order=next(self._order), duals=outcome.duals)]
+        bound = max(
+            bound, self._list_and_choose(node, outcome, _LISTED if sides else _LISTED_AT_A_LEAF, budget)
+        )
+        if bound >= self._cutoff or sides is None:
+            return bound, []
+        if node.order == 0:
+            self._recombine(relaxed, budget)
+        return bound, [
+            _Node(bound, next(self._order), (*node.decisions, side), outcome.duals) for side in sides
+        ]
+
+    def _list_and_choose(self, node: _Node, outcome: Outcome, most: Size, budget: Budget) -> float:
+        """A better solution has only sorties whose reduced cost is under the gap. Returns a bound."""
+        gap = self._cutoff - outcome.bound
+        if most == _LISTED and gap >= self._listable_gap:
+            return -math.inf
+        part, cutoff = budget.part(0.3 if most == _LISTED else 0.8), self._cutoff
+        columns = self._pricer.list_cheap(self._master.prices(outcome.duals), gap, most, part)
+        bound = -math.inf if columns is None else min(self._choose(columns, part, node.decisions), cutoff)
+        if bound < self._cutoff:
+            self._listable_gap = min(self._listable_gap, 0.75 * gap)
+        return bound
+
+    def _recombine(self, relaxed: Relaxed, budget: Budget) -> None:
+        """Look for a better solution among the most promising columns."""
+        order = np.argsort(self._master.reduced_costs(relaxed.duals), kind="stable")
+        promising = (column for place in order if (column := self._master.pool[place]).flyable)
+        flown = map(self._pricer.column, self.best.sorties)
+        self._choose([*flown, *itertools.islice(promising, _RECOMBINED)], budget.part(0.1))
+
+    def _choose(self, columns: Iterable[Column], budget: Budget, decisions: Sequence[Decision] = ()) -> float:
+        flyable = [column for column in columns if column.flyable]
+        chosen = choose_cheapest(self._graph, flyable, self._required, self._to_beat, budget, decisions)
+        self.best = best_of(self._graph, self.best, *chosen.solutions)
+        return chosen.bound
+
+
+def _guess_duals(graph: Graph, flown: Sequence[Column]) -> tuple[Floats, float]:
+    """Each block pays for its way and, by load, for the rest of its sortie. Also how far that may be off."""
+    duals, rest = np.zeros(len(graph.block_ids)), 0.0
+    for column in flown:
+        own = graph.ways.length_km[list(column.ways)] * graph.fleet.cost_per_km[column.kind]
+        load_l = graph.load_l[column.kind, list(column.blocks)] + 1e-3 * graph.fleet.hopper_l[column.kind]
+        duals[list(column.blocks)] = own + (column.cost - own.sum()) * load_l / load_l.sum()
+        rest += column.cost - own.sum()
+    return duals, max(0.25 * rest, 1e-3 * duals.sum(), 1e-3) / len(duals)
