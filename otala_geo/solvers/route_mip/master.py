@@ -117,7 +117,7 @@ class Master:
         self._pool_cost = np.r_[self._pool_cost, [column.cost for column in new.values()]]
 
     def take_from_pool(self, relaxed: Relaxed, tolerance: float) -> bool:
-        """Bring the best columns that would lower the cost into the program. Returns whether there are any."""
+        """Bring in the best columns that would lower the cost. Returns whether there are any."""
         reduced = self.reduced_costs(relaxed.duals)
         waiting = np.setdiff1d(np.flatnonzero(reduced < -tolerance), self._active)
         if not len(waiting):

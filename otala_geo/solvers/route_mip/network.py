@@ -1,6 +1,7 @@
 """G as dense tables, one set per aircraft type: a proof must see every arc, not only the near ones."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -108,9 +109,7 @@ def _shortest_km(direct_km: Floats, arc_km: Floats, length_km: Floats) -> Floats
 
 def _least_by_block(first: Ints, by_way: Floats) -> Floats:
     """A row per block from a row per way."""
-    rows = [
-        by_way[start:end].min(axis=0, initial=np.inf) for start, end in zip(first, first[1:], strict=False)
-    ]
+    rows = [by_way[start:end].min(axis=0, initial=np.inf) for start, end in pairwise(first)]
     return np.array(rows)
 
 

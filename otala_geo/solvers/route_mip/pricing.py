@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -89,9 +90,7 @@ class Pricer:
         """As `list_all`, for the sets that can be flown at a reduced cost under `cutoff`."""
         listed: list[tuple[_Base, tuple[int, ...]]] = []
         for base in self._bases(by_feature):
-            ((sorties, paths, work_s),) = self._each(
-                [base], lambda b, stop: self._list(b, cutoff, most, stop), budget
-            )
+            ((sorties, paths, work_s),) = self._each([base], partial(self._list, cutoff, most), budget)
             budget.spend(work_s + paths * _PATH_S)
             if sorties is None or not budget.left_s:
                 return None
@@ -101,7 +100,7 @@ class Pricer:
         return [column_of(self._graph, base.network, base.airfield, ways) for base, ways in listed]
 
     def _list(
-        self, base: _Base, cutoff: float, most: Size, stop: Bools
+        self, cutoff: float, most: Size, base: _Base, stop: Bools
     ) -> tuple[list[tuple[int, ...]] | None, int, float]:
         network, airfield, prices = base
         finish: Floats | None = np.zeros((network.forward.capacity + 1, len(prices.way)))
