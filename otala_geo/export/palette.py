@@ -4,7 +4,7 @@ import colorsys
 
 import pandas as pd
 
-STATUS_COLOURS = {"treated": "#cfe8c3", "partial": "#f9d67a", "untreated": "#f19a8f", "skipped": "#dcdcdc"}
+STATUS_COLOURS = {"treated": "#e2f0d9", "partial": "#f9d67a", "untreated": "#f19a8f", "skipped": "#dcdcdc"}
 STATUS_OUTLINES = {"treated": "#7fa874", "partial": "#b8860b", "untreated": "#b3261e", "skipped": "#9a9a9a"}
 NEEDING_ATTENTION = ("partial", "untreated")  # hatched, so that no aircraft's tint can pass for them
 ZONE_COLOURS = {"no_spray": "#3b9ad9", "no_fly": "#d7263d"}

@@ -140,8 +140,8 @@ def _draw_airfields(axes: Axes, plan: Plan) -> list[Artist]:
         ("Airfield, not used", shown[~is_open], 5.5, "white", MUTED),
     ):
         if len(airfields):
-            look = {"markersize": size, "color": fill, "markeredgecolor": outline, "markeredgewidth": 1.2}
-            entries += axes.plot(*_positions(airfields), "o", **look, zorder=8, label=label)
+            x, y = _positions(airfields)
+            entries += axes.plot(x, y, "o", ms=size, color=fill, mec=outline, mew=1.2, zorder=8, label=label)
     for airfield in (shown if len(shown) <= _MOST_AIRFIELDS_NAMED else shown[is_open]).itertuples():
         side = -1 if airfield.geometry.x > east - (east - west) / 6 else 1
         axes.annotate(
@@ -168,7 +168,7 @@ def _draw_scale(axes: Axes, plan: Plan) -> None:
     power = 10 ** math.floor(math.log10(across / 5))
     length = max(step * power for step in (1, 2, 5) if step * power <= across / 5)
     left, height = 0.025, 0.03
-    look = {"color": INK, "transform": axes.transAxes, "zorder": 10}
+    look: dict[str, Any] = {"color": INK, "transform": axes.transAxes, "zorder": 10}
     axes.plot([left, left + length / across], [height, height], "|-", linewidth=1.2, markersize=5, **look)
     label = f"{length:g} {unit.symbol}"
     axes.text(

@@ -77,7 +77,13 @@ def project_xml(
 def _crs(crs: pyproj.CRS) -> Element:
     authority = crs.to_json_dict().get("id")
     code = f"{authority['authority']}:{authority['code']}" if authority else ""
-    return node("spatialrefsys", node("wkt", crs.to_wkt()), node("authid", code), nativeFormat="Wkt")
+    return node(
+        "spatialrefsys",
+        node("wkt", crs.to_wkt()),
+        node("authid", code),
+        node("description", crs.name),
+        nativeFormat="Wkt",
+    )
 
 
 def _local(time: pd.Timestamp) -> str:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, tostring
 
 from otala_geo.export.text import printable
 
-QGIS_VERSION = "3.22.0"  # the oldest that we test; later ones read it
+QGIS_VERSION = "3.22.16"  # the one tested; later ones read what it writes
 
 
 def node(tag: str, /, *content: Element | str, **attributes: Any) -> Element:
