@@ -13,6 +13,7 @@ from pyproj import Proj
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export import palette
+from otala_geo.export.framing import map_bounds
 from otala_geo.export.sorties import PlannedSortie, airfield_label, as_text
 from otala_geo.export.units import Units
 
@@ -24,12 +25,13 @@ _CURVE_TOLERANCE = 0.02  # of the turn radius: drops every other point of a turn
 
 
 def map_data(plan: Plan, sorties: list[PlannedSortie], unit: Units) -> dict[str, Any]:
-    west, south, east, north = plan.airfields.total_bounds
+    west, south, east, north = map_bounds(plan)
     pack = _Packer(np.array([west + east, south + north]) / 2)
     colours = palette.unit_colours(plan.routes)
     ferries = {route_id: own.values for route_id, own in plan.ferries.groupby("route_id")["geometry"]}
     return {
         "step": _STEP_M,
+        "corners": pack.run(np.array([[west, south], [east, north]])),
         "north": _north_deg(plan, pack.origin),
         "scaleUnits": [
             [unit.distance.symbol, unit.distance.size * 1000],

@@ -17,6 +17,7 @@ from otala_geo.export.report.sheets import sheet_text
 from otala_geo.export.report.timeline import timeline
 from otala_geo.export.sorties import plan_code, sorties_of
 from otala_geo.export.units import counted, duration, money, units_of
+from otala_geo.export.wgs84 import to_degrees
 from otala_geo.version import __version__
 
 _STYLES = ("report.css", "sheet.css")
@@ -25,6 +26,8 @@ _SCRIPTS = ("shapes.js", "map.js", "gestures.js", "sketch.js", "sheet.js", "repo
 
 def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     unit, sorties = units_of(plan, options.units), sorties_of(plan)
+    degrees = to_degrees(plan)
+    sheets = [sheet_text(sortie, unit, degrees) for sortie in sorties]
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
@@ -39,7 +42,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         style=Markup("\n".join(map(_asset, _STYLES))),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=map_data(plan, sorties, unit) | {"sheets": [sheet_text(sortie, unit) for sortie in sorties]},
+        data=map_data(plan, sorties, unit) | {"sheets": sheets},
         version=__version__,
         code=plan_code(plan),
         summary=plan.summary,
@@ -57,6 +60,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         products=figures.product_totals(plan),
         no_product=figures.NO_PRODUCT,
         wind=figures.wind(plan),
+        knows_hazards=bool(len(plan.hazards) or plan.summary.get("settings", {}).get("osm")),
         method=tables.method(plan, unit),
     )
     # The script's hash is of these very line ends.

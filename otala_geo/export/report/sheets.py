@@ -2,15 +2,19 @@
 
 from typing import Any
 
+import shapely
+
 from otala_geo.export.sorties import PlannedSortie, airfield_label, as_text, sortie_line
 from otala_geo.export.units import Units, counted, duration
+from otala_geo.export.wgs84 import ToDegrees
 
 
-def sheet_text(sortie: PlannedSortie, unit: Units) -> dict[str, Any]:
+def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[str, Any]:
     """Keys name the slots of the page's sheet template."""
     route, aircraft = sortie.route, sortie.aircraft
     rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
     reserve = f"+ {unit.volume.text(sortie.reserve_l)} reserve" if sortie.reserve_l else "and no reserve"
+    longitude, latitude = degrees(shapely.get_coordinates(sortie.airfield.geometry))[0]
     when = ""
     if sortie.times:
         takeoff, landing = sortie.times
@@ -19,6 +23,7 @@ def sheet_text(sortie: PlannedSortie, unit: Units) -> dict[str, Any]:
         "title": sortie.title,
         "line": sortie_line(sortie, unit),
         "airfield": airfield_label(sortie.airfield),
+        "position": f"{_angle(latitude, 'NS')} {_angle(longitude, 'EW')}",
         "when": when,
         "product": sortie.product,
         "load": unit.volume.text(route.load_l),
@@ -31,6 +36,10 @@ def sheet_text(sortie: PlannedSortie, unit: Units) -> dict[str, Any]:
         "areaNote": f"{counted(len(sortie.passes), 'pass')}, swath {unit.width.text(aircraft.swath_m)}",
     }
     return {"slots": slots, "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks]}
+
+
+def _angle(degrees: float, sides: str) -> str:
+    return f"{abs(degrees):.4f}°{sides[int(degrees < 0)]}"
 
 
 def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, str]:

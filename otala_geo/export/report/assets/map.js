@@ -3,6 +3,7 @@
 const PASSES_FROM_PIXELS = 2; // of swath width: further out, passes and turns are only a tangle
 const LABELS_FROM_PIXELS = 60; // of a parcel's size
 const MOST_PIXELS_PER_METRE = 12;
+const DIAMOND = [0, 1, 2, 3].map((quarter) => (quarter * Math.PI) / 2);
 
 class PlanMap {
   constructor(canvas) {
@@ -11,15 +12,14 @@ class PlanMap {
     this.view = new View(canvas.clientWidth, canvas.clientHeight);
     this.shown = plan.sorties;
     this.sortie = this.parcel = null;
-    const used = plan.airfields.filter((airfield) => airfield.used || !plan.sorties.length);
-    this.whole = boxAround([...plan.parcels, ...used].map((feature) => feature.shape));
+    this.whole = new Shape([unpack(plan.corners)]).box;
     this.showAll();
     this.leastScale = this.view.scale / 8;
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
 
   showAll() {
-    this.show(this.whole, 30);
+    this.show(this.whole, 8);
   }
 
   show(box, margin) {
@@ -102,7 +102,9 @@ class PlanMap {
     }
     for (const { shape, kind } of plan.zones) {
       this.fill(shape, zone[kind], 0.25);
-      this.stroke(shape, zone[kind], 1, 0.7);
+      this.pen.setLineDash(kind === "no_fly" && this.view.scale < 1 ? [5 / this.view.scale] : []);
+      this.stroke(shape, zone[kind], kind === "no_fly" ? 1.5 : 1, 0.7);
+      this.pen.setLineDash([]);
     }
     for (const { shape } of plan.hazards) this.stroke(shape, hazard, 1.5);
   }
@@ -147,7 +149,7 @@ class PlanMap {
     if (sortie) this.drawDirections(sortie);
     for (const { shape, used, label } of visible(plan.airfields).sort((a, b) => b.used - a.used)) {
       const [x, y] = view.toScreen(...shape.points[0]);
-      this.arrowhead(x, y, -Math.PI / 2, used ? 9 : 6, used ? ink : "#aab3bc");
+      this.marker(x, y, DIAMOND, used ? 8 : 5, used ? ink : "#aab3bc");
       this.label(used ? label : `${label}, not used`, x, y + 18, used ? ink : muted, used ? "600 12px" : "11px");
     }
     for (const { shape, inside, id } of visible(plan.parcels)) {
@@ -192,12 +194,14 @@ class PlanMap {
   }
 
   arrowhead(x, y, angle, size, colour) {
+    this.marker(x, y, [angle, angle + 2.45, angle - 2.45], size, colour);
+  }
+
+  marker(x, y, cornerAngles, size, colour) {
     const { pen } = this;
     Object.assign(pen, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 2 });
     pen.beginPath();
-    for (const turn of [0, 2.45, -2.45]) {
-      pen.lineTo(x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
-    }
+    for (const angle of cornerAngles) pen.lineTo(x + size * Math.cos(angle), y + size * Math.sin(angle));
     pen.closePath();
     pen.stroke();
     pen.fill();

@@ -62,7 +62,8 @@ class Sketch {
 }
 
 function routeSketch(sortie) {
-  const sketch = new Sketch(700, 270, sortie.route.box, 24);
+  const height = Math.max(240, Math.min(700 - 88 * sortie.blocks.length, 440)); // what the blocks leave of a page
+  const sketch = new Sketch(700, height, sortie.route.box, 32);
   const { view } = sketch;
   sketch.ground();
   sketch.draw([sortie.route], "none", sortie.colour, 0.4, { "stroke-opacity": 0.5 });
@@ -77,7 +78,7 @@ function routeSketch(sortie) {
   const airfield = plan.airfields.find(({ id }) => id === sortie.airfield);
   const [x, y] = view.toScreen(...airfield.shape.points[0]);
   const anchor = x < 120 ? "start" : x > view.width - 120 ? "end" : "middle";
-  sketch.arrowhead(x, y, -Math.PI / 2, 1.5);
+  sketch.add("path", { d: `M${x} ${y - 8}l8 8l-8 8l-8 -8Z`, stroke: "#fff" });
   sketch.text(x, y + 18, airfield.label, { "font-weight": 700, "text-anchor": anchor });
 
   const { pixels, label } = view.scaleBar;

@@ -1,0 +1,59 @@
+import dataclasses
+
+import pytest
+
+from otala_geo.export.figures import summary_figures
+from otala_geo.export.units import duration, number
+from tests.support.exported import CREDIT, oddly_named_plan, with_summary
+from tests.support.plans import plan_without_routes, small_plan
+
+
+def by_label(plan, units=None):
+    texts, label = {}, ""
+    for figure in summary_figures(plan, units):
+        label = figure.label or label
+        texts.setdefault(label, []).append(figure.text)
+    return texts
+
+
+def test_the_summary_of_the_small_plan():
+    texts = by_label(small_plan())
+    assert texts["Cost"] == ["278.08 (fuel 66.68, flight hours 61.40, take-offs 50.00, airfields 100.00)"]
+    assert texts["Sprayed"] == ["50 ha with 1,000 L"]
+    assert texts["Flying"] == ["17 min, 49.4 km, 44.5 L of fuel", "57% spraying, 27% turning, 16% ferrying"]
+    assert "no-spray, pond: 10 m" in texts["Buffers"]
+    assert texts["Left out"] == ["005 (untreated): no aircraft may fly it", "006 (skipped): its rate is 0"]
+    assert "By product" not in texts and "Credit" not in texts
+
+
+def test_us_units():
+    texts = by_label(with_summary(small_plan(), units="us"))
+    assert texts == by_label(small_plan(), "us")
+    assert texts["Sprayed"] == ["124 ac with 264 gal"]
+    assert texts["Flying"][0] == "17 min, 30.7 mi, 11.7 gal of fuel"
+
+
+def test_products_bound_and_credit():
+    texts = by_label(with_summary(oddly_named_plan(), lower_bound=270, gap=0.029))
+    assert texts["By product"][0] == "=1+1: 44 ha with 880 L in 2 sorties"
+    assert texts["Solver"] == ["search, lower bound 270.00, gap 2.90%"]
+    assert texts["Credit"] == [CREDIT]
+
+
+def test_many_reasons_are_cut_short_and_counted():
+    plan = plan_without_routes()
+    parcels = plan.parcels.iloc[[0] * 30].assign(reason=[f"{km} km out of range" for km in range(30)])
+    lines = by_label(dataclasses.replace(plan, parcels=parcels))["Left out"]
+    assert len(lines) == 9 and lines[-1].startswith("and 22 more")
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0, "0"), (0.04321, "0.0432"), (20, "20"), (31.26, "31.3"), (99.96, "100"), (12340.4, "12,340")],
+)
+def test_numbers_keep_three_digits(value, text):
+    assert number(value) == text
+
+
+def test_durations():
+    assert [duration(minutes) for minutes in (4.26, 59.7, 135)] == ["4.3 min", "1 h 00 min", "2 h 15 min"]

@@ -1,0 +1,161 @@
+import dataclasses
+import json
+
+import numpy as np
+import pytest
+import shapely
+from pydantic import ValidationError
+from pymavlink import mavwp
+from pymavlink.dialects.v20 import ardupilotmega as mav
+
+from otala_geo.export.options import ExportOptions
+from tests.support.exported import export, in_metres, plan_flying, worst_pass_error_m
+from tests.support.plans import small_plan
+
+
+def read_mission(path):
+    """(command, frame, seven parameters) for each item after home."""
+    if path.suffix == ".plan":
+        items = json.loads(path.read_text())["mission"]["items"]
+        return [(item["command"], item["frame"], item["params"]) for item in items]
+    loader = mavwp.MAVWPLoader()
+    items = [loader.wp(index) for index in range(1, loader.load(str(path)))]
+    return [(i.command, i.frame, [i.param1, i.param2, i.param3, i.param4, i.x, i.y, i.z]) for i in items]
+
+
+def switchings(items, command):
+    """The parameters of each such command, and the (longitude, latitude) of the waypoint before it."""
+    found, position = [], None
+    for kind, _, params in items:
+        if kind == mav.MAV_CMD_NAV_WAYPOINT:
+            position = params[5], params[4]
+        elif kind == command:
+            found.append((params, position))
+    return zip(*found, strict=True)
+
+
+def waypoints(plan, path):
+    """Rows of x, y and height."""
+    rows = np.array(
+        [params[4:] for kind, _, params in read_mission(path) if kind == mav.MAV_CMD_NAV_WAYPOINT]
+    )
+    return np.column_stack([in_metres(plan, rows[:, [1, 0]]), rows[:, 2]])
+
+
+@pytest.mark.parametrize("format_name", ["wpl", "qgc"])
+@pytest.mark.parametrize(
+    ("options", "command", "on", "off"),
+    [
+        ({}, mav.MAV_CMD_DO_SPRAYER, [1, 0], [0, 0]),
+        ({"sprayer": "relay", "sprayer_channel": 2}, mav.MAV_CMD_DO_SET_RELAY, [2, 1], [2, 0]),
+        (
+            {"sprayer": "servo", "sprayer_channel": 9, "servo_on": 1900},
+            mav.MAV_CMD_DO_SET_SERVO,
+            [9, 1900],
+            [9, 1000],
+        ),
+    ],
+)
+def test_the_sprayer_is_switched_at_both_ends_of_every_pass(tmp_path, format_name, options, command, on, off):
+    plan = small_plan()
+    *missions, _ = export(plan, format_name, tmp_path, **options).paths
+    for route, path, passes in zip(plan.routes.itertuples(), missions, (10, 12, 6), strict=True):
+        items = read_mission(path)
+        params, positions = switchings(items, command)
+        assert [first_two[:2] for first_two in params] == [on, off] * passes
+        assert worst_pass_error_m(plan, route.route_id, positions) < 0.02
+        assert route.geometry.distance(shapely.points(waypoints(plan, path)[:, :2])).max() < 0.02
+        assert (items[0][0], items[-1][0]) == (mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_RETURN_TO_LAUNCH)
+
+
+def test_passes_end_to_end_and_from_the_airfield_each_have_their_commands(tmp_path):
+    passes = [[(0, 0), (30, 0)], [(30, 0), (50, 0)], [(50, 0), (0, 0)]]
+    plan = plan_flying([(0, 0), (50, 0), (0, 0)], passes, turn_radius_m=0)
+    path = export(plan, "wpl", tmp_path, ferry_height=20).paths[0]
+    params, positions = switchings(read_mission(path), mav.MAV_CMD_DO_SPRAYER)
+    assert [first for first, *_ in params] == [1, 0] * 3
+    assert worst_pass_error_m(plan, 1, positions) < 0.02
+    assert waypoints(plan, path)[:, 0] == pytest.approx([0, 30, 50, 0], abs=0.02)
+
+
+def test_a_px4_plan_moves_only_the_chosen_actuator(tmp_path):
+    options = {"sprayer": "actuator", "sprayer_channel": 2, "height_reference": "home"}
+    path = export(small_plan(), "qgc", tmp_path, **options).paths[2]
+    params, _ = switchings(read_mission(path), 187)
+    assert list(params) == [[None, value, None, None, None, None, 0] for value in (1, -1) * 6]
+    mission = json.loads(path.read_text())["mission"]
+    assert (mission["firmwareType"], mission["vehicleType"]) == (
+        mav.MAV_AUTOPILOT_PX4,
+        mav.MAV_TYPE_QUADROTOR,
+    )
+    assert mission["plannedHomePosition"] == [45.3, 19.8, 0]
+
+
+@pytest.mark.parametrize(
+    ("reference", "frame"),
+    [
+        ("home", mav.MAV_FRAME_GLOBAL_RELATIVE_ALT),
+        ("terrain", mav.MAV_FRAME_GLOBAL_TERRAIN_ALT),
+        ("sea-level", mav.MAV_FRAME_GLOBAL),
+    ],
+)
+def test_every_position_has_the_height_and_its_reference(tmp_path, reference, frame):
+    path = export(small_plan(), "wpl", tmp_path, height=92.5, height_reference=reference).paths[0]
+    placed = (mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_WAYPOINT)
+    assert {(own, params[6]) for kind, own, params in read_mission(path) if kind in placed} == {(frame, 92.5)}
+
+
+@pytest.mark.parametrize(
+    ("aircraft", "profile"),
+    [
+        ({"turn_radius_m": 100}, [(700, 33), (1000, 3), (2000, 3), (2300, 33), (3000, 33), (0, 33)]),
+        ({"turn_radius_m": 100, "run_in_m": 50}, [(650, 33), (950, 3), (1000, 3), (2000, 3), (2300, 33)]),
+        ({"turn_radius_m": 0}, [(999, 33), (1000, 3), (2000, 3), (2001, 33), (3000, 33), (0, 33)]),
+    ],
+)
+def test_an_aeroplane_ramps_to_the_ferry_height_and_a_drone_rises_on_the_spot(tmp_path, aircraft, profile):
+    plan = plan_flying([(0, 0), (3000, 0), (0, 0)], [[(1000, 0), (2000, 0)]], **aircraft)
+    path = export(plan, "wpl", tmp_path, ferry_height=33).paths[0]
+    assert waypoints(plan, path)[: len(profile), [0, 2]] == pytest.approx(np.array(profile), abs=0.02)
+
+
+def test_a_short_hop_between_blocks_climbs_as_far_as_it_can(tmp_path):
+    plan = plan_flying([(0, 0), (3000, 0), (0, 0)], [[(1000, 0), (1500, 0)], [(1700, 0), (2000, 0)]])
+    plan = dataclasses.replace(plan, passes=plan.passes.assign(block_id=[1, 2]))
+    path = export(plan, "wpl", tmp_path, ferry_height=33).paths[0]
+    expected = np.array([(1500, 3), (1600, 13), (1700, 3)])
+    assert waypoints(plan, path)[2:5, [0, 2]] == pytest.approx(expected, abs=0.02)
+
+
+def test_missions_past_the_item_limit_are_named(tmp_path):
+    first, second, *_ = export(small_plan(), "wpl", tmp_path).paths
+    limit, longest = (len(path.read_text().splitlines()) - 1 for path in (first, second))
+    warnings = " ".join(export(small_plan(), "wpl", tmp_path, max_items=limit).warnings)
+    assert f"in 1 mission: {second.name} ({longest})" in warnings
+    assert "Over the limit" not in " ".join(export(small_plan(), "wpl", tmp_path, max_items=longest).warnings)
+
+
+MISSION = {"format": "wpl", "height": 3, "height_reference": "home"}
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"format": "qgc"}, "neither has a default"),
+        ({"format": "wpl", "height": 3}, "--height-reference"),
+        ({"format": "wpl", "height_reference": "home"}, "needs --height"),
+        ({"format": "kml", "height": 3}, "--height is for qgc and wpl"),
+        (MISSION | {"height": 0}, "must be above 0"),
+        (MISSION | {"height": float("nan")}, "finite"),
+        (MISSION | {"ferry_height": 2}, "must not be below"),
+        (MISSION | {"sprayer": "relay"}, "Give --sprayer-channel"),
+        (MISSION | {"sprayer": "servo", "sprayer_channel": 0}, "from 1 to 32"),
+        (MISSION | {"sprayer_channel": 9}, "needs --sprayer relay"),
+        (MISSION | {"servo_on": 1800}, "needs --sprayer servo"),
+        (MISSION | {"sprayer": "servo", "sprayer_channel": 9, "servo_on": 1000}, "must differ"),
+        (MISSION | {"sprayer": "actuator", "sprayer_channel": 1}, "for PX4"),
+    ],
+)
+def test_options_that_would_make_a_wrong_mission_are_refused(values, message):
+    with pytest.raises(ValidationError, match=message):
+        ExportOptions(**values)
