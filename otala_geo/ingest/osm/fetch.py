@@ -1,0 +1,35 @@
+"""`otala osm`: the layers of an extract, or of a download around some parcels."""
+
+from dataclasses import replace
+
+from otala_geo.ingest.osm.download import download
+from otala_geo.ingest.osm.extract import read_extract
+from otala_geo.ingest.osm.layers import LAYER_NAMES, OsmLayers, layers_of
+from otala_geo.ingest.osm.options import OsmOptions
+from otala_geo.ingest.osm.overpass import boxes_around
+from otala_geo.ingest.parcels import read_parcel_frame
+from otala_geo.progress import Progress
+from otala_geo.settings import Settings
+
+
+def fetch_layers(options: OsmOptions, progress: Progress) -> OsmLayers:
+    if options.extract:
+        with progress.stage("Reading the extract"):
+            elements = read_extract(options.extract)
+    else:
+        with progress.stage("Reading the parcels"):
+            selection = options.model_dump(include={"layer", "where", "parcels_crs"})
+            parcels = read_parcel_frame(
+                Settings(parcels=(options.around,), airfields=None, fleet=None, **selection)
+            )
+            boxes = boxes_around(parcels, options.margin)
+        with progress.stage("Downloading"):
+            elements = download(boxes, options, progress)
+    with progress.stage("Building the layers"):
+        layers = layers_of(elements)
+    if all(getattr(layers, name).empty for name in LAYER_NAMES):
+        doubt = (
+            "The OpenStreetMap data holds no feature at all. That does not mean that there are no obstacles."
+        )
+        return replace(layers, notes=(*layers.notes, doubt))
+    return layers

@@ -1,0 +1,115 @@
+"""The layers that `otala osm` writes and `--osm` applies."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from otala_geo.ingest.findings import listed
+from otala_geo.ingest.osm.airstrips import airstrips_of
+from otala_geo.ingest.osm.elements import Elements
+from otala_geo.ingest.osm.features import Feature, features_of
+from otala_geo.ingest.osm.tags import width_m
+
+CREDIT = "© OpenStreetMap contributors, ODbL"
+LAYER_NAMES = ("farmland", "water", "settlements", "hazards", "airstrips")
+
+
+@dataclass(frozen=True, eq=False)
+class OsmLayers:
+    """Frames in longitude and latitude, each with osm_id, kind and name.
+
+    water also has width_m, farmland has crop, and airstrips has surface and activation_cost.
+    extent: the ground that the data covers; None where that is not known.
+    date: of the data, as the source gives it; "" where it gives none.
+    notes: what is missing from the data, as sentences.
+    """
+
+    farmland: gpd.GeoDataFrame
+    water: gpd.GeoDataFrame
+    settlements: gpd.GeoDataFrame
+    hazards: gpd.GeoDataFrame
+    airstrips: gpd.GeoDataFrame
+    extent: shapely.Geometry | None
+    date: str
+    notes: tuple[str, ...]
+
+
+def layers_of(elements: Elements, region: shapely.Geometry | None = None) -> OsmLayers:
+    """Sort the elements into layers: all of them, or those near `region` (in degrees)."""
+    features = features_of(elements, region)
+    kept: dict[str, list[Feature]] = {name: [] for name in LAYER_NAMES}
+    for feature in filter(_is_usable, features):
+        kept[feature.rule.layer].append(feature)
+    water = _frame(kept["water"])
+    water["width_m"] = np.array([width_m(feature.tags) for feature in kept["water"]], dtype=float)
+    water.loc[shapely.get_dimensions(water.geometry.to_numpy()) != 1, "width_m"] = 0.0
+    return OsmLayers(
+        farmland=_frame(kept["farmland"], "crop"),
+        water=water,
+        settlements=_without_enclosed_buildings(_frame(kept["settlements"])),
+        hazards=_points_and_lines(_frame(kept["hazards"])),
+        airstrips=airstrips_of(_frame(kept["airstrips"], "surface")),
+        extent=_extent(elements),
+        date=elements.date[:10],
+        notes=tuple(_incomplete(features)),
+    )
+
+
+def _is_usable(feature: Feature) -> bool:
+    """Part of a stream is still worth keeping dry, but part of a field's edge is no field."""
+    return feature.whole or (feature.shape is not None and feature.rule.layer != "farmland")
+
+
+def _frame(features: list[Feature], *tag_keys: str) -> gpd.GeoDataFrame:
+    columns = {
+        "osm_id": [feature.osm_id for feature in features],
+        "kind": [feature.rule.kind for feature in features],
+        **{key: [feature.tags.get(key, "") for feature in features] for key in ("name", *tag_keys)},
+    }
+    frame = gpd.GeoDataFrame(columns, geometry=[feature.shape for feature in features], crs=4326)
+    return frame.astype(dict.fromkeys(columns, object))
+
+
+def _points_and_lines(hazards: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A tower's outline becomes its centre, and a power line stands for the poles and pylons on it."""
+    shapes, kind = hazards.geometry.to_numpy(), hazards["kind"]
+    shapes = np.where(shapely.get_dimensions(shapes) == 2, shapely.centroid(shapes), shapes)
+    on_line = shapely.STRtree(shapes).query(shapes[kind == "power line"], predicate="intersects")[1]
+    redundant = kind.isin(["pylon", "power pole"]) & hazards.index.isin(on_line)
+    return hazards.set_geometry(shapes, crs=4326)[~redundant].reset_index(drop=True)
+
+
+def _without_enclosed_buildings(settlements: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    shapes, building = settlements.geometry.to_numpy(), (settlements["kind"] == "building").to_numpy()
+    enclosed = shapely.STRtree(shapes[building]).query(shapes[~building], predicate="covers")[1]
+    return settlements.drop(index=np.flatnonzero(building)[np.unique(enclosed)]).reset_index(drop=True)
+
+
+def _extent(elements: Elements) -> shapely.Geometry | None:
+    """The bounds that the file states or, failing those, the box round what it holds."""
+    if elements.bounds:
+        return shapely.union_all(shapely.box(*np.transpose(elements.bounds)))
+    lonlat = np.vstack(
+        [np.empty((0, 2)), *(e.lonlat for e in (*elements.nodes.values(), *elements.ways.values()))]
+    )
+    known = lonlat[~np.isnan(lonlat[:, 0])]
+    return shapely.box(*known.min(axis=0) - 1e-7, *known.max(axis=0) + 1e-7) if len(known) else None
+
+
+def _incomplete(features: list[Feature]) -> Iterator[str]:
+    broken = [feature for feature in features if not feature.whole]
+    for outcome, group in (
+        ("Only the known part of their line or outline is used", [f for f in broken if _is_usable(f)]),
+        ("They are left out", [f for f in broken if not _is_usable(f)]),
+    ):
+        if group:
+            counts = ", ".join(f"{n} {layer}" for layer, n in Counter(f.rule.layer for f in group).items())
+            ids = listed((feature.osm_id for feature in group), 5)
+            yield (
+                f"OpenStreetMap features that the extract cuts, or whose outline is broken: {counts} "
+                f"({ids}). {outcome}. An extract cut with complete ways and multipolygons has more."
+            )

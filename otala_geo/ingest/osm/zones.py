@@ -1,0 +1,145 @@
+"""`--osm`: water and settlements as zones, and power lines and masts as hazards."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from otala_geo.errors import InputError
+from otala_geo.ingest.buffers import covering_buffer
+from otala_geo.ingest.findings import counted, listed
+from otala_geo.ingest.osm.extract import first_bytes, read_extract
+from otala_geo.ingest.osm.layers import CREDIT, OsmLayers, layers_of
+from otala_geo.ingest.osm.package import SQLITE_HEADER, read_package
+from otala_geo.ingest.osm.tags import RULES
+from otala_geo.settings import Settings
+
+_THINNEST_M = 0.5  # a line or a point needs some buffer to be a zone at all
+_ELSEWHERE_M = 5_000
+_PLACE_REACH_M = 300
+
+
+class OsmZones(NamedTuple):
+    """`zones` and `hazards` are as in Site."""
+
+    zones: gpd.GeoDataFrame
+    hazards: gpd.GeoDataFrame
+    notes: tuple[str, ...]
+    provenance: dict[str, str | float]
+
+
+def osm_zones(settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.ndarray) -> OsmZones:
+    """Apply `settings.osm` within `area`, which holds all that may be flown over.
+
+    `area` and the shapes of the `parcels` are in `crs`, as is the result.
+    """
+    path = settings.osm
+    if not isinstance(path, Path):
+        raise InputError("--osm takes a file: an OpenStreetMap extract, or the output of `otala osm`.")
+    reach_m = max(settings.water_buffer, settings.settlement_buffer, settings.hazard_buffer)
+    region = _in_degrees(area.buffer(reach_m), crs)
+    is_package = first_bytes(path) == SQLITE_HEADER
+    layers = read_package(path) if is_package else layers_of(read_extract(path), region)
+    water, settlements, hazards = (
+        frame[frame.intersects(region)].to_crs(crs)
+        for frame in (layers.water, layers.settlements, layers.hazards)
+    )
+    settlement_kind = "no_fly" if settings.settlements_no_fly else "no_spray"
+    half_width_m = water["width_m"].to_numpy() / 2
+    zones = [
+        _zones(water, "no_spray", "water", settings.water_buffer, half_width_m),
+        _zones(settlements, settlement_kind, "settlements", settings.settlement_buffer),
+    ]
+    notes = [
+        f"OpenStreetMap{f' as of {layers.date}' if layers.date else ''}: no spray within "
+        f"{settings.water_buffer:g} m of water; no {'flight' if settings.settlements_no_fly else 'spray'} "
+        f"within {settings.settlement_buffer:g} m of settlements; hazards are listed within "
+        f"{settings.hazard_buffer:g} m. Check these buffers against the label and the law. {CREDIT}.",
+        *layers.notes,
+        *_beyond_the_data(layers, settings, crs, area, parcels),
+        *_places_without_outline(settlements, settings),
+    ]
+    if water.empty and settlements.empty and hazards.empty:
+        notes.append(f"{path.name} has no water, settlement or hazard in this area. It may not be mapped.")
+    provenance: dict[str, str | float] = {
+        "credit": CREDIT,
+        "osm_date": layers.date,
+        "water_buffer_m": settings.water_buffer,
+        "settlement_buffer_m": settings.settlement_buffer,
+        "hazard_buffer_m": settings.hazard_buffer,
+    }
+    return OsmZones(pd.concat(zones, ignore_index=True), _hazards(hazards), tuple(notes), provenance)
+
+
+def _in_degrees(area: shapely.Geometry, crs: Any) -> shapely.Geometry:
+    to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+    west, south, east, north = to_degrees.transform_bounds(*area.bounds)
+    if west <= east:
+        return shapely.box(west, south, east, north)
+    return shapely.MultiPolygon([shapely.box(west, south, 180, north), shapely.box(-180, south, east, north)])
+
+
+def _zones(
+    features: gpd.GeoDataFrame, kind: str, layer: str, buffer_m: float, half_width_m: Any = 0.0
+) -> gpd.GeoDataFrame:
+    """Buffers that meet are merged: a village is then one obstacle, and not one for each house."""
+    shapes = shapely.make_valid(features.geometry.to_numpy())
+    metres = np.maximum(buffer_m + half_width_m, _THINNEST_M * (shapely.get_dimensions(shapes) < 2))
+    merged = shapely.get_parts(shapely.union_all(covering_buffer(shapes, metres)))
+    frame = gpd.GeoDataFrame(geometry=merged[~shapely.is_empty(merged)], crs=features.crs)
+    return frame.assign(kind=kind, source=f"OpenStreetMap {layer}", buffer_m=float(buffer_m))
+
+
+def _hazards(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    parts = features[["kind", "name", "geometry"]].explode(ignore_index=True)
+    shapes = parts.geometry.to_numpy()
+    outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
+    return parts.set_geometry(shapely.force_2d(outlines), crs=features.crs)
+
+
+def _beyond_the_data(
+    layers: OsmLayers, settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.ndarray
+) -> Iterator[str]:
+    """Where the data ends there are no zones, which must not pass for open country."""
+    parcels = parcels[shapely.area(parcels) > 0]
+    if layers.extent is None or not len(parcels):
+        return
+    name = settings.osm.name
+    near = layers.extent.intersection(_in_degrees(area.buffer(2 * _ELSEWHERE_M), crs))
+    known = gpd.GeoSeries([near.segmentize(0.01)], crs=4326).to_crs(crs).iloc[0]
+    shapely.prepare(known)
+    if not shapely.dwithin(known, parcels, _ELSEWHERE_M).any():
+        west, south, east, north = layers.extent.bounds
+        raise InputError(
+            f"{name} covers another place (latitude {south:.2f} to {north:.2f}, longitude {west:.2f} to "
+            f"{east:.2f}), and none of the parcels. Give an extract of their region."
+        )
+    if beyond := np.count_nonzero(~shapely.covers(known, parcels)):
+        yield (
+            f"The edge of {name} leaves out all or part of {counted(beyond, 'parcel')}. Water, settlements "
+            "and hazards beyond that edge are not known."
+        )
+    if settings.settlements_no_fly and not known.covers(area):
+        yield f"Routes keep out of the settlements in {name} only. Beyond its edge they may cross others."
+
+
+def _places_without_outline(settlements: gpd.GeoDataFrame, settings: Settings) -> Iterator[str]:
+    is_place = settlements["kind"].isin([rule.kind for rule in RULES["place"].values()])
+    is_point = is_place & (settlements.geom_type == "Point")
+    points = settlements[is_point]
+    built = shapely.STRtree(settlements[~is_point].geometry.to_numpy())
+    outlined = built.query(points.geometry.to_numpy(), predicate="dwithin", distance=_PLACE_REACH_M)[0]
+    bare = points[~np.isin(np.arange(len(points)), outlined)]
+    if len(bare):
+        names = listed(
+            name or f"an unnamed {kind}" for name, kind in zip(bare["name"], bare["kind"], strict=True)
+        )
+        yield (
+            f"OpenStreetMap has only a point for {names}, so only {settings.settlement_buffer:g} m round "
+            "that point is a zone. Draw the outline, and give it with --no-spray or --no-fly."
+        )
