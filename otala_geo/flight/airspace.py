@@ -4,7 +4,12 @@ import numpy as np
 import shapely
 
 from otala_geo.domain.arrays import Floats
-from otala_geo.flight.curves import CHORD_SAG, Curves, direct_legs, direct_lengths_m, draw
+from otala_geo.flight.curves import CHORD_SAG, Curves, draw
+from otala_geo.flight.detours import Detours
+from otala_geo.flight.legs import direct_lengths_m, direct_paths
+
+_MARGIN_M = 1.0
+_OUTLINE_TOLERANCE_M = 0.2
 
 
 class Airspace:
@@ -12,27 +17,48 @@ class Airspace:
 
     Poses are (N, 3) arrays of x, y and a heading in radians anticlockwise from east.
     A heading of NaN is free, as at an airfield.
+
+    Attributes:
+        open: whether there are no zones.
+        keep_out: the zones, with a margin that keeps the chords of drawn arcs out of them too.
+            No path starts, ends or passes in it.
     """
 
     def __init__(self, no_fly: shapely.Geometry, turn_radius_m: float) -> None:
         self.turn_radius_m = float(turn_radius_m)
         self.open = bool(no_fly.is_empty)
-        self.keep_out = shapely.buffer(no_fly, CHORD_SAG * self.turn_radius_m + 1)
-        if not self.open:
-            raise NotImplementedError("detours")
+        widened = shapely.buffer(no_fly, CHORD_SAG * self.turn_radius_m + _MARGIN_M, quad_segs=4)
+        self.keep_out = shapely.simplify(widened, _OUTLINE_TOLERANCE_M)
+        self._detours = None if self.open else Detours(self.keep_out, self.turn_radius_m)
 
     def lengths_m(self, starts: Floats, ends: Floats) -> Floats:
-        """For each row, the length of a short path from its start to its end; inf if none is found."""
-        return direct_lengths_m(_poses(starts), _poses(ends), self.turn_radius_m)
+        """For each row, the length of a short path from its start to its end; inf if none is found.
+
+        It is the shortest path where no zone is in the way, and does not depend on the other rows.
+        """
+        starts, ends = _poses(starts), _poses(ends)
+        if self._detours is None:
+            return direct_lengths_m(starts, ends, self.turn_radius_m)
+        return self._detours.lengths_m(starts, ends)
 
     def curves(self, starts: Floats, ends: Floats) -> Curves:
         """The paths that `lengths_m` measures, as polylines."""
         starts, ends = _poses(starts), _poses(ends)
-        return draw(direct_legs(starts, ends, self.turn_radius_m), ends, self.turn_radius_m)
+        if self._detours is None:
+            lengths, legs = direct_paths(starts, ends, self.turn_radius_m)
+        else:
+            lengths, legs = self._detours.paths(starts, ends)
+        return draw(legs, starts, ends, lengths, self.turn_radius_m)
 
     def pull_back_m(self, poses: Floats, most_m: Floats) -> Floats:
-        """How much earlier a straight run to each pose must end to leave room to turn; inf if too much."""
-        return np.zeros(len(poses))
+        """How much earlier a straight run to each pose must end to leave room for a whole circle.
+
+        The runs must lie outside `keep_out`. The result is inf where more than `most_m` is needed.
+        """
+        poses = _poses(poses)
+        if self._detours is None:
+            return np.zeros(len(poses))
+        return self._detours.pull_back_m(poses, np.full(len(poses), most_m, dtype=np.float64))
 
 
 def _poses(poses: Floats) -> Floats:

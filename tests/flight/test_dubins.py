@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from otala_geo.flight import dubins
-from otala_geo.flight.curves import advance
+from otala_geo.flight.legs import advance
 
 PI, FREE = math.pi, math.nan
 # Round numbers put poses on one line or one circle, where rounding could add a whole turn.

@@ -1,6 +1,7 @@
-"""Random poses, and measures of drawn curves."""
+"""Random poses and zones, and measures of drawn curves."""
 
 import numpy as np
+import shapely
 
 
 def random_poses(rng, count, span_m, free_share=0.0):
@@ -32,3 +33,17 @@ def assert_flyable(xy, start, end, length_m, radius_m):
     assert (bends < np.radians(10)).all()
     # The law of sines gives the circle through three vertices in a row.
     assert (np.abs(points[2:] - points[:-2]) >= 0.999 * radius_m * 2 * np.sin(bends)).all()
+
+
+def random_zones(rng, count, bounds, size_m):
+    """Stars, crescents, rings and crooked strips within the bounds, as one geometry."""
+    shapes = []
+    for centre in rng.uniform(bounds[:2], bounds[2:], (count, 2)):
+        size = size_m * rng.uniform(0.2, 1)
+        angles = np.linspace(0, 2 * np.pi, rng.integers(4, 16), endpoint=False)
+        tips = centre + size * rng.uniform(0.3, 1, (len(angles), 1)) * np.c_[np.cos(angles), np.sin(angles)]
+        disc = shapely.Point(centre).buffer(size, quad_segs=5)
+        bite = shapely.Point(centre + rng.normal(0, size / 3, 2)).buffer(0.7 * size, quad_segs=5)
+        strip = shapely.LineString(centre + rng.normal(0, size, (3, 2))).buffer(size / 20, quad_segs=2)
+        shapes.append([shapely.Polygon(tips), disc - bite, strip][rng.integers(3)])
+    return shapely.union_all(shapes)
