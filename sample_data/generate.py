@@ -20,6 +20,7 @@ STARTER = SAMPLE.parent / "otala_geo" / "cli" / "starter"
 CRS = "EPSG:32634"
 ORIGIN_M = (405_000, 5_048_000)  # every position below is in metres east and north of this
 LAND = shapely.box(-1000, -1000, 19_000, 14_000)
+SEED = 7
 PARCELS = 245
 STARTER_PARCELS = 16
 TRACK_M = 10
@@ -152,7 +153,7 @@ def write_airfields(rows: tuple, path: Path) -> None:
 
 
 def main() -> None:
-    fields = parcels(np.random.default_rng(7))
+    fields = parcels(np.random.default_rng(SEED))
     fields.to_file(SAMPLE / "parcels.shp", DBF_DATE_LAST_UPDATE="2026-01-01")
     write_airfields(AIRFIELDS, SAMPLE / "airfields.csv")
     write_geojson(on_the_map({"name": ["Canal"], "buffer_m": [45]}, [canal()]), SAMPLE / "canal.geojson")
