@@ -1,4 +1,4 @@
-"""Names for the array types that kernels take."""
+"""Names for array types."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,4 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Shapes = NDArray[np.object_]  # of shapely geometries

@@ -1,0 +1,64 @@
+"""Takes loads off the front of a way that is too big for one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from otala_geo.coverage.ways import Way
+from otala_geo.domain.arrays import Floats
+from otala_geo.flight.airspace import Airspace
+
+
+class Limits(NamedTuple):
+    """What one sortie can do."""
+
+    load_m2: float
+    range_m: float
+
+
+class Tally:
+    """Running totals along a way, flown from the first of `airfields` that reaches the most of its passes."""
+
+    def __init__(self, way: Way, airspace: Airspace, airfields: Floats, range_m: float) -> None:
+        layout, runs = way.layout, way.order.runs
+        starts, ends = way.poses()
+        straight_m = np.hypot(*(ends - starts)[:, :2].T)
+        self._start_m = np.r_[0, np.cumsum(straight_m[:-1] + airspace.lengths_m(ends[:-1], starts[1:]))]
+        self._end_m = self._start_m + straight_m
+        self._sprayed_m2 = np.r_[0, np.cumsum(layout.spray_m[runs] * layout.swath_m)]
+        self._ground_m2 = np.r_[0, np.cumsum(layout.wet_m2[runs].sum(axis=1) * layout.ground_per_wet)]
+        self._out_m = self._home_m = np.full(len(runs), math.inf)
+        reached = -1
+        for airfield in airfields:
+            poses = np.tile(airfield, (len(runs), 1))
+            out_m, home_m = airspace.lengths_m(poses, starts), airspace.lengths_m(ends, poses)
+            if (count := int((out_m + straight_m + home_m <= range_m).sum())) > reached:
+                reached, self._out_m, self._home_m = count, out_m, home_m
+            if reached == len(runs):
+                break
+
+    def passes_that_fit(self, first: int, limits: Limits) -> int:
+        """How many passes from the `first` on make one sortie; 0 if that one cannot be flown."""
+        ends = [
+            np.searchsorted(total_m2, total_m2[first] + limits.load_m2, side="right") - 1
+            for total_m2 in (self._sprayed_m2, self._ground_m2)
+        ]
+        within = slice(first, min(ends))
+        sortie_m = self._out_m[first] + self._end_m[within] - self._start_m[first] + self._home_m[within]
+        fitting = np.flatnonzero(sortie_m <= limits.range_m)
+        return int(fitting[-1]) + 1 if len(fitting) else 0
+
+
+def columns_needed(way: Way, limits: Limits, ferry_m: float, radius_m: float) -> int:
+    """Into how many lengths the passes must be cut for a sortie to fly at least out and back."""
+    layout = way.layout
+    longest_m = float((layout.passes.high_u - layout.passes.low_u).max())
+    by_load = layout.spray_m.max() * layout.swath_m * layout.ground_per_wet / limits.load_m2
+    spare_m = limits.range_m - ferry_m - 4 * math.pi * radius_m
+    by_range = longest_m / spare_m if spare_m > 0 else 0.0
+    if max(by_load, by_range) <= 0.5:
+        return 1
+    # Passes shorter than their turns, or than a few swaths, would be no way to treat a field.
+    most = longest_m // max(4 * layout.swath_m, 2 * radius_m * (by_range > by_load))
+    return max(1, int(min(math.ceil(4 * max(by_load, by_range)), most)))

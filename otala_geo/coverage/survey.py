@@ -1,0 +1,135 @@
+"""Chooses a patch's direction and lines for one aircraft type, and finds the ways to fly them."""
+
+import math
+
+import numpy as np
+import shapely
+
+from otala_geo.coverage.clearance import ways_beside_zones, with_room_to_turn
+from otala_geo.coverage.lattice import FLUSH_BOTH, FLUSH_HIGH, FLUSH_LOW, Fit, lines_over, spans_of
+from otala_geo.coverage.layout import Layout, lay_out
+from otala_geo.coverage.outlines import Outlines
+from otala_geo.coverage.patch import Patch
+from otala_geo.coverage.patterns import best_pattern
+from otala_geo.coverage.scene import Scene
+from otala_geo.coverage.ways import Order, Way, distinct, measured, ways_in_open_air
+from otala_geo.domain.arrays import Floats
+
+# Prices for choosing between layouts, as multiples of what the same area costs to fly.
+_DRY_PRICE = 3.0
+_SPILL_PRICE = 0.5
+_UNDER_NEED_PRICE = 20.0
+_DIFFERENT = math.radians(30)
+_CLOSE_CALL = 1.03
+_INSETS = (0.0, 0.1, 0.3)  # in swaths: an edge that is not quite straight needs some
+
+
+class Survey:
+    """One patch as one type would fly it."""
+
+    def __init__(self, scene: Scene, patch: Patch, kind: int) -> None:
+        self._scene, self._patch = scene, patch
+        self._flying, self._airspace = scene.flying[kind], scene.airspace[kind]
+        self._near_no_fly = bool(
+            len(scene.keep_out)
+            and scene.near_no_fly(np.array([shapely.GeometryCollection(list(patch.polygons))]), self._flying)[
+                0
+            ]
+        )
+
+    def best_ways(self, headings: Floats) -> list[Way]:
+        """Ways in the best direction and, if it can be of use, in a different one. Empty if there is none.
+
+        `headings` has rows of a heading and its estimated length.
+        """
+        layouts = self._ranked_layouts(headings[np.argsort(headings[:, 1], kind="stable")])
+        ways: list[Way] = []
+        while layouts and not ways:
+            ways = self.ways(layouts.pop(0))
+        if not ways:
+            return []
+        first = ways[0].layout
+        for layout in layouts:
+            if _different(layout.heading, first.heading):
+                as_wet = layout.wet_m2.sum(axis=0) >= np.minimum(
+                    first.wet_m2.sum(axis=0), self._patch.need_m2
+                )
+                as_good = as_wet.all() and layout.wet_m2.sum() >= 0.998 * first.wet_m2.sum()
+                if as_good and layout.load_m2 <= 1.01 * first.load_m2:
+                    ways += [w for w in self.ways(layout) if w.length_m < ways[0].length_m + self._leeway_m()]
+                break
+        return ways
+
+    def laid(self, heading: float, lines: Floats) -> Layout:
+        layout = lay_out(self._patch, heading, lines, self._flying.swath_m, self._scene.settings.edge)
+        if self._near_no_fly:
+            return with_room_to_turn(layout, self._flying.run_in_m, self._airspace, self._scene.keep_out)
+        return layout
+
+    def ways(self, layout: Layout, known: Order | None = None) -> list[Way]:
+        """The best way from each corner, shortest first. A `known` order competes with the patterns."""
+        if not len(layout.v):
+            return []
+        upwind_v = self._scene.upwind_v(self._patch.parcels[0], layout.heading)
+        if self._near_no_fly:
+            ways = ways_beside_zones(layout, self._flying, upwind_v, self._airspace)
+        else:
+            ways = ways_in_open_air(layout, self._flying, upwind_v)
+        if known is None:
+            return distinct(ways)
+        both_ways = [known.runs] if upwind_v else [known.runs, known.runs[::-1]]
+        orders = [Order(known.pattern, runs, backward) for runs in both_ways for backward in (0, 1)]
+        followed, _ = measured(layout, orders, self._flying.run_in_m, self._airspace)
+        return distinct([way for way in ways if way.layout is layout] + followed)
+
+    def _ranked_layouts(self, headings: Floats) -> list[Layout]:
+        hemmed_in = self._near_no_fly or len(self._patch.zones) or self._scene.settings.edge == "inside"
+        tried = headings[:, 0] if hemmed_in else self._shortlist(headings)
+        flying_price = headings[0, 1] / self._patch.area_m2.sum()
+        scored = [self._scored(heading, self._scene.fit, flying_price) for heading in tried]
+        if hemmed_in:
+            # A swath that would overhang is lost whole, so it matters which side the lines start from.
+            promising = [layout.heading for _, layout in sorted(scored, key=lambda pair: pair[0])[:2]]
+            scored += [
+                self._scored(heading, self._flush(anchor, inset), flying_price)
+                for heading in dict.fromkeys([*promising, *headings[:2, 0]])
+                for anchor in (FLUSH_BOTH, FLUSH_LOW, FLUSH_HIGH)
+                for inset in _INSETS
+            ]
+        return [layout for score, layout in sorted(scored, key=lambda pair: pair[0]) if math.isfinite(score)]
+
+    def _flush(self, anchor: int, inset: float) -> Fit:
+        clearance_m = 0.05 if len(self._patch.zones) else 0.0
+        return Fit(anchor, max(inset * self._flying.swath_m, clearance_m), self._scene.fit.slack)
+
+    def _shortlist(self, headings: Floats) -> list[float]:
+        """The few that are nearly the shortest, and the shortest of another direction."""
+        best, best_m = headings[0]
+        close = [heading for heading, length_m in headings[:4] if length_m <= _CLOSE_CALL * best_m]
+        useful = headings[headings[:, 1] < best_m + self._leeway_m(), 0]
+        return list(dict.fromkeys(close + [heading for heading in useful if _different(heading, best)][:1]))
+
+    def _leeway_m(self) -> float:
+        """About the most that a better entry and exit can save."""
+        return 2 * math.pi * self._flying.radius_m + math.sqrt(self._patch.area_m2.sum())
+
+    def _scored(self, heading: float, fit: Fit, flying_price: float) -> tuple[float, Layout]:
+        """A layout and its length, plus a price for what it leaves dry and what it spills."""
+        first, edges = self._patch.in_frame(heading)
+        layout = self.laid(
+            heading, lines_over(spans_of(Outlines(first[:-1], edges)), self._flying.swath_m, fit)
+        )
+        if not len(layout.v):
+            return math.inf, layout
+        wet_m2, area_m2 = layout.wet_m2.sum(axis=0), self._patch.area_m2
+        under_m2 = self._patch.need_m2 - wet_m2
+        penalty_m2 = (
+            _DRY_PRICE * (area_m2.sum() - wet_m2.sum())
+            + _SPILL_PRICE * (layout.spray_m.sum() * layout.swath_m - wet_m2.sum())
+            + (_UNDER_NEED_PRICE * under_m2 + area_m2 / 4)[under_m2 > 0].sum()
+        )
+        return best_pattern(layout.passes, 0, self._flying, 0)[0] + flying_price * penalty_m2, layout
+
+
+def _different(heading: float, other: float) -> bool:
+    return abs(math.sin(heading - other)) > math.sin(_DIFFERENT)
