@@ -1,0 +1,100 @@
+"""Draws a solution: each sortie's route, its passes, and the ferry legs between its blocks."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from otala_geo.coverage.lattice import HAIRLINE_M
+from otala_geo.coverage.outlines import to_grid
+from otala_geo.coverage.ways import Way
+from otala_geo.domain.arrays import Floats, Ints, Shapes
+from otala_geo.planning.network import Network
+from otala_geo.solvers.solution import Sortie
+
+
+@dataclass(frozen=True)
+class Flight:
+    """One sortie's curve."""
+
+    sortie: Sortie
+    xy: Floats
+    leg_first: Ints  # where each ferry leg starts in xy: one leg to each block, and one home
+    leg_last: Ints
+    leg_m: Floats
+    length_m: float
+
+    def legs(self) -> list[Floats]:
+        return [self.xy[first : last + 1] for first, last in zip(self.leg_first, self.leg_last, strict=True)]
+
+    def over_blocks(self) -> list[Floats]:
+        ends = zip(self.leg_last[:-1], self.leg_first[1:], strict=True)
+        return [self.xy[first : last + 1] for first, last in ends]
+
+
+def fly(network: Network, sortie: Sortie) -> Flight:
+    airfield = network.scene.site.airfields.geometry.array[sortie.airfield]
+    home = np.array([[airfield.x, airfield.y, np.nan]])
+    starts, ends = zip(*(network.ways[way].poses() for way in sortie.ways), strict=True)
+    turn_from, turn_to = np.concatenate([home, *ends]), np.concatenate([*starts, home])
+    curves = network.scene.airspace[sortie.kind].curves(turn_from, turn_to)
+    straight_m = np.hypot(*(turn_from[1:] - turn_to[:-1])[:, :2].T).sum()
+    legs = np.cumsum([0, *map(len, starts)])
+    length_m = float(straight_m + curves.length_m.sum())
+    return Flight(
+        sortie, curves.xy, curves.first[legs], curves.first[legs + 1] - 1, curves.length_m[legs], length_m
+    )
+
+
+def lines_of(vertices: list[Floats]) -> Shapes:
+    """A line through each array of points."""
+    line = np.repeat(np.arange(len(vertices)), [len(xy) for xy in vertices])
+    return shapely.linestrings(np.concatenate([np.empty((0, 2)), *vertices]), indices=line)
+
+
+def passes_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
+    site = network.scene.site
+    visits = [
+        (route, network.ways[way]) for route, flight in enumerate(flights, 1) for way in flight.sortie.ways
+    ]
+    stretches = [_stretches(way) for _, way in visits]
+    counts = [len(parcels) for parcels, _ in stretches]
+    route_id = np.repeat(np.array([route for route, _ in visits], dtype=np.int64), counts)
+    parcels = np.concatenate([np.empty(0, dtype=np.int64), *(parcels for parcels, _ in stretches)])
+    columns = {
+        "route_id": route_id,
+        "seq": rank_within(route_id),
+        "parcel_id": site.parcels["parcel_id"].array.take(parcels),
+        "swath_m": np.repeat([way.layout.swath_m for _, way in visits], counts),
+        "block_id": np.repeat(np.arange(1, len(visits) + 1), counts),
+    }
+    ends = np.concatenate([np.empty((0, 2, 2)), *(ends for _, ends in stretches)])
+    return gpd.GeoDataFrame(columns, geometry=shapely.linestrings(ends), crs=site.parcels.crs)
+
+
+def ferries_layer(flights: list[Flight], routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    route = np.repeat(np.arange(len(flights)), [len(flight.leg_m) for flight in flights])
+    legs = pd.DataFrame(routes[["route_id", "aircraft_id", "unit"]].iloc[route]).reset_index(drop=True)
+    legs.insert(1, "seq", rank_within(route))
+    legs["length_km"] = np.concatenate([[], *(flight.leg_m for flight in flights)]) / 1000
+    lines = lines_of([leg for flight in flights for leg in flight.legs()])
+    return gpd.GeoDataFrame(legs, geometry=lines, crs=routes.crs)
+
+
+def rank_within(groups: Ints) -> Ints:
+    """1, 2, 3 and so on within each run of the sorted `groups`."""
+    return np.arange(1, len(groups) + 1) - np.searchsorted(groups, groups)
+
+
+def _stretches(way: Way) -> tuple[Ints, Floats]:
+    """The parcel and the two ends of each stretch, in the order and direction flown."""
+    layout = way.layout
+    run, parcel, low_u, high_u = layout.stretches
+    low_u, high_u = low_u + HAIRLINE_M, high_u - HAIRLINE_M
+    step = np.argsort(way.order.runs)[run]
+    backward = (step + way.order.backward) % 2 == 1
+    order = np.lexsort((np.where(backward, -low_u, low_u), step))
+    u = np.where(backward[:, None], np.column_stack([high_u, low_u]), np.column_stack([low_u, high_u]))
+    return parcel[order], to_grid(u, layout.v[run, None], layout.heading)[order]
