@@ -1,5 +1,35 @@
-"""Plans aerial field treatment."""
+"""Plans aerial field treatment. The names in `__all__` are the whole public API."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from otala_geo.errors import InputError, OtalaError, OutputError, VerificationError
 from otala_geo.version import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from otala_geo.api import Plan, check_plan, export_plan, plan, read_plan, write_plan
+
+__all__ = [
+    "InputError",
+    "OtalaError",
+    "OutputError",
+    "Plan",
+    "VerificationError",
+    "__version__",
+    "check_plan",
+    "export_plan",
+    "plan",
+    "read_plan",
+    "write_plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The GIS libraries take a second to load, and `otala --help` should not wait for them."""
+    if name in __all__:
+        return getattr(import_module("otala_geo.api"), name)
+    raise AttributeError(f"module 'otala_geo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,62 @@
+"""The functions that programs may rely on from release to release."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export import formats, geopackage
+from otala_geo.export.formats import Exported
+from otala_geo.export.options import ExportOptions
+from otala_geo.pipeline import make_plan
+from otala_geo.planning import check
+from otala_geo.progress import Progress
+from otala_geo.settings import Settings, parse_settings
+
+FilePath = str | os.PathLike[str]
+
+
+def plan(parcels: Any, airfields: Any, fleet: Any, **options: Any) -> Plan:
+    """Plan the treatment of the parcels. The plan is verified, and nothing is written.
+
+    Each input is a path or a (Geo)DataFrame; `parcels` may be a list of them. `options` are those of
+    `otala plan`, named as in a pipeline file: `rate=10, join_gap=300`.
+
+    Raises InputError for bad input. Parcels that cannot be flown are no error: see `Plan.complete`.
+    """
+    values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
+    return make_plan(parse_settings(Settings, values, "otala_geo.plan"), Progress())
+
+
+def write_plan(plan: Plan, path: FilePath) -> Path:
+    """Store the plan as a GeoPackage, whole or not at all, and return the path written.
+
+    That is another name beside `path` if a program such as QGIS holds the file there.
+    """
+    return geopackage.write_plan(plan, Path(path), _input_files(plan))
+
+
+def read_plan(path: FilePath) -> Plan:
+    """Open a plan stored by this release or an earlier one."""
+    return geopackage.read_plan(Path(path))
+
+
+def check_plan(plan: Plan) -> list[str]:
+    """Verify the plan from its geometry. Returns each fault as a sentence; none if the plan is sound."""
+    return check.check_plan(plan)
+
+
+def export_plan(plan: Plan, path: FilePath, format: str, **options: Any) -> Exported:
+    """Write a report, load sheets or cockpit files. `format` and `options` are those of `otala export`.
+
+    The result has `paths`, the files written, and `warnings`.
+    """
+    chosen = parse_settings(ExportOptions, {"format": format, **options}, "otala_geo.export_plan")
+    return formats.export_plan(plan, chosen, Path(path))
+
+
+def _input_files(plan: Plan) -> list[Path]:
+    """An earlier plan can be a source of parcels, airfields or zones, and must then not be replaced."""
+    values = plan.summary.get("settings", {}).values()
+    sources = [source for value in values for source in (value if isinstance(value, list) else [value])]
+    return [Path(source) for source in sources if str(source).lower().endswith(".gpkg")]
