@@ -31,7 +31,7 @@ def add_attributes(db: sqlite3.Connection, attributes: pd.DataFrame) -> None:
     for function in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
         db.create_function(function, 1, lambda _: None)
     db.executemany(
-        f"UPDATE parcels SET {', '.join(f'{name} = ?' for name in names)} WHERE _rowid_ = ?",
+        f"UPDATE parcels SET {', '.join(f'{name} = ?' for name in names)} WHERE {_key(db)} = ?",
         zip(*columns, range(1, len(attributes) + 1), strict=True),
     )
 
@@ -40,8 +40,12 @@ def read_attributes(db: sqlite3.Connection, names: list[str]) -> dict[str, pd.Se
     if not names:
         return {}
     declared = column_types(db, "parcels")
-    rows = db.execute(f"SELECT {', '.join(map(quoted, names))} FROM parcels ORDER BY _rowid_").fetchall()
+    rows = db.execute(f"SELECT {', '.join(map(quoted, names))} FROM parcels ORDER BY {_key(db)}").fetchall()
     return {name: _restored(declared[name], [row[i] for row in rows]) for i, name in enumerate(names)}
+
+
+def _key(db: sqlite3.Connection) -> str:
+    return quoted(db.execute("SELECT name FROM pragma_table_info('parcels') WHERE pk").fetchone()[0])
 
 
 def _stored(column: pd.Series) -> tuple[str, list[Any]]:

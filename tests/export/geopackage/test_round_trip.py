@@ -67,6 +67,7 @@ def test_attributes_of_every_type_and_name_are_unharmed(path):
 
     kept = {
         "fid": pd.Series([7] * 6),
+        "_rowid_": pd.Series(range(6, 0, -1)),
         "GEOM": column("007", "", "žito 小麦"),
         'say "when"; --': column("x"),
         "cadastre": column(2**63 - 1, -(2**53) - 1, dtype="Int64"),
