@@ -1,58 +1,93 @@
 """All of a job's inputs, read into one Site."""
 
+from dataclasses import replace
+
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.site import Site
-from otala_geo.ingest.parcels import read_parcel_frame
+from otala_geo.ingest.airfields import read_airfields
+from otala_geo.ingest.attributes import storable
+from otala_geo.ingest.findings import Findings
+from otala_geo.ingest.fleet import read_fleet
+from otala_geo.ingest.flights import read_impossible_flights
+from otala_geo.ingest.outlines import prepare_outlines
+from otala_geo.ingest.overlaps import share_ground
+from otala_geo.ingest.parcels import read_parcel_records
+from otala_geo.ingest.reach import nearby_airfields, reach_km
+from otala_geo.ingest.surroundings import Surroundings
+from otala_geo.ingest.treatment import read_treatment
+from otala_geo.ingest.zones import read_zones, zone_frame
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 
+OSM_MARGIN_M = 5000  # round the parcels and airfields: room for turns and detours
+
 
 def read_site(settings: Settings, progress: Progress) -> Site:
-    """Read and project everything that the settings name."""
-    with progress.stage("Reading"):
-        frame = read_parcel_frame(settings)
-        west, south, east, north = frame.to_crs(4326).total_bounds
-        crs = pyproj.CRS(
-            f"+proj=tmerc +lon_0={(west + east) / 2:.2f} +lat_0={(south + north) / 2:.2f} +datum=WGS84"
-        )
-        shapes = shapely.make_valid(
-            frame.geometry.force_2d().to_crs(crs).to_numpy(), method="structure", keep_collapsed=False
-        )
-        ids = frame[settings.id_field or "id"] if (settings.id_field or "id") in frame else frame.index + 1
-        parcels = gpd.GeoDataFrame(
-            {
-                "parcel_id": ids.astype(str),
-                "rate_l_ha": settings.rate,
-                "product": "",
-                "heading_deg": np.nan,
-                "aircraft": [()] * len(frame),
-                "skip_reason": "",
-            },
-            geometry=shapes,
-            crs=crs,
-        )
-        table = pd.read_csv(settings.airfields, dtype={"id": str})
-        airfields = gpd.GeoDataFrame(
-            {
-                "airfield_id": table["id"],
-                "name": table.get("name", ""),
-                "activation_cost": table["activation_cost"].astype(float),
-            },
-            geometry=gpd.points_from_xy(table["longitude"], table["latitude"], crs=4326),
-        ).to_crs(crs)
-        fleet = tuple(Aircraft(**row) for row in pd.read_csv(settings.fleet).to_dict("records"))
-        return Site(
-            parcels=parcels,
-            ground=parcels.geometry.copy(),
-            attributes=pd.DataFrame(frame.drop(columns="geometry")),
-            airfields=airfields,
-            fleet=fleet,
-            zones=gpd.GeoDataFrame({"kind": [], "source": [], "buffer_m": []}, geometry=[], crs=crs),
-            hazards=gpd.GeoDataFrame({"kind": [], "name": []}, geometry=[], crs=crs),
-        )
+    """Read, check and project everything that the settings name. One InputError names every fault found."""
+    with progress.stage("Reading the inputs"):
+        site = _read_own_files(settings)
+    if settings.osm is not None:
+        with progress.stage("Reading OpenStreetMap"):
+            site = _with_osm(site, settings)
+    return site
+
+
+def _read_own_files(settings: Settings) -> Site:
+    """Each step runs if those it needs did, so that one file's fault hides as few others as possible."""
+    findings = Findings()
+    attempt = findings.attempt
+    records = attempt(read_parcel_records, settings, findings)
+    outlines = records and attempt(prepare_outlines, records, settings.crs, findings)
+    candidates = attempt(read_airfields, settings, findings)
+    airfield_ids = set(candidates.rows["airfield_id"]) if candidates else None
+    fleet: tuple[Aircraft, ...] = attempt(read_fleet, settings, airfield_ids, findings) or ()
+
+    treatment = airfields = surroundings = None
+    flights = records and attempt(read_impossible_flights, settings, records, findings)
+    if records and outlines:
+        aircraft_ids = [aircraft.id for aircraft in fleet] or None
+        treatment = attempt(read_treatment, records, outlines.reasons == "", aircraft_ids, settings, findings)
+        surroundings = Surroundings(outlines.crs, shapely.box(*shapely.total_bounds(outlines.shapes)))
+        if candidates:
+            airfields = attempt(nearby_airfields, candidates, outlines, records.source_crs, fleet, findings)
+    zones = read_zones(settings, surroundings, 1000 * reach_km(fleet), findings)
+    if findings.faults or not (records and outlines) or treatment is None:
+        raise findings.error()
+
+    crs = outlines.crs
+    ground, reasons = share_ground(treatment, outlines.shapes, outlines.reasons, findings)
+    text = pd.Series([], dtype=str)
+    return Site(
+        parcels=gpd.GeoDataFrame(
+            treatment.assign(skip_reason=list(reasons)), geometry=outlines.shapes, crs=crs
+        ),
+        ground=gpd.GeoSeries(ground, crs=crs),
+        attributes=storable(records.attributes, treatment, findings),
+        airfields=airfields,
+        fleet=fleet,
+        zones=zone_frame(crs, zones),
+        hazards=gpd.GeoDataFrame({"kind": text, "name": text}, geometry=[], crs=crs),
+        impossible_flights=flights or frozenset(),
+        notes=tuple(findings.notes),
+    )
+
+
+def _with_osm(site: Site, settings: Settings) -> Site:
+    from otala_geo.ingest.osm.zones import osm_zones  # osmnx is slow to import
+
+    crs = site.parcels.crs
+    flown = shapely.box(*shapely.total_bounds([*site.parcels.geometry, *site.airfields.geometry]))
+    found = osm_zones(
+        settings, crs, flown.buffer(OSM_MARGIN_M, join_style="mitre"), site.parcels.geometry.to_numpy()
+    )
+    return replace(
+        site,
+        zones=zone_frame(crs, [site.zones, found.zones]),
+        hazards=found.hazards,
+        notes=(*site.notes, *found.notes),
+        provenance=dict(found.provenance),
+    )

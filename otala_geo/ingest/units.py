@@ -1,0 +1,7 @@
+"""US and nautical units, by their exact definitions."""
+
+LITRES_PER_GALLON = 3.785411784
+METRES_PER_FOOT = 0.3048
+KM_PER_MILE = 1.609344
+KMH_PER_KNOT = 1.852
+HECTARES_PER_ACRE = 0.40468564224

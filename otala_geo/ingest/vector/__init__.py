@@ -1,0 +1,1 @@
+"""GIS files of the listed formats, to shapes and attributes."""
