@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from otala_geo.export.geopackage import write_plan
+from tests.support.gis_tools import open_in_qgis, validator_faults
 from tests.support.layers import sql
 from tests.support.plans import plan_without_routes, small_plan
-from tests.support.qgis import open_in_qgis, validator_faults
 
 AIRCRAFT = """a"b' <i>&amp; [% 1 %]"""
 AIRFIELD = "<b>Šid</b> & [% 2 %]"

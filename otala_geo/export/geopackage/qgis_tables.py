@@ -27,11 +27,12 @@ def add_qgis_tables(db: sqlite3.Connection, plan: Plan, file_name: str) -> None:
     styles = {name: style for name, style in layer_styles(plan).items() if name in stored}
     columns = {name: list(column_types(db, name)) for name in styles}
     columns["parcels"] = list(LAYERS["parcels"].columns)  # the user's attributes keep their own names
-    _add_styles(db, styles, columns)
+    add_styles(db, styles, columns)
     _add_project(db, project_xml(plan, file_name, styles, columns))
 
 
-def _add_styles(db: sqlite3.Connection, styles: dict[str, Style], columns: dict[str, list[str]]) -> None:
+def add_styles(db: sqlite3.Connection, styles: dict[str, Style], columns: dict[str, list[str]]) -> None:
+    """Store each layer's default style. `columns` are those of each layer that get an alias."""
     db.execute(_STYLES_TABLE)
     db.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
@@ -44,7 +45,7 @@ def _add_styles(db: sqlite3.Connection, styles: dict[str, Style], columns: dict[
         db.execute(
             "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
             "styleName, styleQML, styleSLD, useAsDefault, description) VALUES ('', '', ?, ?, ?, ?, '', 1, ?)",
-            (name, geometry.get(name, ""), name, qml, LAYERS[name].description),
+            (name, geometry.get(name, ""), name, qml, style.title),
         )
 
 

@@ -66,7 +66,7 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
     hazard = palette.HAZARD_COLOUR
     hazard_name = """trim(concat("kind", ' ', "name"))"""
     return {
-        "airfields": _airfields(),
+        "airfields": airfields_style(),
         "hazard_points": Style(
             "Hazards: masts",
             hazard_name,
@@ -102,13 +102,13 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             scales=zoomed_out,
         ),
         "zones": _zones(),
-        "parcels": _parcels(detail),
+        "parcels": parcels_style(detail),
         "fleet": Style("Fleet", '"id"'),
         "summary": Style("Summary", '"key"'),
     }
 
 
-def _airfields() -> Style:
+def airfields_style() -> Style:
     name = """coalesce(nullif("name", ''), "airfield_id")"""
     used = symbol(
         "marker", marker("circle", 5, palette.INK, WHITE, 0.5), marker("star", 3.4, WHITE, palette.INK, 0)
@@ -140,7 +140,8 @@ def _zones() -> Style:
     return Style("Zones", """concat("kind", ': ', "source")""", categorized("kind", kinds))
 
 
-def _parcels(detail_scale: int) -> Style:
+def parcels_style(detail_scale: int) -> Style:
+    """By status, and labelled from 1:`detail_scale` inwards; always, if that is 0."""
     statuses = []
     for status, colour in palette.STATUS_COLOURS.items():
         outline = palette.STATUS_OUTLINES[status]
