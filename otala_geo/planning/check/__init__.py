@@ -6,8 +6,8 @@ Nothing here calls the code that made the plan, so that a mistake there is not r
 from otala_geo.domain.plan import Plan
 from otala_geo.planning.check.coverage import check_coverage
 from otala_geo.planning.check.curves import check_curves
-from otala_geo.planning.check.layers import check_layers, typed_layers
-from otala_geo.planning.check.limits import check_sorties, check_units
+from otala_geo.planning.check.layers import check_layers, typed_layers, with_aircraft
+from otala_geo.planning.check.limits import check_sorties, check_times, check_units
 from otala_geo.planning.check.passes import check_loads, check_passes
 from otala_geo.planning.check.references import check_references
 from otala_geo.planning.check.totals import check_costs, check_totals
@@ -25,10 +25,12 @@ def check_plan(plan: Plan) -> list[str]:
     plan = typed_layers(plan)
     if faults := list(check_references(plan)):
         return faults
+    plan = with_aircraft(plan)
     return [
         *check_curves(plan),
         *check_sorties(plan),
         *check_units(plan),
+        *check_times(plan),
         *check_passes(plan),
         *check_loads(plan),
         *check_coverage(plan),

@@ -9,7 +9,7 @@ import shapely
 
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import Plan
-from otala_geo.planning.check.faults import report, routes_with_aircraft
+from otala_geo.planning.check.faults import report
 
 _AT_AIRFIELD_M = 0.5
 _LENGTH_TOLERANCE = 0.0045  # 0.3% for the CRS, and 0.13% by which chords of 10° fall short of their arc
@@ -23,7 +23,7 @@ _ROUTES_AT_ONCE = 500
 def check_curves(plan: Plan) -> Iterator[str]:
     if plan.routes.empty:
         return
-    routes, lines = routes_with_aircraft(plan), plan.routes.geometry.to_numpy()
+    routes, lines = plan.routes, plan.routes.geometry.to_numpy()
     home = plan.airfields.set_index("airfield_id").geometry.loc[routes["airfield_id"]].to_numpy()
     for end, verb in ((0, "starts"), (-1, "ends")):
         off_m = shapely.distance(shapely.get_point(lines, end), home)

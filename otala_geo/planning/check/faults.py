@@ -33,14 +33,6 @@ def exceeds(value: Any, limit: Any) -> Bools:
     return np.asarray(value > limit * (1 + 5e-5))
 
 
-def routes_with_aircraft(plan: Plan) -> pd.DataFrame:
-    """Each route beside its aircraft's columns, with the `hours` and `burnt_l` that its length implies."""
-    fleet = plan.fleet.set_index("id").rename(columns={"fuel_l": "tank_l"})
-    routes = plan.routes.join(fleet, on="aircraft_id")
-    hours = routes["length_km"] / routes["speed_kmh"]
-    return routes.assign(hours=hours, burnt_l=hours * routes["burn_l_per_h"])
-
-
 def sum_by_route(plan: Plan, route_ids: pd.Series, values: Any) -> np.ndarray:
     """The sum of `values` for each route, in the order of the routes layer."""
     position = pd.Index(plan.routes["route_id"]).get_indexer(route_ids)

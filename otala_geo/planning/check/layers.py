@@ -75,18 +75,24 @@ def check_layers(plan: Plan) -> Iterator[str]:
 
 
 def typed_layers(plan: Plan) -> Plan:
-    """A plan that has passed `check_layers`, cut down to the columns checked, each of one plain type."""
+    """A plan that has passed `check_layers`, cut down to the columns checked, each of one plain type.
+
+    Times become minutes since 1970, or NaN.
+    """
     layers: dict[str, Any] = {}
     for name, layer in _LAYERS.items():
         frame = getattr(plan, name)
-        table = pd.DataFrame(frame).reindex(columns=" ".join(layer[1:]).split()).reset_index(drop=True)
-        for column in table:
-            if column in layer.text.split():
-                table[column] = table[column].astype(object).fillna("").astype(str)
-            else:
-                table[column] = _numbers(table, column).astype(
-                    int if column in layer.whole.split() else float
-                )
+        if not len(frame):
+            frame = pd.DataFrame(columns=" ".join(layer[1:]).split())
+        table = pd.DataFrame(
+            {column: _text(frame[column]) for column in layer.text.split()}
+            | {column: _numbers(frame, column).astype(int) for column in layer.whole.split()}
+            | {column: _numbers(frame, column) for column in f"{layer.numbers} {layer.positive}".split()}
+        )
+        for column in ("takeoff", "landing") if name == "routes" else ():
+            if column in frame:
+                times = pd.to_datetime(_text(frame[column]), utc=True, errors="coerce", format="ISO8601")
+                table[column] = (times - pd.Timestamp(0, tz="UTC")).dt.total_seconds() / 60
         if layer.shapes:
             shapes = frame.geometry.to_numpy() if len(frame) else []
             table = gpd.GeoDataFrame(table, geometry=shapes, crs=plan.parcels.crs)
@@ -94,16 +100,30 @@ def typed_layers(plan: Plan) -> Plan:
     return replace(plan, **layers)
 
 
+def with_aircraft(plan: Plan) -> Plan:
+    """Puts each route beside its aircraft's columns, with the `hours` and `burnt_l` of its length."""
+    fleet = plan.fleet.set_index("id").rename(columns={"fuel_l": "tank_l"})
+    routes = plan.routes.join(fleet, on="aircraft_id")
+    hours = routes["length_km"] / routes["speed_kmh"]
+    return replace(plan, routes=routes.assign(hours=hours, burnt_l=hours * routes["burn_l_per_h"]))
+
+
 def is_number(value: Any) -> bool:
     return isinstance(value, Real) and -_LARGEST < float(np.clip(value, -_LARGEST, _LARGEST)) < _LARGEST
 
 
+def _text(values: pd.Series) -> pd.Series:
+    return pd.Series([str(value) for value in values.to_numpy(object, na_value="")], dtype=object)
+
+
 def _numbers(frame: pd.DataFrame, column: str) -> np.ndarray:
-    values = pd.to_numeric(frame[column], errors="coerce").to_numpy(float, na_value=np.nan)
-    values = np.where(frame[column].isna(), _MEANING_OF_EMPTY.get(column, np.nan), values)
-    if column in ("area_ha", "rate_l_ha", "demand_l", "coverage"):
-        # A parcel with nothing to spray need not have figures.
-        values[(frame[column].isna() & frame["status"].isin(["skipped"])).to_numpy()] = 0
+    """NaN for a cell that holds no number, unless it is empty and that has a meaning."""
+    cells = frame[column].to_numpy()
+    values = np.array(pd.to_numeric(cells, errors="coerce"), dtype=float)
+    empty = pd.isna(cells)
+    values[empty] = _MEANING_OF_EMPTY.get(column, np.nan)
+    if empty.any() and column in _LAYERS["parcels"].numbers.split():
+        values[empty & frame["status"].isin(["skipped"]).to_numpy()] = 0  # it has nothing to measure
     return values
 
 
@@ -116,13 +136,14 @@ def _check_numbers(name: str, frame: pd.DataFrame, layer: _Layer) -> Iterator[st
             sound, wanted = sound & (values == values.round()), "a whole number, 0 or more"
         elif column in layer.positive.split():
             sound, wanted = sound & (values > 1 / _LARGEST), "a number above 0"
-        yield from report(
-            frame[[column]],
-            ~sound,
-            f"Row {{row}} of the {name} layer has {{value}} as its {column}, which must be {wanted}.",
-            row=np.arange(len(frame)) + 1,
-            value=frame[column].astype(object).fillna("nothing") if not sound.all() else values,
-        )
+        if not sound.all():
+            yield from report(
+                frame[[]],
+                ~sound,
+                f"Row {{row}} of the {name} layer has {{value}} as its {column}, which must be {wanted}.",
+                row=np.arange(len(frame)) + 1,
+                value=frame[column].to_numpy(object, na_value="nothing"),
+            )
 
 
 def _check_shapes(name: str, frame: gpd.GeoDataFrame, kinds: list[str]) -> Iterator[str]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from otala_geo.domain.plan import Plan
-from otala_geo.planning.check.faults import differs, exceeds, report, routes_with_aircraft
+from otala_geo.planning.check.faults import differs, exceeds, report
+
+_CLOCK_MIN = 0.1
 
 
 def check_sorties(plan: Plan) -> Iterator[str]:
-    routes = routes_with_aircraft(plan)
+    routes = plan.routes
     yield from report(
         routes,
         exceeds(routes["load_l"], routes["hopper_l"]),
@@ -44,8 +46,7 @@ def check_sorties(plan: Plan) -> Iterator[str]:
 
 
 def check_units(plan: Plan) -> Iterator[str]:
-    routes = routes_with_aircraft(plan)
-    routes["busy_h"] = routes["hours"] + routes["turnaround_min"] / 60
+    routes = plan.routes.assign(busy_h=plan.routes["hours"] + plan.routes["turnaround_min"] / 60)
     units = routes.groupby(["aircraft_id", "unit"], as_index=False).agg(
         sorties=("sortie", "size"),
         numbers=("sortie", "nunique"),
@@ -73,3 +74,20 @@ def check_units(plan: Plan) -> Iterator[str]:
         ),
     ):
         yield from report(units, broken, "Unit {unit} of {aircraft_id} " + sentence)
+
+
+def check_times(plan: Plan) -> Iterator[str]:
+    if "takeoff" not in plan.routes or "landing" not in plan.routes:
+        return
+    routes = plan.routes.sort_values("sortie")
+    yield from report(
+        routes,
+        differs(routes["landing"] - routes["takeoff"], routes["minutes"], _CLOCK_MIN),
+        "Route {route_id} takes {minutes:,.1f} minutes, which its take-off and landing times do not show.",
+    )
+    ready = routes.groupby(["aircraft_id", "unit"])["landing"].shift() + routes["turnaround_min"]
+    yield from report(
+        routes,
+        routes["takeoff"] < ready - _CLOCK_MIN,
+        "Route {route_id} takes off before unit {unit} of {aircraft_id} has landed and been turned round.",
+    )

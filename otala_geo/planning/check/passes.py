@@ -8,7 +8,7 @@ import shapely
 
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.domain.plan import Plan
-from otala_geo.planning.check.faults import differs, report, routes_with_aircraft, sum_by_route
+from otala_geo.planning.check.faults import differs, report, sum_by_route
 
 _ON_ROUTE_M = 0.25
 _STRAIGHT_M = 0.01
@@ -33,7 +33,7 @@ def swaths_of(passes: gpd.GeoDataFrame, inset_m: float = 0.0) -> np.ndarray:
 
 def check_passes(plan: Plan) -> Iterator[str]:
     passes = plan.passes
-    route = routes_with_aircraft(plan).set_index("route_id").loc[passes["route_id"]]
+    route = plan.routes.set_index("route_id").loc[passes["route_id"]]
     start, end = _ends(passes)
     yield from report(
         passes, passes.length > np.hypot(*(end - start).T) + _STRAIGHT_M, _PASS + "is not straight."

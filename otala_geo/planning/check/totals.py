@@ -10,14 +10,13 @@ from otala_geo.planning.check.faults import (
     AREA_TOLERANCE,
     differs,
     report,
-    routes_with_aircraft,
     sum_by_route,
 )
 from otala_geo.planning.check.layers import is_number
 
 
 def check_costs(plan: Plan) -> Iterator[str]:
-    routes, airfields = routes_with_aircraft(plan), plan.airfields
+    routes, airfields = plan.routes, plan.airfields
     used = airfields["airfield_id"].isin(routes["airfield_id"])
     active = airfields["active"] > 0
     yield from report(airfields, used & ~active, "Airfield {airfield_id} is used, but not marked as active.")
@@ -45,7 +44,7 @@ def check_costs(plan: Plan) -> Iterator[str]:
 
 
 def check_totals(plan: Plan) -> Iterator[str]:
-    routes, parcels = routes_with_aircraft(plan), plan.parcels
+    routes, parcels = plan.routes, plan.parcels
     parts_km = routes[["spray_km", "turn_km", "ferry_km"]]
     yield from report(
         routes,

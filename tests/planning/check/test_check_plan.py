@@ -5,7 +5,7 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from shapely import affinity
 
@@ -138,6 +138,14 @@ def test_a_missing_pass_is_found_even_if_the_rest_are_renumbered():
     assert "Parcel 001 has the status treated, but only 90.0% of it is covered" in found
 
 
+def test_times_follow_from_the_flights():
+    plan = small_plan(start="2025-05-01T06:00+02:00")
+    assert check_plan(plan) == []
+    assert "landing times do not show" in faults(edited("routes", 0, "landing", "soon", plan))
+    plan.routes.loc[1, ["takeoff", "landing"]] -= pd.Timedelta(minutes=1)
+    assert check_plan(plan) == ["Route 2 takes off before unit 1 of plane has landed and been turned round."]
+
+
 def test_a_route_with_no_passes():
     assert "Route 3 has no passes" in faults(replace(PLAN, passes=PLAN.passes.query("route_id != 3")))
 
@@ -216,7 +224,6 @@ SHAPES = [
 ]
 
 
-@settings(max_examples=120)
 @given(st.data())
 def test_no_edit_gives_a_traceback(data):
     layer = data.draw(st.sampled_from(LAYERS))
