@@ -10,7 +10,10 @@ SAMPLE = ROOT / "sample_data"
 
 
 def test_the_sample_is_what_its_generator_draws():
-    stored, drawn = gpd.read_file(SAMPLE / "parcels.shp"), generate.parcels(np.random.default_rng(generate.SEED))
+    stored, drawn = (
+        gpd.read_file(SAMPLE / "parcels.shp"),
+        generate.parcels(np.random.default_rng(generate.SEED)),
+    )
     assert stored.drop(columns="geometry").to_dict() == drawn.drop(columns="geometry").to_dict()
     assert stored.hausdorff_distance(drawn).max() < 2.5  # what simplifying may move
 

@@ -20,11 +20,11 @@ Command = Callable[..., None]
 PANELS = {
     "Reading the inputs": (
         *("id_field", "rate_field", "product_field", "heading_field", "aircraft_field"),
-        *("layer", "where", "parcels_crs", "airfields_crs", "crs"),
+        *("layer", "where", "airfields_layer", "parcels_crs", "airfields_crs", "crs", "encoding"),
     ),
     "Flying": ("pattern", "edge", "join_gap", "wind_from", "impossible_flights"),
     "Zones": (
-        *("no_spray", "no_spray_buffer", "no_fly", "osm"),
+        *("no_spray", "no_spray_layer", "no_spray_buffer", "no_fly", "no_fly_layer", "osm"),
         *("water_buffer", "settlement_buffer", "settlements_no_fly", "hazard_buffer"),
     ),
     "Schedule": ("start", "time_zone", "daily_hours"),

@@ -24,7 +24,7 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")] = False,
 ) -> None:
     """Plan the treatment of the parcels, and write the plan as a GeoPackage."""
-    from otala_geo.export.figures import summary_lines
+    from otala_geo.export.figures import CAUTION, summary_lines
     from otala_geo.export.geopackage import check_destination, write_plan
     from otala_geo.export.picture import check_map_destination, draw_map
     from otala_geo.ingest.files import input_files
@@ -38,6 +38,8 @@ def plan(
         made = make_plan(settings, progress)
         with progress.stage("Writing the plan"):
             written = write_plan(made, output, inputs)
+        for note in made.summary["notes"]:
+            progress.note(f"Note: {note}")
         if written != output:
             progress.note(
                 f"{output} is open in another program (it is locked, or has a -wal or -journal file beside "
@@ -50,6 +52,6 @@ def plan(
         typer.echo(json.dumps(made.summary | {"plan": str(written)}))
     else:
         typer.echo("\n".join(summary_lines(made)))
-        typer.echo(f"\nThe plan is {written}")
+        typer.echo(f"\nWritten to {written}\n{CAUTION}")
     if not made.complete:
         raise typer.Exit(ExitStatus.INCOMPLETE)

@@ -10,6 +10,7 @@ import shapely
 
 from otala_geo.errors import InputError
 from otala_geo.export.figures import some
+from otala_geo.ingest.crs import parse_crs
 from otala_geo.ingest.parcels import read_parcel_frame
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, did_you_mean
@@ -42,6 +43,8 @@ def split(settings: Settings, attribute: str, progress: Progress) -> dict[str, g
                 f"Parcels of different districts overlap ({some(pairs)}). Each district's plan sprays that "
                 "ground, so it is sprayed twice: mend the boundaries."
             )
+        if settings.parcels_crs:  # still needed for zones, so the frames must not contradict it
+            parcels = parcels.to_crs(parse_crs(settings.parcels_crs, "parcels_crs"))
         parcels.attrs = {}
         return {label: part.reset_index(drop=True) for label, part in parcels.groupby(labels)}
 

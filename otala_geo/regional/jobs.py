@@ -19,7 +19,7 @@ from otala_geo.regional.sources import with_paths
 from otala_geo.settings import Settings
 
 # What a district's frame no longer needs: it has been read.
-_READ = {"layer": None, "where": None, "parcels_crs": None}
+_READ = {"layer": None, "where": None}
 _BYTES_PER_PARCEL = 1000
 
 

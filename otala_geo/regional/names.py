@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable, Mapping
 
@@ -23,10 +24,11 @@ def safe_name(text: str) -> str:
     >>> safe_name("Bačka North"), safe_name("../a/b"), safe_name("NUL")
     ('Bačka North', 'a-b', '_NUL')
     """
-    name = _FORBIDDEN.sub("-", text).lstrip(".- ")
+    encoding = sys.getfilesystemencoding()
+    name = _FORBIDDEN.sub("-", text.encode(encoding, errors="replace").decode(encoding)).lstrip(".- ")
     if _DEVICE.match(name):
         name = "_" + name
-    return name.encode(errors="replace")[:_MOST_BYTES].decode(errors="ignore").rstrip(". ") or "_"
+    return name.encode()[:_MOST_BYTES].decode(errors="ignore").rstrip(". ") or "_"
 
 
 def folded(name: str) -> str:

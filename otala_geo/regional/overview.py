@@ -22,6 +22,7 @@ from otala_geo.regional.files import digest_of, put, remove_ours
 from otala_geo.regional.log import Log
 from otala_geo.regional.manifest import Figures, JobRecord, Manifest
 from otala_geo.regional.names import OVERVIEW
+from otala_geo.regional.overview_styles import add_overview_styles
 
 _CRS = "EPSG:4326"  # each job has a projection of its own
 _MARK = "The jobs of an otala run"
@@ -121,6 +122,7 @@ def _geopackage(layers: dict[str, pd.DataFrame], destination: Path) -> bytes:
                     dataset_options={"VERSION": "1.3"},
                     layer_options={"DESCRIPTION": _MARK} if layer == "jobs" else None,
                 )
-        except (DataSourceError, DataLayerError) as error:
+            add_overview_styles(draft)
+        except (DataSourceError, DataLayerError, sqlite3.Error) as error:
             raise cannot_write(destination, str(error)) from error
         return draft.read_bytes()

@@ -61,6 +61,8 @@ def perform(task: Task, scratch: Path, progress: Progress) -> Outcome:
         with announce_compiling(progress.note):
             plan = make_plan(task.settings, watch)
         plan.summary.update(renamed(plan.summary, task.aliases))
+        for note in plan.summary["notes"]:
+            progress.note(note)
         with watch.stage("Writing the plan"):
             write_plan(plan, scratch / PLAN)
     else:
@@ -81,7 +83,10 @@ def check_inputs(settings: Settings, progress: Progress) -> int:
     """Read all that the job would, and count its parcels."""
     from otala_geo.ingest.site import read_site
 
-    return len(read_site(settings, progress).parcels)
+    site = read_site(settings, progress)
+    for note in site.notes:
+        progress.note(note)
+    return len(site.parcels)
 
 
 def check_version(wanted: str) -> None:

@@ -22,7 +22,7 @@ def flags(command):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_lists_its_options(name):
     text = SECTIONS[f"otala {name}"]
-    text += "".join(SECTIONS[title] for title in re.findall(r"\[(\w+ options)\]", text) if title in SECTIONS)
+    text += "".join(SECTIONS[title.capitalize()] for title in re.findall(r"\[(\w+ options)\]", text))
     listed = set(re.findall(r"--[a-z][a-z-]*", "".join(re.findall(r"^(?:\|.*?[^\\]\||    .*)", text, re.M))))
     assert listed == flags(COMMANDS[name])
 

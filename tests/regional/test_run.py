@@ -12,6 +12,7 @@ import pytest
 
 from otala_geo.export.geopackage import read_plan
 from otala_geo.regional import files
+from tests.support.gis_tools import validator_faults
 from tests.support.projects import (
     BY_DISTRICT,
     fields,
@@ -67,6 +68,14 @@ def test_only_the_district_of_an_edited_parcel_is_planned_again(tmp_path):
     assert list(gpd.read_file(regional, layer="parcels")["job"]) == ["north", "north", "south", "west"]
     assert gpd.read_file(regional, layer="jobs")["treated_ha"].sum() == pytest.approx(50, rel=0.01)
     assert manifest(tmp_path)["totals"]["aircraft"]["plane"]["units"] == 3
+
+
+def test_the_regional_geopackage_is_valid_and_styled(tmp_path):
+    run(write_project(tmp_path, BY_DISTRICT, fields(["north", "south"])))
+    regional = tmp_path / "out" / "regional.gpkg"
+    assert validator_faults(regional) == ""
+    styled = gpd.read_file(regional, layer="layer_styles")["f_table_name"]
+    assert list(styled) == ["jobs", "parcels", "airfields", "ferries", "routes"]
 
 
 def test_what_counts_as_a_change(tmp_path):
