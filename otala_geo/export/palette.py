@@ -5,7 +5,7 @@ import colorsys
 import pandas as pd
 
 STATUS_COLOURS = {"treated": "#e2f0d9", "partial": "#f9d67a", "untreated": "#f19a8f", "skipped": "#dcdcdc"}
-STATUS_OUTLINES = {"treated": "#7fa874", "partial": "#b8860b", "untreated": "#b3261e", "skipped": "#9a9a9a"}
+STATUS_OUTLINES = {"treated": "#587f4e", "partial": "#b8860b", "untreated": "#b3261e", "skipped": "#9a9a9a"}
 NEEDING_ATTENTION = ("partial", "untreated")  # hatched, so that no aircraft's tint can pass for them
 ZONE_COLOURS = {"no_spray": "#3b9ad9", "no_fly": "#d7263d"}
 ZONE_LABELS = {"no_spray": "No spray", "no_fly": "No fly"}
@@ -37,6 +37,11 @@ def unit_colours(routes: pd.DataFrame) -> dict[tuple[str, int], str]:
 
 def unit_label(aircraft_id: str, unit: int) -> str:
     return f"{aircraft_id} #{unit}"
+
+
+def ferry_opacity(sorties: int) -> float:
+    """The more legs fan out from an airfield, the fainter each is, so that the ground shows through."""
+    return min(max(4 / max(sorties, 1) ** 0.5, 0.2), 0.8)
 
 
 def _colour(index: int) -> str:

@@ -85,10 +85,17 @@ def _draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
         blocks, ferries = (
             part[part["route_id"].isin(routes["route_id"])] for part in (plan.blocks, plan.ferries)
         )
-        _areas(axes, blocks, facecolor=_tint(colour), edgecolor=colour, linewidth=0.4, zorder=3)
+        _areas(axes, blocks, facecolor=_tint(colour), edgecolor=colour, linewidth=0.3, zorder=3)
         if detailed:
             _lines(axes, routes, color=colour, linewidth=0.2, alpha=0.55, zorder=4)
-        _lines(axes, ferries, color=colour, linewidth=0.55, alpha=0.75, zorder=5)
+        _lines(
+            axes,
+            ferries,
+            color=colour,
+            linewidth=0.55,
+            alpha=palette.ferry_opacity(len(plan.routes)),
+            zorder=5,
+        )
     entries: list[Artist] = [
         Patch(facecolor=_tint(colour), edgecolor=colour, label=palette.unit_label(_short(aircraft_id), unit))
         for (aircraft_id, unit), colour in colours.items()
@@ -126,7 +133,9 @@ def _draw_ground(axes: Axes, plan: Plan) -> list[Artist]:
         _lines(axes, plan.hazards[~is_point], **look, linewidth=0.9, linestyle="-.")
         entries.append(Line2D([], [], **look, linewidth=0.9, linestyle="-.", label="Power line"))
     if is_point.any():
-        entries += axes.plot(*_positions(plan.hazards[is_point]), "^", **look, markersize=3, label="Mast")
+        entries += axes.plot(
+            *_positions(plan.hazards[is_point]), "^", **look, markersize=3, label="Mast or tower"
+        )
     return entries
 
 

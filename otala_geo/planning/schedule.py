@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import count
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import geopandas as gpd
 import pandas as pd
 
 from otala_geo.domain.aircraft import Aircraft
-from otala_geo.errors import InputError
 from otala_geo.settings import Settings
 
 DEFAULT_DAILY_HOURS = 8.0
@@ -23,9 +22,9 @@ def with_times(routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], settings: 
     Each day's flying begins at the start's time on the local clock. A sortie that would land after the
     day's hours waits for the next day; one that is longer than a day's hours begins a day and overruns.
     """
-    start = local_start(settings)
-    if start is None:
+    if settings.start is None:
         return routes
+    start = _on_local_clock(settings.start, settings.time_zone)
     turnarounds = {aircraft.id: _to_the_second(aircraft.turnaround_min) for aircraft in fleet}
     spans: dict[int, Span] = {}
     in_order = routes.reset_index(drop=True).sort_values("sortie")
@@ -55,16 +54,11 @@ def schedule_notes(routes: gpd.GeoDataFrame, settings: Settings) -> list[str]:
     ]
 
 
-def local_start(settings: Settings) -> datetime | None:
-    """The start on the clock that the crews use. Raises InputError if that clock is not known."""
-    start, name = settings.start, settings.time_zone
-    if start is None or (name is None and start.tzinfo):
-        return start and datetime.fromisoformat(start.isoformat())
-    if name is None:
-        raise InputError("start has no time zone. Add time_zone (as Europe/Belgrade) or an offset (+02:00).")
-    if name not in available_timezones():
-        raise InputError(f"time_zone {name!r} is not known. Give a name such as Europe/Belgrade.")
-    return start.astimezone(ZoneInfo(name)) if start.tzinfo else start.replace(tzinfo=ZoneInfo(name))
+def _on_local_clock(start: datetime, time_zone: str | None) -> datetime:
+    if time_zone is None:
+        return datetime.fromisoformat(start.isoformat())  # with the standard library's kind of offset
+    zone = ZoneInfo(time_zone)
+    return start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
 
 
 def _daily_hours(settings: Settings) -> float:

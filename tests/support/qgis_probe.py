@@ -3,7 +3,7 @@
 python3 qgis_probe.py PLAN.gpkg [VIEWS]
 
 VIEWS is a JSON list of pictures to render from the embedded project. Each has "png", and may have
-"size", "centre" with "scale", "layers", "legend", and "time" (two local times).
+"size", "centre" with "scale", "layers", "legend", "select" (route ids), "crs", and "time" (two local times).
 """
 
 import json
@@ -18,7 +18,7 @@ from qgis.PyQt.QtGui import QImage, QPainter
 
 
 def layer_name(layer):
-    return layer.source().rpartition("layername=")[2]
+    return layer.id().removeprefix("otala_")
 
 
 def describe(layer):
@@ -57,6 +57,9 @@ def render(project, view):
         [layer for layer in layers if layer_name(layer) in view.get("layers", [layer_name(layer)])]
     )
     settings.setDestinationCrs(project.crs())
+    settings.setEllipsoid(project.ellipsoid())
+    settings.setSelectionColor(project.selectionColor())
+    project.mapLayer("otala_sorties").selectByIds(view.get("select", []))
     width, height = view.get("size", (1000, 700))
     settings.setOutputSize(QSize(width, height))
     settings.setOutputDpi(96)
@@ -65,6 +68,11 @@ def render(project, view):
         metres = view["scale"] * 0.0254 / 96
         centre = core.QgsPointXY(*view["centre"])
         settings.setExtent(core.QgsRectangle.fromCenterAndSize(centre, width * metres, height * metres))
+    if "crs" in view:
+        other = core.QgsCoordinateReferenceSystem(view["crs"])
+        extent = core.QgsCoordinateTransform(project.crs(), other, project).transform(settings.extent())
+        settings.setDestinationCrs(other)
+        settings.setExtent(extent)
     if "time" in view:
         settings.setIsTemporal(True)
         settings.setTemporalRange(
@@ -85,7 +93,11 @@ def render(project, view):
 def with_legend(project, image, settings):
     tree = core.QgsLayerTree()
     for layer in settings.layers():
-        if layer.isInScaleRange(settings.scale()) and layer_name(layer) not in ("ferries", "passes"):
+        if layer.isInScaleRange(settings.scale()) and layer_name(layer) not in (
+            "sorties",
+            "ferries",
+            "passes",
+        ):
             tree.addLayer(layer)
     model = core.QgsLayerTreeModel(tree)
     both = QImage(image.width() + 170, image.height(), QImage.Format_RGB32)

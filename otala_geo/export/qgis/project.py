@@ -10,10 +10,13 @@ import pyproj
 from otala_geo.domain.plan import Plan
 from otala_geo.export.framing import map_bounds
 from otala_geo.export.qgis.styles import Style
+from otala_geo.export.qgis.symbols import selected_only
 from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
 
 _SHOWN_IN_FLIGHT = ("routes", "ferries")
 _SHOWN_FROM_TAKEOFF = ("passes", "blocks")
+_ID_PREFIX = "otala_"
+_FOLDED = ("routes", "ferries", "passes")  # the legend lists the units once, under the blocks
 _TIMES_FROM_EXPRESSIONS = 4  # QGIS's temporal mode
 _FRAME_MINUTES = 10
 
@@ -23,34 +26,16 @@ def project_xml(
 ) -> str:
     """The project of a plan stored as `file_name`. QGIS has no way for a project to say "this file"."""
     crs = plan.parcels.crs
-    timed = "takeoff" in plan.routes and len(plan.routes) > 0
-    tree, layers = [], []
+    layers = []
     for name, style in styles.items():
         source = f"./{file_name}|layername={name}"
-        tree.append(
-            node(
-                "layer-tree-layer",
-                id=f"otala_{name}",
-                name=style.title,
-                source=source,
-                providerKey="ogr",
-                checked="Qt::Checked",
-                expanded=int(name not in ("routes", "ferries", "passes")),  # the units' colours show once
-            )
-        )
-        layer = node(
-            "maplayer",
-            node("id", f"otala_{name}"),
-            node("datasource", source),
-            node("layername", style.title),
-            node("provider", "ogr", encoding="UTF-8"),
-            type="vector",
-        )
-        if style.renderer is not None:
-            layer.append(node("srs", _crs(crs)))
-        if timed and name in _SHOWN_IN_FLIGHT + _SHOWN_FROM_TAKEOFF:
-            layer.append(_layer_times(name, plan.routes))
-        layers.append(style.fill_in(layer, columns[name]))
+        if name == "routes":
+            # Routes are hidden when zoomed out. This view of them draws the selected ones at any scale.
+            chosen = Style("Sorties (select to show)", style.display, selected_only())
+            layers.append(chosen.fill_in(_layer("sorties", source, chosen, crs), columns[name]))
+        layers.append(style.fill_in(_layer(name, source, style, crs), columns[name]))
+        if _is_timed(plan) and name in _SHOWN_IN_FLIGHT + _SHOWN_FROM_TAKEOFF:
+            layers[-1].append(_layer_times(name, plan.routes))
     bounds = dict(zip(("xmin", "ymin", "xmax", "ymax"), map_bounds(plan), strict=True))
     canvas = node(
         "mapcanvas",
@@ -62,16 +47,47 @@ def project_xml(
     root = node(
         "qgis",
         node("projectCrs", _crs(crs)),
-        node("layer-tree-group", *tree),
+        node("layer-tree-group", *map(_tree_entry, layers)),
         canvas,
         node("projectlayers", *layers),
         _properties(plan),
         node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **bounds)),
         version=QGIS_VERSION,
     )
-    if timed:
+    if _is_timed(plan):
         root.append(_clock(plan.routes))
     return document(root)
+
+
+def _is_timed(plan: Plan) -> bool:
+    return "takeoff" in plan.routes and len(plan.routes) > 0
+
+
+def _layer(name: str, source: str, style: Style, crs: pyproj.CRS) -> Element:
+    layer = node(
+        "maplayer",
+        node("id", _ID_PREFIX + name),
+        node("datasource", source),
+        node("layername", style.title),
+        node("provider", "ogr", encoding="UTF-8"),
+        type="vector",
+    )
+    if style.renderer is not None:
+        layer.append(node("srs", _crs(crs)))
+    return layer
+
+
+def _tree_entry(layer: Element) -> Element:
+    layer_id = layer.findtext("id", "")
+    return node(
+        "layer-tree-layer",
+        id=layer_id,
+        name=layer.findtext("layername"),
+        source=layer.findtext("datasource"),
+        providerKey="ogr",
+        checked="Qt::Checked",
+        expanded=int(layer_id.removeprefix(_ID_PREFIX) not in _FOLDED),
+    )
 
 
 def _crs(crs: pyproj.CRS) -> Element:
@@ -114,9 +130,12 @@ def _clock(routes: pd.DataFrame) -> Element:
 
 
 def _properties(plan: Plan) -> Element:
-    groups: dict[str, dict[str, bool | int | str]] = {
+    groups: dict[str, Mapping[str, bool | int | str]] = {
         "Paths": {"Absolute": False},
         "SpatialRefSys": {"ProjectionsEnabled": 1},
+        # QGIS's yellow is lost on a pale map.
+        "Gui": {f"SelectionColor{part}Part": 0 for part in ("Red", "Green", "Blue")}
+        | {"SelectionColorAlphaPart": 170},
         "Measure": {"Ellipsoid": "EPSG:7030"},
         "Measurement": {"DistanceUnits": "meters", "AreaUnits": "ha"},
     }

@@ -24,7 +24,9 @@ from otala_geo.export.qgis.xml import node
 from otala_geo.export.text import printable
 
 # Passes are drawn from the scale at which the narrowest swath is this wide on the screen.
-_LEAST_SWATH_MM = 0.5
+_LEAST_SWATH_MM = 0.8
+# Parcels are labelled from the scale at which a middling one is this wide.
+_LEAST_LABELLED_MM = 15
 _AROUND_POINT, _HORIZONTAL = 0, 4  # QGIS's label placements
 
 
@@ -63,30 +65,31 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
     def by_unit(draw: Callable[[str], Element]) -> Element:
         return categorized("flown_by", [Category(name, name, draw(colour)) for name, colour in units.items()])
 
+    faint = palette.ferry_opacity(len(plan.routes))
     hazard = palette.HAZARD_COLOUR
     hazard_name = """trim(concat("kind", ' ', "name"))"""
     return {
         "airfields": airfields_style(),
         "hazard_points": Style(
-            "Hazards: masts",
+            "Masts and towers",
             hazard_name,
             single(symbol("marker", marker("triangle", 2.4, hazard, WHITE, 0.2))),
         ),
         "hazard_lines": Style(
-            "Hazards: lines",
+            "Power lines",
             hazard_name,
             single(symbol("line", stroke(WHITE, 0.9, 0.7), stroke(hazard, 0.45, dashes="dash dot"))),
         ),
         "routes": Style(
             "Routes",
             """concat("route_id", ': ', "flown_by", ', sortie ', "sortie")""",
-            by_unit(lambda colour: symbol("line", stroke(colour, 0.2), arrows(colour, 70))),
+            by_unit(lambda colour: symbol("line", stroke(colour, 0.2), arrows(colour, 120))),
             scales=zoomed_in,
         ),
         "ferries": Style(
             "Ferry legs",
             """concat('route ', "route_id", ', leg ', "seq")""",
-            by_unit(lambda colour: symbol("line", stroke(colour, 0.25, 0.7), arrows(colour, 60))),
+            by_unit(lambda colour: symbol("line", stroke(colour, 0.3), arrows(colour), opacity=faint)),
             scales=zoomed_out,
         ),
         "passes": Style(
@@ -98,11 +101,11 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
         "blocks": Style(
             "Blocks",
             """concat("block_id", ': ', "parcel_ids")""",
-            by_unit(lambda colour: symbol("fill", fill(colour, 0.45, colour))),
+            by_unit(lambda colour: symbol("fill", fill(colour, 0.4, colour))),
             scales=zoomed_out,
         ),
         "zones": _zones(),
-        "parcels": parcels_style(detail),
+        "parcels": parcels_style(_label_scale(plan)),
         "fleet": Style("Fleet", '"id"'),
         "summary": Style("Summary", '"key"'),
     }
@@ -130,6 +133,11 @@ def airfields_style() -> Style:
     )
 
 
+def _label_scale(plan: Plan) -> int:
+    areas_m2 = plan.parcels.area.dropna()
+    return round(areas_m2.median() ** 0.5 * 1000 / _LEAST_LABELLED_MM) if len(areas_m2) else 0
+
+
 def _zones() -> Style:
     kinds = []
     for kind, colour in palette.ZONE_COLOURS.items():
@@ -140,8 +148,8 @@ def _zones() -> Style:
     return Style("Zones", """concat("kind", ': ', "source")""", categorized("kind", kinds))
 
 
-def parcels_style(detail_scale: int) -> Style:
-    """By status, and labelled from 1:`detail_scale` inwards; always, if that is 0."""
+def parcels_style(label_scale: int) -> Style:
+    """By status, and labelled from 1:`label_scale` inwards; always, if that is 0."""
     statuses = []
     for status, colour in palette.STATUS_COLOURS.items():
         outline = palette.STATUS_OUTLINES[status]
@@ -160,9 +168,9 @@ def parcels_style(detail_scale: int) -> Style:
             node(
                 "rendering",
                 drawLabels=1,
-                scaleVisibility=int(detail_scale > 0),
+                scaleVisibility=int(label_scale > 0),
                 scaleMin=0,
-                scaleMax=detail_scale,
+                scaleMax=label_scale,
             ),
         ),
     )

@@ -20,10 +20,10 @@ def rgba(colour: str, opacity: float = 1) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(opacity * 255)]))
 
 
-def symbol(kind: str, *layers: Element) -> Element:
+def symbol(kind: str, *layers: Element, opacity: float = 1) -> Element:
     """A "fill", "line" or "marker" symbol, with its layers from the bottom up."""
     # Unclipped lines keep their arrows in place as the map pans.
-    return node("symbol", *layers, type=kind, name="0", alpha=1, clip_to_extent=int(kind == "fill"))
+    return node("symbol", *layers, type=kind, name="0", alpha=opacity, clip_to_extent=int(kind == "fill"))
 
 
 def fill(colour: str, opacity: float, outline: str, pattern: str = "solid") -> Element:
@@ -32,7 +32,7 @@ def fill(colour: str, opacity: float, outline: str, pattern: str = "solid") -> E
         color=rgba(colour, opacity),
         style=pattern,
         outline_color=rgba(outline),
-        outline_width=0.2,
+        outline_width=0.15,
     )
 
 
@@ -48,7 +48,7 @@ def swath(colour: str, opacity: float) -> Element:
         "SimpleLine",
         line_color=rgba(colour, opacity),
         line_width=10,
-        line_width_unit="MapUnit",
+        line_width_unit="RenderMetersInMapUnits",  # true also on a map in degrees or feet
         capstyle="flat",
     )
     width = {"active": "true", "type": 2, "field": "swath_m"}
@@ -71,18 +71,22 @@ def marker(shape: str, size: float, colour: str, outline: str, outline_width: fl
     )
 
 
-def arrows(colour: str, interval: float) -> Element:
-    """Arrowheads along a line, pointing the way it is drawn."""
-    line = _layer(
-        "MarkerLine", placement="interval", interval=interval, offset_along_line=interval / 2, rotate=1
-    )
-    head = marker("arrowhead", 2, colour, colour, 0.35)
-    line.append(symbol("marker", head))
+def arrows(colour: str, interval: float | None = None) -> Element:
+    """Arrowheads that point the way a line is drawn: at intervals, or else one at its middle."""
+    if interval is None:
+        line = _layer("MarkerLine", placement="centralpoint")
+    else:
+        line = _layer("MarkerLine", placement="interval", interval=interval, offset_along_line=interval / 2)
+    line.append(symbol("marker", marker("arrowhead", 1.6, colour, colour, 0.25)))
     return line
 
 
 def single(only: Element) -> Element:
     return node("renderer-v2", node("symbols", only), type="singleSymbol")
+
+
+def selected_only() -> Element:
+    return node("renderer-v2", type="nullSymbol")
 
 
 def categorized(field: str, categories: Sequence[Category]) -> Element:
