@@ -61,7 +61,7 @@ def build_grid(zones: shapely.Geometry, radius: float) -> Grid:
 @borrowing_kernel
 def shortest_clear(grid: Grid, start: Pose, end: Pose, radius: float, below: float) -> tuple[Path, float]:
     """The shortest Dubins word under `below` that crosses no edge, or NO_PATH; and the shortest's length."""
-    word = np.int64(0)  # not a literal, for which numba would compile `candidate` anew
+    word = int(np.int64(0))  # for each literal, numba would compile `candidate` anew
     paths = (
         candidate(start, end, radius, word),
         candidate(start, end, radius, word + 1),
