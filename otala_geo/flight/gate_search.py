@@ -13,7 +13,7 @@ from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.flight.clearance import Grid, shortest_clear
 from otala_geo.flight.dubins import length_of
 from otala_geo.flight.frontier import Frontier, empty_frontier, least_key, pop, push
-from otala_geo.flight.legs import borrowing_kernel, pose_at, store_leg
+from otala_geo.flight.legs import borrowing_kernel, inner_kernel, pose_at, store_leg
 from otala_geo.flight.links import Links
 
 _NONE = -1
@@ -58,7 +58,7 @@ def search(network: Network, queries: Queries, rows: Floats) -> None:
 
 @borrowing_kernel
 def _search_all(network: Network, queries: Queries, tree: _Tree, rows: Floats) -> None:
-    links, gates, written = queries.links, network.gates.poses, 0
+    links, gates, written = queries.links, network.gates.poses, int(np.int64(0))
     for row in range(len(queries.start)):
         start, end = queries.start[row], queries.end[row]
         if row == 0 or start != queries.start[row - 1]:
@@ -80,7 +80,7 @@ def _search_all(network: Network, queries: Queries, tree: _Tree, rows: Floats) -
         queries.legs[row] = legs
 
 
-@borrowing_kernel
+@inner_kernel
 def _restart(queries: Queries, first_row: int, gates: Floats, tree: _Tree) -> None:
     links, start = queries.links, queries.start[first_row]
     west, south, east, north = math.inf, math.inf, -math.inf, -math.inf
@@ -97,7 +97,7 @@ def _restart(queries: Queries, first_row: int, gates: Floats, tree: _Tree) -> No
         push(tree.frontier, _at_least(links, start, gates, gate) + _to_goal(tree.goal, gates, gate), ~link)
 
 
-@borrowing_kernel
+@inner_kernel
 def _arrive(
     network: Network, links: Links, tree: _Tree, start: int, end: int, best: float
 ) -> tuple[float, int]:
@@ -126,7 +126,7 @@ def _arrive(
     return best, last
 
 
-@borrowing_kernel
+@inner_kernel
 def _settle_next(network: Network, links: Links, tree: _Tree, start: int) -> int:
     """Take one item off the frontier. Returns the gate that this settles, if any."""
     item, gates = pop(tree.frontier), network.gates
@@ -146,14 +146,14 @@ def _settle_next(network: Network, links: Links, tree: _Tree, start: int) -> int
     return item
 
 
-@borrowing_kernel
+@inner_kernel
 def _reach(tree: _Tree, gates: Floats, start: int, gate: int, length: float, parent: int) -> None:
     if length < (tree.length_m[gate] if tree.reached[gate] == start else math.inf):
         tree.reached[gate], tree.length_m[gate], tree.parent[gate] = start, length, max(parent, _NONE)
         push(tree.frontier, length + _to_goal(tree.goal, gates, gate), gate)
 
 
-@borrowing_kernel
+@inner_kernel
 def _length(network: Network, links: Links, pose: int, link: int) -> float:
     if math.isnan(links.length_m[link]):
         tail, head = pose_at(links.poses, pose), pose_at(network.gates.poses, links.gate[link])
@@ -163,14 +163,14 @@ def _length(network: Network, links: Links, pose: int, link: int) -> float:
     return links.length_m[link]
 
 
-@borrowing_kernel
+@inner_kernel
 def _to_goal(goal: Floats, gates: Floats, gate: int) -> float:
     """A shade under the straight line, or rounding could settle a gate by a path that is a hair too long."""
     dx, dy = gates[gate, 0] - goal[0], gates[gate, 1] - goal[1]
     return 0.9999 * max(math.sqrt(dx * dx + dy * dy) - goal[2], 0.0)
 
 
-@borrowing_kernel
+@inner_kernel
 def _at_least(links: Links, pose: int, gates: Floats, gate: int) -> float:
     """The straight line, less a hair, so that it bounds a link's length in spite of rounding."""
     dx, dy = gates[gate, 0] - links.poses[pose, 0], gates[gate, 1] - links.poses[pose, 1]

@@ -14,6 +14,8 @@ LEG_COLUMNS = 9
 
 # For kernels that allocate nothing: counting references to their arrays would cost more than their work.
 borrowing_kernel = kernel(_nrt=False)
+# The same, for those that only other kernels call. They compile faster with no entry from Python.
+inner_kernel = kernel(_nrt=False, no_cpython_wrapper=True)
 
 
 class Legs(NamedTuple):

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otala_geo.compiled import kernel
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.flight.clearance import Grid, is_clear
 from otala_geo.flight.gates import MOST_HEADINGS, Corners
-from otala_geo.flight.legs import borrowing_kernel, pose_at
+from otala_geo.flight.legs import borrowing_kernel, inner_kernel, pose_at
 
 _SECTORS = 16
 # Each sector has places for each kind of corner: within a turn's reach; grazed, on a hull or not; swept.
@@ -116,7 +115,7 @@ def _choose_all(
         counts[row] = used - begin
 
 
-@borrowing_kernel
+@inner_kernel
 def _shortlist(
     corners: Corners,
     x: float,
@@ -159,7 +158,7 @@ def _shortlist(
             away_m[group, place], listed[group, place] = away, corner
 
 
-@kernel
+@inner_kernel
 def _sector(dx: float, dy: float) -> int:
     """One of _SECTORS roughly equal wedges, without the cost of an arc tangent."""
     half = _SECTORS // 2

@@ -13,6 +13,7 @@ from otala_geo.flight.legs import (
     Legs,
     advance,
     borrowing_kernel,
+    inner_kernel,
     join,
     pose_at,
     reverse_paths,
@@ -89,7 +90,7 @@ def _manoeuvre_all(
         doubtful[row] = not near or lengths[row] > direct + _GOOD_ENOUGH_RADII * radius
 
 
-@borrowing_kernel
+@inner_kernel
 def _is_trapped(grid: Grid, pose: Pose, radius: float) -> bool:
     """Whether a zone is so close ahead that neither a quarter turn nor flying on avoids it."""
     if radius == 0 or math.isnan(pose[2]):
@@ -100,7 +101,7 @@ def _is_trapped(grid: Grid, pose: Pose, radius: float) -> bool:
     return True
 
 
-@borrowing_kernel
+@inner_kernel
 def _best_swing(grid: Grid, start: Pose, end: Pose, radius: float, below: float) -> tuple[Path, Pose, Path]:
     """A turn and a straight that gain room, the pose they reach, and a Dubins word from there to the end."""
     best: tuple[Path, Pose, Path] = NO_PATH, start, NO_PATH
@@ -144,7 +145,7 @@ def _pull_back_all(grid: Grid, poses: Floats, most_m: Floats, radius: float, dis
         distances[row] = clear
 
 
-@borrowing_kernel
+@inner_kernel
 def _can_circle(grid: Grid, pose: Pose, back: float, radius: float) -> bool:
     x, y, heading = advance(pose, 0.0, -back, radius)
     for turn in (1.0, -1.0):
