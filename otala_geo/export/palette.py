@@ -7,7 +7,7 @@ import pandas as pd
 STATUS_COLOURS = {"treated": "#e2f0d9", "partial": "#f9d67a", "untreated": "#f19a8f", "skipped": "#dcdcdc"}
 STATUS_OUTLINES = {"treated": "#587f4e", "partial": "#b8860b", "untreated": "#b3261e", "skipped": "#9a9a9a"}
 NEEDING_ATTENTION = ("partial", "untreated")  # hatched, so that no aircraft's tint can pass for them
-ZONE_COLOURS = {"no_spray": "#3b9ad9", "no_fly": "#d7263d"}
+ZONE_COLOURS = {"no_spray": "#00b4d8", "no_fly": "#d7263d"}
 ZONE_LABELS = {"no_spray": "No spray", "no_fly": "No fly"}
 HAZARD_COLOUR = "#7a3e00"
 INK = "#1f2933"
@@ -21,7 +21,7 @@ _UNIT_COLOURS = (
     "#00897b",
     "#d81b7a",
     "#8d5a2b",
-    "#2aa9d2",
+    "#2e7d32",
     "#7a8a00",
     "#303f7a",
     "#c49a00",

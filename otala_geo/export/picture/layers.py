@@ -1,0 +1,108 @@
+"""The map's layers. Each function draws one, and returns its entries for the legend."""
+
+from typing import Any
+
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export import palette
+from otala_geo.export.palette import INK, MUTED
+from otala_geo.export.picture.marks import HALO, areas, lines, positions, short, tint
+
+_MOST_UNITS_LISTED = 10
+_MOST_AIRFIELDS_NAMED = 30
+
+
+def draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
+    colours = palette.unit_colours(plan.routes)
+    for unit, routes in plan.routes.groupby(["aircraft_id", "unit"]):
+        colour = colours[unit]
+        blocks, ferries = (
+            part[part["route_id"].isin(routes["route_id"])] for part in (plan.blocks, plan.ferries)
+        )
+        areas(axes, blocks, facecolor=tint(colour), edgecolor=colour, linewidth=0.3, zorder=3)
+        lines(
+            axes,
+            ferries,
+            color=colour,
+            linewidth=0.55,
+            alpha=palette.ferry_opacity(len(plan.routes)),
+            zorder=5,
+        )
+    entries: list[Artist] = [
+        Patch(facecolor=tint(colour), edgecolor=colour, label=palette.unit_label(short(aircraft_id), unit))
+        for (aircraft_id, unit), colour in colours.items()
+    ]
+    if len(entries) > _MOST_UNITS_LISTED:
+        listed = _MOST_UNITS_LISTED - 1
+        entries[listed:] = [Patch(visible=False, label=f"and {len(entries) - listed} more aircraft")]
+    return entries
+
+
+def draw_ground(axes: Axes, plan: Plan) -> list[Artist]:
+    entries: list[Artist] = []
+    for status, colour in palette.STATUS_COLOURS.items():
+        parcels = plan.parcels[plan.parcels["status"] == status]
+        look: dict[str, Any] = {"facecolor": colour, "edgecolor": palette.STATUS_OUTLINES[status]}
+        areas(axes, parcels, **look, linewidth=0.4, zorder=1)
+        if status in palette.NEEDING_ATTENTION:
+            look["hatch"] = "xxxx"
+            areas(axes, parcels, **look | {"facecolor": "none"}, linewidth=1, zorder=6)
+        if status != "treated" and len(parcels):
+            entries.append(Patch(**look, label=f"{len(parcels):,} {status}"))
+    for kind, colour in palette.ZONE_COLOURS.items():
+        zones = plan.zones[plan.zones["kind"] == kind]
+        look = {
+            "facecolor": (colour, 0.25),
+            "edgecolor": colour,
+            "hatch": "////" if kind == "no_fly" else None,
+        }
+        areas(axes, zones, **look, linewidth=0.5, zorder=2)
+        if len(zones):
+            entries.append(Patch(**look, label=palette.ZONE_LABELS[kind]))
+    is_point = shapely.get_dimensions(plan.hazards.geometry.to_numpy()) == 0
+    look = {"color": palette.HAZARD_COLOUR, "zorder": 7}
+    if not is_point.all():
+        lines(axes, plan.hazards[~is_point], **look, linewidth=0.9, linestyle="-.")
+        entries.append(Line2D([], [], **look, linewidth=0.9, linestyle="-.", label="Power line"))
+    if is_point.any():
+        entries += axes.plot(
+            *positions(plan.hazards[is_point]), "^", **look, markersize=3, label="Mast or tower"
+        )
+    return entries
+
+
+def draw_airfields(axes: Axes, plan: Plan) -> list[Artist]:
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    shown = plan.airfields.cx[west:east, south:north]
+    is_open = shown["active"].astype(bool)
+    entries: list[Artist] = []
+    for label, airfields, size, fill, outline in (
+        ("Airfield", shown[is_open], 9, INK, "white"),
+        ("Airfield, not used", shown[~is_open], 5.5, "white", MUTED),
+    ):
+        if len(airfields):
+            x, y = positions(airfields)
+            entries += axes.plot(x, y, "o", ms=size, color=fill, mec=outline, mew=1.2, zorder=8, label=label)
+    for airfield in (shown if len(shown) <= _MOST_AIRFIELDS_NAMED else shown[is_open]).itertuples():
+        side = -1 if airfield.geometry.x > east - (east - west) / 6 else 1
+        axes.annotate(
+            short(
+                airfield.name if isinstance(airfield.name, str) and airfield.name else airfield.airfield_id
+            ),
+            (airfield.geometry.x, airfield.geometry.y),
+            xytext=(7 * side, 5),
+            textcoords="offset points",
+            horizontalalignment="left" if side > 0 else "right",
+            fontsize=9 if airfield.active else 7.5,
+            fontweight="bold" if airfield.active else "normal",
+            color=INK if airfield.active else MUTED,
+            path_effects=HALO,
+            parse_math=False,
+            zorder=9,
+        )
+    return entries
