@@ -30,7 +30,7 @@ def test_the_map_shows_each_unit_and_what_was_left_out(tmp_path):
 def test_names_are_not_typeset_and_the_credit_is_given(tmp_path):
     plan = small_plan()
     plan.airfields["name"] = [r"$\nonsense$ 小麦", None]
-    plan.routes["aircraft_id"] = r"_$\x$"
+    plan.routes["aircraft_id"] = plan.fleet.loc[0, "id"] = r"_$\x$"
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         draw_map(replace(plan, summary=plan.summary | {"credit": "© OpenStreetMap"}), tmp_path / "plan.svg")
     drawn = (tmp_path / "plan.svg").read_text(encoding="utf-8")

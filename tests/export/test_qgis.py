@@ -22,6 +22,7 @@ RENDERERS = {
     "fleet": None,
     "summary": None,
 }
+SECOND_VIEWS = ["sorties", "attention"]
 FEET = "PROJ:+proj=tmerc +lat_0=45.3 +lon_0=19.8 +datum=WGS84 +units=ft"
 METRES_PER_PIXEL = 5000 * 0.0254 / 96
 
@@ -36,6 +37,8 @@ VIEWS = {
     "plane's swaths": close_up("passes", (1500, 100)),
     "heli's swaths": close_up("passes", (1500, -670)),
     "in feet": close_up("passes", (1500, 100)) | {"crs": FEET},
+    "treated parcel": close_up("attention", (1500, 100)),
+    "untreated parcel": close_up("attention", (-1300, 1050)),
     "none selected": close_up("sorties", (1500, 100)),
     "one selected": close_up("sorties", (1500, 100)) | {"select": [1], "scale": 200_000},
     "route in flight": close_up("routes", (1500, 100), ("06:01", "06:02")),
@@ -80,7 +83,7 @@ def test_qgis_warns_of_nothing(seen):
 
 @pytest.mark.parametrize("how", ["alone", "project"])
 def test_each_layer_has_its_style(seen, how):
-    layers = {name: layer for name, layer in seen[how].items() if name != "sorties"}
+    layers = {name: layer for name, layer in seen[how].items() if name not in SECOND_VIEWS}
     assert {name: layer.get("renderer") for name, layer in layers.items()} == RENDERERS
     assert all(layer["valid"] and layer["features"] for layer in layers.values())
     assert not any(layer.get("undrawn") for layer in layers.values())
@@ -104,7 +107,7 @@ def test_our_columns_have_aliases_and_the_users_do_not(seen):
 
 def test_the_project_opens_after_a_move_with_its_layers_in_order(seen, path):
     assert seen["opened"]
-    assert [name for name in seen["project"] if name != "sorties"] == list(RENDERERS)
+    assert list(seen["project"]) == [*list(RENDERERS)[:3], *SECOND_VIEWS, *list(RENDERERS)[3:]]
     assert {layer["file"] for layer in seen["project"].values()} == {str(path)}
     assert seen["same_crs"]
     assert seen["credit"] == "© OpenStreetMap contributors"
@@ -124,6 +127,11 @@ def test_passes_are_as_wide_as_their_swaths(seen, path):
 def test_a_selected_sortie_shows_at_any_scale(seen, path):
     assert painted_metres(path, "none selected") == 0
     assert painted_metres(path, "one selected") > 0
+
+
+def test_parcels_that_need_attention_are_outlined(seen, path):
+    assert painted_metres(path, "treated parcel") == 0
+    assert painted_metres(path, "untreated parcel") > 0
 
 
 def test_the_temporal_controller_plays_the_campaign_on_the_local_clock(seen, path):

@@ -3,7 +3,7 @@
 python3 qgis_probe.py PLAN.gpkg [VIEWS]
 
 VIEWS is a JSON list of pictures to render from the embedded project. Each has "png", and may have
-"size", "centre" with "scale", "layers", "legend", "select" (route ids), "crs", and "time" (two local times).
+"size", "centre" with "scale", "layers", "select" (route ids), "crs", and "time" (two local times).
 """
 
 import json
@@ -14,7 +14,6 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 from qgis import core
 from qgis.PyQt.QtCore import QDateTime, QSize, Qt
-from qgis.PyQt.QtGui import QImage, QPainter
 
 
 def layer_name(layer):
@@ -81,35 +80,12 @@ def render(project, view):
     job = core.QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
-    image = job.renderedImage()
-    (with_legend(project, image, settings) if view.get("legend") else image).save(view["png"])
+    job.renderedImage().save(view["png"])
     labels = job.takeLabelingResults().labelsWithinRect(settings.visibleExtent())
     return {
         "errors": [e.message for e in job.errors()],
         "labels": sorted(label.labelText for label in labels),
     }
-
-
-def with_legend(project, image, settings):
-    tree = core.QgsLayerTree()
-    for layer in settings.layers():
-        if layer.isInScaleRange(settings.scale()) and layer_name(layer) not in (
-            "sorties",
-            "ferries",
-            "passes",
-        ):
-            tree.addLayer(layer)
-    model = core.QgsLayerTreeModel(tree)
-    both = QImage(image.width() + 170, image.height(), QImage.Format_RGB32)
-    both.fill(Qt.white)
-    painter = QPainter(both)
-    painter.setRenderHint(QPainter.Antialiasing)
-    painter.drawImage(170, 0, image)
-    context = core.QgsRenderContext.fromQPainter(painter)
-    painter.scale(context.scaleFactor(), context.scaleFactor())
-    core.QgsLegendRenderer(model, core.QgsLegendSettings()).drawLegend(context)
-    painter.end()
-    return both
 
 
 def probe(path, views):

@@ -9,14 +9,13 @@ import pyproj
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.framing import map_bounds
-from otala_geo.export.qgis.styles import Style
-from otala_geo.export.qgis.symbols import selected_only
+from otala_geo.export.qgis.styles import Style, project_layers
 from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
 
 _SHOWN_IN_FLIGHT = ("routes", "ferries")
 _SHOWN_FROM_TAKEOFF = ("passes", "blocks")
 _ID_PREFIX = "otala_"
-_FOLDED = ("routes", "ferries", "passes")  # the legend lists the units once, under the blocks
+_FOLDED = ("attention", "routes", "ferries", "passes")  # their legends repeat another layer's
 _TIMES_FROM_EXPRESSIONS = 4  # QGIS's temporal mode
 _FRAME_MINUTES = 10
 
@@ -27,15 +26,11 @@ def project_xml(
     """The project of a plan stored as `file_name`. QGIS has no way for a project to say "this file"."""
     crs = plan.parcels.crs
     layers = []
-    for name, style in styles.items():
-        source = f"./{file_name}|layername={name}"
-        if name == "routes":
-            # Routes are hidden when zoomed out. This view of them draws the selected ones at any scale.
-            chosen = Style("Sorties (select to show)", style.display, selected_only())
-            layers.append(chosen.fill_in(_layer("sorties", source, chosen, crs), columns[name]))
-        layers.append(style.fill_in(_layer(name, source, style, crs), columns[name]))
+    for name, (table, style) in project_layers(plan, styles).items():
+        layer = _layer(name, f"./{file_name}|layername={table}", style, crs)
         if _is_timed(plan) and name in _SHOWN_IN_FLIGHT + _SHOWN_FROM_TAKEOFF:
-            layers[-1].append(_layer_times(name, plan.routes))
+            layer.append(_layer_times(name, plan.routes))
+        layers.append(style.fill_in(layer, columns[table]))
     bounds = dict(zip(("xmin", "ymin", "xmax", "ymax"), map_bounds(plan), strict=True))
     canvas = node(
         "mapcanvas",

@@ -1,6 +1,6 @@
 """How each layer looks. Zoomed out: blocks and ferry legs, by unit. Zoomed in: swaths and whole routes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
@@ -15,6 +15,7 @@ from otala_geo.export.qgis.symbols import (
     fill,
     labels,
     marker,
+    selected_only,
     single,
     stroke,
     swath,
@@ -109,6 +110,30 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
         "fleet": Style("Fleet", '"id"'),
         "summary": Style("Summary", '"key"'),
     }
+
+
+def project_layers(plan: Plan, styles: Mapping[str, Style]) -> dict[str, tuple[str, Style]]:
+    """The project's layers from the top, each with its table and style.
+
+    Two second views lie above the flights, for what those would hide: selected sorties, as routes are
+    not drawn when zoomed out, and the outlines of parcels that are not fully treated.
+    """
+    layers = {}
+    for name, style in styles.items():
+        if name == "routes":
+            layers["sorties"] = name, Style("Sorties (select to show)", style.display, selected_only())
+            if not plan.complete:
+                layers["attention"] = "parcels", _attention_style()
+        layers[name] = name, style
+    return layers
+
+
+def _attention_style() -> Style:
+    statuses = []
+    for status in palette.NEEDING_ATTENTION:
+        outline = symbol("fill", stroke(WHITE, 1.4), stroke(palette.STATUS_OUTLINES[status], 0.8))
+        statuses.append(Category(status, status.capitalize(), outline))
+    return Style("Not fully treated", '"parcel_id"', categorized("status", statuses))
 
 
 def airfields_style() -> Style:
