@@ -214,7 +214,9 @@ def parse_settings(cls: type[Model], values: Mapping[str, Any], origin: str) -> 
         return cls.model_validate(dict(values))
     except ValidationError as error:
         prefix = f"{origin}: " if origin else ""
-        lines = (line for fault in error.errors() for line in _describe(fault, cls).splitlines())
+        # A list whose only item is refused is not also missing.
+        faults = [fault for fault in error.errors() if fault["type"] != "too_short" or not fault["input"]]
+        lines = (line for fault in faults for line in _describe(fault, cls).splitlines())
         raise InputError(*(prefix + line for line in lines)) from None
 
 

@@ -1,6 +1,7 @@
 """Which CRS a file's numbers are in, and moving shapes from one CRS to another."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import pyproj
@@ -64,12 +65,16 @@ def crs_name(crs: pyproj.CRS) -> str:
     return f"{':'.join(code)} ({crs.name})" if code else quoted(crs.name)
 
 
+@lru_cache(maxsize=32)
+def transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
 def move_points(points: Points, source: pyproj.CRS, target: pyproj.CRS) -> Points:
     """Infinite where a point has no place in the target."""
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
     # pyproj takes an array of one for a scalar, at which numpy warns.
     x, y = points.T.tolist() if len(points) == 1 else points.T
-    return np.column_stack(transformer.transform(x, y))
+    return np.column_stack(transformer(source, target).transform(x, y))
 
 
 def move_shapes(shapes: Shapes, source: pyproj.CRS, target: pyproj.CRS) -> Shapes:
@@ -86,7 +91,7 @@ def move_shapes(shapes: Shapes, source: pyproj.CRS, target: pyproj.CRS) -> Shape
 def note_unknown_datum(crs: pyproj.CRS, origin: str, findings: Findings) -> None:
     """PROJ takes a datum that it cannot shift for WGS 84, which is near enough only for modern ones."""
     modern = crs.ellipsoid is None or math.isclose(crs.ellipsoid.semi_major_metre, GEOD.a, abs_tol=0.5)
-    if not modern and "Ballpark" in pyproj.Transformer.from_crs(crs, WGS84).description:
+    if not modern and "Ballpark" in transformer(crs, WGS84).description:
         findings.note(
             f"{origin}: no shift to WGS 84 is known for its datum, so positions may be off by "
             "some hundred metres. Check them against imagery before flying."
@@ -108,7 +113,7 @@ def _is_on_earth(crs: pyproj.CRS) -> bool:
     if not (crs.is_geographic or crs.is_projected) or crs.name.lower().startswith("undefined"):
         return False
     try:
-        pyproj.Transformer.from_crs(crs, WGS84)
+        transformer(crs, WGS84)
     except pyproj.exceptions.ProjError:
         return False
     return True

@@ -53,7 +53,11 @@ QUANTITIES = (
     Quantity("swath_m", True, {"swath_ft": METRES_PER_FOOT}, clues=("swath",), lowest=0.5, highest=1000),
     Quantity("turn_radius_m", True, {"turn_radius_ft": METRES_PER_FOOT}, clues=("radius",), highest=5000),
     Quantity(
-        "max_sorties", clues=("sorties", "flights", "loads", "trips"), lowest=1, highest=1e9, whole=True
+        "max_sorties",
+        clues=("sortie", "sorties", "flights", "loads", "trips"),
+        lowest=1,
+        highest=1e9,
+        whole=True,
     ),
     Quantity("max_hours", clues=("hours", "hrs", "duty"), lowest=0.01),
     Quantity("reserve_min", clues=("reserve",)),

@@ -1,5 +1,6 @@
 """Parcel outlines, projected and repaired, with a reason for each that has no ground."""
 
+import operator
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,7 +64,7 @@ def prepare_outlines(records: ParcelRecords, given_crs: str | None, findings: Fi
         findings.note(f"Skipped {counted(len(skipped), 'parcel')} ({listed(skipped)}): {reason}.")
     reasons[records.damaged] = "its record is damaged, and its shape cannot be read"
 
-    mended = ids[(reasons == "") & ~shapely.is_valid(projected)]
+    mended = ids[(reasons == "") & list(map(operator.is_not, shapes, projected))]
     if len(mended):
         findings.note(
             f"Repaired the crossing or touching rings of {counted(len(mended), 'parcel')}: {listed(mended)}."

@@ -93,7 +93,8 @@ def project(shapes: Shapes, crs: pyproj.CRS, centre_longitude: float) -> Shapes:
     def wrapped(points: Points) -> Points:
         return np.column_stack([wrap_longitudes(points[:, 0], centre_longitude), points[:, 1]])
 
-    return move_shapes(shapely.transform(shapes, wrapped), WGS84, crs)
+    west, _, east, _ = shapely.total_bounds(shapes)
+    return move_shapes(shapely.transform(shapes, wrapped) if east - west > 180 else shapes, WGS84, crs)
 
 
 def _check_axes(crs: pyproj.CRS) -> None:

@@ -50,7 +50,7 @@ def polygons_of(shapes: Shapes) -> Shapes:
 
 
 def repaired(polygons: Shapes) -> Shapes:
-    """Valid polygons that keep both lobes of a crossed ring and the ground that parts share."""
+    """Keeps both lobes of a crossed ring, and ground that parts share. A valid one is the same object."""
     result = polygons.copy()
     invalid = ~shapely.is_valid(polygons) & ~shapely.is_missing(polygons)
     result[invalid] = polygons_of(

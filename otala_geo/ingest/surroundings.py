@@ -8,7 +8,7 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from otala_geo.ingest.crs import WGS84, move_points, move_shapes
+from otala_geo.ingest.crs import WGS84, move_points, move_shapes, transformer
 from otala_geo.ingest.shapes import Shapes, centres, simple_parts
 
 METRES_PER_DEGREE = 110_500  # of latitude, at the least
@@ -26,11 +26,10 @@ class Surroundings:
 
     def bounds_in(self, crs: pyproj.CRS, margin_m: float) -> tuple[float, float, float, float]:
         """The bounds of the box and its margin in another CRS."""
-        transformer = pyproj.Transformer.from_crs(WGS84, crs, always_xy=True)
         west, south, east, north = self._window(margin_m).bounds
         if west < -180 or east > 180:
             west, east = -180, 180
-        return transformer.transform_bounds(west, south, east, north)
+        return transformer(WGS84, crs).transform_bounds(west, south, east, north)
 
     def bring_in(self, shapes: Shapes, crs: pyproj.CRS, margin_m: float) -> tuple[Shapes, NDArray[np.intp]]:
         """The points, lines and valid polygons within the margin, and the index of the shape each is from."""

@@ -137,6 +137,7 @@ class GdalLayer:
             layer=self.index,
             force_2d=True,
             return_fids=True,
+            datetime_as_string=True,
             **query,
             **self.dataset.options,
         )
@@ -163,7 +164,9 @@ class GdalLayer:
         dataset = self.dataset
         opening = {"layer": self.index, "enabled_drivers": [dataset.driver], **dataset.options}
         first_fid = int(dataset.driver in NUMBERED_FROM_ONE)
-        return read_records(dataset.path, opening, query, self._expected(info, query), first_fid, self.origin)
+        return read_records(
+            dataset.path, opening, query, self._expected(info, query), first_fid, self.origin, self.findings
+        )
 
     def _expected(self, info: dict[str, Any], query: dict[str, Any]) -> int:
         """How many records must come. A shapefile's count includes those marked as deleted."""
@@ -216,7 +219,14 @@ def _from_wkb(wkb: NDArray[np.object_]) -> Shapes:
 
 
 def _with_stated_type(values: NDArray[Any], dtype: str) -> Any:
-    """Whole numbers and flags come as floats where one is null."""
+    """Undo numpy's makeshifts: dates with a time, times as text, and floats where a whole number is null."""
+    if dtype == "datetime64[D]":
+        return values.astype(dtype).astype(object)
+    if dtype.startswith("datetime"):
+        try:
+            return pd.to_datetime(values, format="ISO8601")
+        except ValueError:  # several offsets, or a day that does not exist
+            return values
     if values.dtype.kind != "f" or not dtype.startswith(("int", "bool")):
         return values
     if (np.abs(values) >= LARGEST_EXACT_FLOAT).any():

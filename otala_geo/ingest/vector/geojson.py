@@ -10,6 +10,7 @@ import numpy as np
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.files import read_bytes
+from otala_geo.ingest.findings import listed
 from otala_geo.ingest.limits import MAX_TEXT_BYTES
 from otala_geo.ingest.text import decode
 from otala_geo.ingest.vector.gdal import Dataset
@@ -27,7 +28,9 @@ class _Survey:
     drawn: list[bool] = field(default_factory=list)
 
     def __call__(self, pairs: list[tuple[str, Any]]) -> tuple[str, ...]:
-        types = tuple(str(value).lower() for name, value in pairs if name.lower().startswith("type"))
+        types = tuple(
+            str(value).lower() for name, value in pairs if name.lower().partition("\0")[0] == "type"
+        )
         for name, value in pairs:
             is_crs = name.lower().startswith("crs") and isinstance(value, tuple)
             if is_crs and any(kind.startswith(("link", "url")) for kind in value):  # GDAL would fetch it
@@ -35,7 +38,14 @@ class _Survey:
                     f"{self.origin} gives its CRS as a link, and links are never followed. "
                     'Remove its "crs" member, and name the CRS with --parcels-crs.'
                 )
-        if "feature" in types and "geometry" in (members := dict(pairs)):
+        members = dict(pairs)
+        if "featurecollection" in types and isinstance(features := members.get("features"), list):
+            # GDAL would pass over these without a word.
+            if odd := [number for number, feature in enumerate(features, 1) if feature != ("feature",)]:
+                raise InputError(
+                    f'{self.origin}: feature {listed(odd)} lacks "type": "Feature". Mend it there.'
+                )
+        elif "feature" in types and "geometry" in members:
             self.ids.append(members.get("id"))
             self.drawn.append(members["geometry"] is not None)
         return types

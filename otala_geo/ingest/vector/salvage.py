@@ -14,14 +14,19 @@ from numpy.typing import NDArray
 from shapely.geometry import shape
 
 from otala_geo.errors import InputError
+from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.limits import MAX_FEATURES
 from otala_geo.ingest.shapes import Shapes, as_shapes
 
-MAX_FAILURES_IN_A_ROW = 100
-
 
 def read_records(
-    path: Path, opening: dict[str, Any], query: dict[str, Any], expected: int, first_fid: int, origin: str
+    path: Path,
+    opening: dict[str, Any],
+    query: dict[str, Any],
+    expected: int,
+    first_fid: int,
+    origin: str,
+    findings: Findings,
 ) -> tuple[NDArray[np.int64], pd.DataFrame, Shapes, NDArray[np.bool_]]:
     """Feature ids, attributes, shapes, and which records are damaged.
 
@@ -35,10 +40,28 @@ def read_records(
             "(pip install fiona) to save the good ones."
         ) from None
 
+    def read(ignored: list[str]) -> tuple[dict[str, str], list[Any]]:
+        with _silenced("fiona"), fiona.open(path, ignore_fields=ignored or None, **opening) as collection:
+            found = islice(_each(collection.filter(**query)), MAX_FEATURES + 1)
+            return collection.schema["properties"], list(found)
+
     try:
-        with _silenced("fiona"), fiona.open(path, **opening) as collection:
-            names = list(collection.schema["properties"])
-            records = list(islice(_each(collection.filter(**query), origin), MAX_FEATURES + 1))
+        types, records = read([])
+        dates = [name for name, kind in types.items() if kind.startswith(("date", "time"))]
+        if dates and any(record is None for record in records):  # an impossible date need not cost a field
+            undated = read(dates)[1]
+            saved = [
+                row
+                for row, (first, second) in enumerate(zip(records, undated, strict=False))
+                if first is None and second is not None
+            ]
+            for row in saved:
+                records[row] = undated[row]
+            if saved:
+                numbers = listed(int(records[row].id) + 1 - first_fid for row in saved)
+                findings.note(
+                    f"{origin}: record {numbers} has an impossible date, so its dates are left empty."
+                )
     except (fiona.errors.FionaError, ValueError) as error:
         raise InputError(f"{origin} is damaged ({error}). Export it again.") from None
     records += [None] * (min(expected, MAX_FEATURES + 1) - len(records))
@@ -51,25 +74,23 @@ def read_records(
     attributes = pd.DataFrame(
         {
             name: _column([None if record is None else record.properties.get(name) for record in records])
-            for name in names
+            for name in types
         },
         index=range(len(records)),
     )
     return np.array(fids, dtype=np.int64), attributes, shapes, drawn & shapely.is_missing(shapes)
 
 
-def _each(records: Iterator[Any], origin: str) -> Iterator[Any]:
+def _each(records: Iterator[Any]) -> Iterator[Any]:
     """Every record, and None in place of each that raises."""
-    failures = 0
-    while failures < MAX_FAILURES_IN_A_ROW:
+    while True:
         try:
-            record, failures = next(records), 0
+            record = next(records)
         except StopIteration:
             return
         except Exception:  # fiona passes on whatever the bad value caused
-            record, failures = None, failures + 1
+            record = None
         yield record
-    raise InputError(f"{origin} is damaged: {failures} records in a row cannot be read. Export it again.")
 
 
 def _shape(record: Any) -> shapely.Geometry | None:
