@@ -15,31 +15,35 @@ BYTE_ORDER_MARKS = (  # UTF-32's come first, as one of them starts with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-NON_LATIN_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+ASIAN_SCRIPTS = ["gbk", "cp932", "cp949", "cp950", "cp874"]
 WORD_WITH_HIGH_BYTES = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
 
 
 def decode(data: bytes, name: str, encoding: str | None, findings: Findings) -> str:
     """A text file's content. `encoding` is used only where the bytes are not Unicode."""
-    codec = _marked_codec(data)
-    if codec is None:
-        codec = "utf-8" if is_utf8(data) else encoding or guess_code_page(data, name, findings)
+    marked = _marked_codec(data)
     try:
-        return data.decode(codec).lstrip("\ufeff")
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        return data.decode(marked or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    if marked or (encoding is None and is_mostly_utf8(data)):
+        findings.note(f"{name}, line {line}: a damaged letter was replaced by a placeholder.")
+        return data.decode(marked or "utf-8", "replace").lstrip("\ufeff")
+    try:
+        return data.decode(encoding or guess_code_page(data, name, findings))
+    except UnicodeError:
         raise InputError(
-            f"{name}, line {line}: this is not {codec} text. "
-            "Save the file as UTF-8, or name its code page with --encoding."
+            f"{name} is not {encoding} text. Save it as UTF-8, or name its true code page with --encoding."
         ) from None
 
 
-def is_utf8(data: bytes) -> bool:
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return False
-    return True
+def is_mostly_utf8(data: bytes) -> bool:
+    """Text in a legacy code page hardly ever forms UTF-8 letters, so a few faults prove nothing."""
+    if data.isascii():
+        return True
+    letters = re.sub("[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
+    return letters.count("\ufffd") <= len(letters) / 3
 
 
 def guess_code_page(data: bytes, name: str, findings: Findings) -> str:
@@ -48,7 +52,9 @@ def guess_code_page(data: bytes, name: str, findings: Findings) -> str:
     sample = b" ".join(words)
     codec = "cp1252"
     if sum(byte >= 0x80 for byte in sample) > 0.6 * len(sample):  # Latin scripts are mostly ASCII
-        best = from_bytes(sample, cp_isolation=NON_LATIN_CODE_PAGES).best()
+        # Alphabets keep their letters in the top quarter of the bytes.
+        is_alphabet = sum(0x80 <= byte < 0xC0 for byte in sample) < 0.1 * len(sample)
+        best = from_bytes(sample, cp_isolation=ALPHABETS if is_alphabet else ASIAN_SCRIPTS).best()
         codec = best.encoding if best else codec
     if "\ufffd" in data.decode(codec, "replace"):
         codec = "cp1250" if "\ufffd" not in data.decode("cp1250", "replace") else "latin-1"

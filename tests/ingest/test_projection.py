@@ -8,10 +8,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from otala_geo.ingest.projection import MAX_DISTORTION, distortion, local_crs
-from tests.support.inputs import FIELDS_HA, UTM, airfield, fields, hectares, notes, read, refusal, save
+from tests.support.inputs import (
+    FIELDS_HA,
+    IN_FEET,
+    UTM,
+    airfield,
+    fields,
+    hectares,
+    notes,
+    read,
+    refusal,
+    save,
+)
 
 GEOD = pyproj.Geod(ellps="WGS84")
-IN_FEET = "+proj=tmerc +lon_0=20 +lat_0=45 +datum=WGS84 +units=us-ft"
 
 
 def in_degrees(*shapes):

@@ -1,9 +1,13 @@
 """A small job in UTM zone 34N, and the many forms its files can take."""
 
+import csv
+import io
+import re
 import zipfile
 
 import geopandas as gpd
 import numpy as np
+import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
@@ -15,6 +19,7 @@ from otala_geo.progress import Progress
 from otala_geo.settings import Settings, parse_settings
 
 UTM = 32634
+IN_FEET = "+proj=tmerc +lon_0=20 +lat_0=45 +datum=WGS84 +units=us-ft"
 EAST, NORTH = 420_000, 5_030_000  # 19.98°E 45.42°N
 FIELDS_HA = [12, 9, 8]
 FLEET_CSV = (
@@ -88,6 +93,9 @@ def save(frame, path, **options):
     else:
         if path.suffix == ".fgb":
             options["SPATIAL_INDEX"] = "NO"  # an index would reorder the rows
+        if path.suffix == ".gdb":
+            options |= {"driver": "OpenFileGDB", "promote_to_multi": True}
+            options["TARGET_ARCGIS_VERSION"] = "ARCGIS_PRO_3_2_OR_LATER"  # for 64-bit integers
         pyogrio.write_dataframe(frame, path, **options)
     return path
 
@@ -134,3 +142,51 @@ def placemark(record):
     return (
         f"<Placemark><ExtendedData>{data}</ExtendedData><MultiGeometry>{polygons}</MultiGeometry></Placemark>"
     )
+
+
+def european(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+def shouted(text):
+    header, rows = text.split("\n", 1)
+    return header.upper().replace("_", " ").replace(",", " , ") + "\n" + rows
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes for the season"])
+    for title, text in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.append(["Season 2027"])
+        sheet.append([])
+        for row in csv.reader(io.StringIO(text)):
+            sheet.append(
+                [None, *(float(cell) if re.fullmatch(r"[1-9][\d.]*", cell) else cell for cell in row)]
+            )
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+TABLE_FORMS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "UTF-16 with no mark": lambda text: text.encode("utf-16-le"),
+    "code page": lambda text: text.encode("cp1250"),
+    "semicolons and decimal commas": european,
+    "quoted decimal commas": lambda text: re.sub(r"(\d+)\.(\d+)", r'"\1,\2"', text),
+    "thousands": lambda text: re.sub(r",1(890|200)", r',"1,\1"', text),
+    "European thousands": lambda text: re.sub(r";1(890|200)", r";1.\1", european(text)),
+    "stated delimiter": lambda text: "sep=;\n" + european(text),
+    "title and empty rows": lambda text: "Season 2027, by id\n\n" + text.replace("\n", "\n,,,\n\n"),
+    "header case and spaces": shouted,
+    "old Mac line ends": lambda text: text.replace("\n", "\r"),
+    "trailing delimiters": lambda text: text.replace("\n", ",,\r\n"),
+    "a row of totals": lambda text: text + "Total" + ",3" * text.split()[0].count(",") + "\n",
+    "units in cells": lambda text: text.replace(",215,20,", ",215 km/h,20m,").replace("190.5", "190.5 L/h"),
+    "comments": lambda text: text + "# checked in March, by the pilots\n",
+    "lat and lng": lambda text: text.replace("latitude", "Lat").replace("longitude", "lng"),
+    "minutes and seconds": lambda text: text.replace("45.375,20.05", "45°22'30\"N,E 20 3 0"),
+    "Excel": lambda text: workbook(Sheet1=text),
+}

@@ -10,6 +10,7 @@ from otala_geo.errors import InputError
 from otala_geo.ingest.findings import listed, quoted
 
 RESEMBLANCE = 0.8
+WITH_UNIT = re.compile(r"(.{0,30}\d) ?([A-Za-z/]{1,8})")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,15 @@ class Match:
 def key(heading: object) -> str:
     """A heading less its case, spaces and punctuation, so that "Hopper (L)" is "hopper_l"."""
     return "".join(_words(heading))
+
+
+def without_unit(cell: object, heading: str) -> object:
+    """A cell less a unit that its heading ends in: "680 L" under hopper_l is "680"."""
+    if isinstance(cell, str) and (parts := WITH_UNIT.fullmatch(cell)):
+        words = [word for word in _words(heading) if word != "per"]
+        if key(parts[2]) in ("".join(words[start:]) for start in range(1, len(words))):
+            return parts[1]
+    return cell
 
 
 def count_known(headings: Sequence[object], columns: Sequence[Column]) -> int:

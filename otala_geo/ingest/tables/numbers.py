@@ -11,6 +11,7 @@ GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<by>[., '])(?:\d{2,3}(?P=by))*\d{3}(?:(?!(?P=by))[.,]\d+)?", re.ASCII
 )
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+LOOKALIKES = str.maketrans("−–－’．，", "---'.,")
 CURRENCY = re.compile(r"^(?:R\$|US\$|[$€£¥₹])\s*|\s*[$€£¥₹]$")
 
 
@@ -57,7 +58,7 @@ def _tidy(text: str) -> str:
     if not text.isascii():
         # Not NFKC, which would turn "10²" into 102.
         text = "".join(" " if c.isspace() else str(unicodedata.decimal(c, c)) for c in text)
-        text = text.replace("−", "-").replace("–", "-").replace("’", "'")
+        text = text.translate(LOOKALIKES)
     return CURRENCY.sub("", text.strip().removeprefix("'"))
 
 

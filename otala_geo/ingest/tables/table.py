@@ -12,12 +12,16 @@ import pandas as pd
 from otala_geo.errors import InputError
 from otala_geo.ingest.files import name_of
 from otala_geo.ingest.findings import Findings, listed, quoted
-from otala_geo.ingest.tables.columns import Column, Match, key, match_columns
+from otala_geo.ingest.tables.columns import Column, Match, key, match_columns, without_unit
 from otala_geo.ingest.tables.numbers import CellError, decimal_marks, is_ambiguous, is_blank, parse_number
 from otala_geo.ingest.tables.sheets import Row, Sheet, read_sheets
 from otala_geo.settings import flag
 
 Value = TypeVar("Value")
+
+TOTALS = frozenset(
+    {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "ukupno", "итого"}
+)
 
 
 def as_text(cell: object) -> str:
@@ -63,7 +67,7 @@ class Table:
         else:
             cell = row[1][filled[0].position]
             try:
-                return parser(cell, filled[0].factor)
+                return parser(without_unit(cell, filled[0].heading), filled[0].factor)
             except CellError as error:
                 self.fault(row, f"{filled[0].heading} is {quoted(cell)}, {error}")
         return None
@@ -139,7 +143,9 @@ def sheet_table(sheet: Sheet, name: str, columns: Sequence[Column], findings: Fi
         number, cells = row
         if cells == header or _is_comment(cells):
             continue
-        if sheet.delimiter and any(cell is not None for cell in cells[width:]):
+        if key(next(cell for cell in cells if cell is not None)) in TOTALS:
+            findings.note(f"{name}, row {number}: left out, as it holds totals.")
+        elif sheet.delimiter and any(cell is not None for cell in cells[width:]):
             table.fault(
                 row,
                 f"there are more cells than the header's {width}. "

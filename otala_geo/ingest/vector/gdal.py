@@ -27,11 +27,12 @@ from otala_geo.ingest.vector.layer import (
     dimensions_of,
     where_error,
 )
-from otala_geo.ingest.vector.salvage import read_records
+from otala_geo.ingest.vector.salvage import Records, read_records
 
 READ_ERRORS = (DataSourceError, DataLayerError, ValueError, OverflowError, NotImplementedError, IndexError)
 DIMENSION_WORDS = {"Point": 0, "LineString": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
 NUMBERED_FROM_ONE = ("GPKG", "OpenFileGDB")
+MESH_TYPES = (7, 15, 16, 17)  # in WKB: surfaces and triangles that shapely lacks, or a collection of them
 LARGEST_EXACT_FLOAT = 2**53
 
 
@@ -94,12 +95,10 @@ class GdalLayer:
             crs = pyproj.CRS(info["crs"]) if info["crs"] else None
             query = self._query(info, crs, selection)
             try:
-                fids, attributes, shapes = self._in_bulk(info, query)
+                fids, attributes, shapes, damaged = self._in_bulk(info, query)
             except READ_ERRORS as error:
                 self.findings.note(f"{self.origin} was read record by record, after this fault: {error}")
                 fids, attributes, shapes, damaged = self._by_record(info, query)
-            else:
-                damaged = np.zeros(len(fids), dtype=bool)
             check_count(len(fids), self.origin)
             if self.dataset.drawn and shapely.is_missing(shapes).any():
                 damaged |= shapely.is_missing(shapes) & np.isin(fids, self.dataset.drawn(info))
@@ -142,7 +141,7 @@ class GdalLayer:
             **self.dataset.options,
         )
 
-    def _in_bulk(self, info: dict[str, Any], query: dict[str, Any]) -> tuple[Any, pd.DataFrame, Shapes]:
+    def _in_bulk(self, info: dict[str, Any], query: dict[str, Any]) -> Records:
         # GDAL sets aside room for `max_features` rows, so a small layer must not ask for the limit.
         most = None if 0 <= info["features"] <= MAX_FEATURES else MAX_FEATURES + 1
         meta, fids, wkb, arrays = self._raw(max_features=most, **query)
@@ -150,19 +149,19 @@ class GdalLayer:
         if len(fids) < self._expected(info, query):
             raise DataLayerError(f"only {len(fids):,} of {info['features']:,} records came")
         shapes = _from_wkb(wkb)
-        if (lost := shapely.is_missing(shapes) & pd.notna(wkb)).any():
-            raise DataLayerError(f"{lost.sum():,} shapes are of an unusual kind, or damaged")
+        damaged = shapely.is_missing(shapes) & pd.notna(wkb)
+        if any(blob[1] in MESH_TYPES for blob in wkb[damaged]):
+            raise DataLayerError("some shapes are meshes")
         columns = [
             pd.Series(_with_stated_type(values, dtype), name=name)
             for name, dtype, values in zip(meta["fields"], meta["dtypes"], arrays, strict=True)
         ]
-        return fids, pd.concat(columns, axis=1) if columns else pd.DataFrame(index=range(len(fids))), shapes
+        attributes = pd.concat(columns, axis=1) if columns else pd.DataFrame(index=range(len(fids)))
+        return fids, attributes, shapes, damaged
 
-    def _by_record(
-        self, info: dict[str, Any], query: dict[str, Any]
-    ) -> tuple[Any, pd.DataFrame, Shapes, Any]:
+    def _by_record(self, info: dict[str, Any], query: dict[str, Any]) -> Records:
         dataset = self.dataset
-        opening = {"layer": self.index, "enabled_drivers": [dataset.driver], **dataset.options}
+        opening = {"layer": info["layer_name"], "enabled_drivers": [dataset.driver], **dataset.options}
         first_fid = int(dataset.driver in NUMBERED_FROM_ONE)
         return read_records(
             dataset.path, opening, query, self._expected(info, query), first_fid, self.origin, self.findings

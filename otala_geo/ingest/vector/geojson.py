@@ -16,7 +16,7 @@ from otala_geo.ingest.text import decode
 from otala_geo.ingest.vector.gdal import Dataset
 from otala_geo.ingest.vector.layer import Reader
 
-GEOJSON_TYPES = ("feature", "point", "linestring", "polygon", "multi", "geometrycollection")
+GEOJSON_TYPES = ("Feature", "Point", "LineString", "Polygon", "Multi", "GeometryCollection")
 
 
 @dataclass
@@ -28,24 +28,24 @@ class _Survey:
     drawn: list[bool] = field(default_factory=list)
 
     def __call__(self, pairs: list[tuple[str, Any]]) -> tuple[str, ...]:
-        types = tuple(
-            str(value).lower() for name, value in pairs if name.lower().partition("\0")[0] == "type"
-        )
+        types = tuple(str(value) for name, value in pairs if name.lower().partition("\0")[0] == "type")
         for name, value in pairs:
             is_crs = name.lower().startswith("crs") and isinstance(value, tuple)
-            if is_crs and any(kind.startswith(("link", "url")) for kind in value):  # GDAL would fetch it
+            if is_crs and any(
+                kind.lower().startswith(("link", "url")) for kind in value
+            ):  # GDAL would fetch it
                 raise InputError(
                     f"{self.origin} gives its CRS as a link, and links are never followed. "
                     'Remove its "crs" member, and name the CRS with --parcels-crs.'
                 )
         members = dict(pairs)
-        if "featurecollection" in types and isinstance(features := members.get("features"), list):
+        if "FeatureCollection" in types and isinstance(features := members.get("features"), list):
             # GDAL would pass over these without a word.
-            if odd := [number for number, feature in enumerate(features, 1) if feature != ("feature",)]:
+            if odd := [number for number, feature in enumerate(features, 1) if feature != ("Feature",)]:
                 raise InputError(
                     f'{self.origin}: feature {listed(odd)} lacks "type": "Feature". Mend it there.'
                 )
-        elif "feature" in types and "geometry" in members:
+        elif "Feature" in types and "geometry" in members:
             self.ids.append(members.get("id"))
             self.drawn.append(members["geometry"] is not None)
         return types

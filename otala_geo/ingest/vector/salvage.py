@@ -18,6 +18,9 @@ from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.limits import MAX_FEATURES
 from otala_geo.ingest.shapes import Shapes, as_shapes
 
+# Feature ids, attributes, shapes, and which records are damaged.
+Records = tuple[NDArray[np.int64], pd.DataFrame, Shapes, NDArray[np.bool_]]
+
 
 def read_records(
     path: Path,
@@ -27,11 +30,8 @@ def read_records(
     first_fid: int,
     origin: str,
     findings: Findings,
-) -> tuple[NDArray[np.int64], pd.DataFrame, Shapes, NDArray[np.bool_]]:
-    """Feature ids, attributes, shapes, and which records are damaged.
-
-    A record that cannot be read still gets its row, as does each of the `expected` that never comes.
-    """
+) -> Records:
+    """A record that cannot be read still gets its row, as does each of the `expected` that never comes."""
     try:
         import fiona
     except ImportError:

@@ -10,7 +10,7 @@ from tempfile import mkdtemp
 import numpy as np
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.text import guess_code_page
+from otala_geo.ingest.text import guess_code_page, is_mostly_utf8
 from otala_geo.ingest.vector.gdal import Dataset
 from otala_geo.ingest.vector.layer import Reader
 
@@ -112,7 +112,7 @@ def _code_page(parts: dict[str, Path], origin: str, reader: Reader) -> str:
     stated = _stated_code_page(parts[".cpg"]) if ".cpg" in parts else None
     if stated not in (None, "utf-8"):
         return reader.encoding or str(stated)
-    if _is_mostly_utf8(text):
+    if is_mostly_utf8(text):  # a fixed-width cell can cut a letter in two
         return "utf-8"
     language = LANGUAGE_BYTES.get(int.from_bytes(data[29:30], "little"))
     return reader.encoding or language or guess_code_page(text, origin, reader.findings)
@@ -129,11 +129,3 @@ def _stated_code_page(path: Path) -> str | None:
             continue
         return codecs.lookup(name).name
     return None
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    """A fixed-width cell can cut a UTF-8 letter in two, so a few faults prove nothing."""
-    if data.isascii():
-        return True
-    letters = re.sub("[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
-    return letters.count("\ufffd") < len(letters) / 3

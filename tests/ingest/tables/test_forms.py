@@ -1,59 +1,18 @@
 """The same tables, as people save them."""
 
-import csv
-import io
-import re
-
-import openpyxl
 import pytest
 
-from tests.support.inputs import AIRFIELDS_CSV, FLEET_CSV, notes, read, refusal, write
-
-
-def european(text):
-    return text.replace(",", ";").replace(".", ",")
-
-
-def shouted(text):
-    header, rows = text.split("\n", 1)
-    return header.upper().replace("_", " ").replace(",", " , ") + "\n" + rows
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.active.append(["Notes for the season"])
-    for title, text in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.append(["Season 2027"])
-        sheet.append([])
-        for row in csv.reader(io.StringIO(text)):
-            sheet.append(
-                [None, *(float(cell) if re.fullmatch(r"[1-9][\d.]*", cell) else cell for cell in row)]
-            )
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
-
-
-FORMS = {
-    "byte-order mark": lambda text: text.encode("utf-8-sig"),
-    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
-    "UTF-16 with no mark": lambda text: text.encode("utf-16-le"),
-    "code page": lambda text: text.encode("cp1250"),
-    "semicolons and decimal commas": european,
-    "quoted decimal commas": lambda text: re.sub(r"(\d+)\.(\d+)", r'"\1,\2"', text),
-    "thousands": lambda text: re.sub(r",1(890|200)", r',"1,\1"', text),
-    "European thousands": lambda text: re.sub(r";1(890|200)", r";1.\1", european(text)),
-    "stated delimiter": lambda text: "sep=;\n" + european(text),
-    "title and empty rows": lambda text: "Season 2027, by id\n\n" + text.replace("\n", "\n,,,\n\n"),
-    "header case and spaces": shouted,
-    "old Mac line ends": lambda text: text.replace("\n", "\r"),
-    "trailing delimiters": lambda text: text.replace("\n", ",,\r\n"),
-    "comments": lambda text: text + "# checked in March, by the pilots\n",
-    "lat and lng": lambda text: text.replace("latitude", "Lat").replace("longitude", "lng"),
-    "minutes and seconds": lambda text: text.replace("45.375,20.05", "45°22'30\"N,E 20 3 0"),
-    "Excel": lambda text: workbook(Sheet1=text),
-}
+from tests.support.inputs import (
+    AIRFIELDS_CSV,
+    FLEET_CSV,
+    TABLE_FORMS,
+    european,
+    notes,
+    read,
+    refusal,
+    workbook,
+    write,
+)
 
 
 def read_tables(folder, form, **options):
@@ -64,10 +23,10 @@ def read_tables(folder, form, **options):
     )
 
 
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", TABLE_FORMS)
 def test_each_form_gives_the_same_tables(tmp_path, form):
     clean = read_tables(tmp_path, str)
-    site = read_tables(tmp_path, FORMS[form], encoding="cp1250")
+    site = read_tables(tmp_path, TABLE_FORMS[form], encoding="cp1250")
     assert site.fleet == clean.fleet
     assert (site.fleet[0].id, site.fleet[0].burn_l_per_h, site.fleet[1].max_sorties) == ("Čmelak", 190.5, 4)
     assert site.airfields.drop(columns="geometry").to_numpy().tolist() == [
@@ -78,7 +37,13 @@ def test_each_form_gives_the_same_tables(tmp_path, form):
 
 
 def test_a_guessed_code_page_is_noted(tmp_path):
-    assert "read as cp1252, giving 'Èmelak'" in notes(read_tables(tmp_path, FORMS["code page"]))
+    assert "read as cp1252, giving 'Èmelak'" in notes(read_tables(tmp_path, TABLE_FORMS["code page"]))
+
+
+def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
+    site = read(airfields=write(tmp_path / "a.csv", AIRFIELDS_CSV.encode().replace(b"nej", b"nej\xa0")))
+    assert site.airfields["name"][0] == "Žabalj"
+    assert "line 3: a damaged letter" in notes(site)
 
 
 def test_one_workbook_holds_both_tables(tmp_path):

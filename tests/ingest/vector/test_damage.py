@@ -1,6 +1,7 @@
 """A damaged file gives its good records, and names the bad ones."""
 
 import json
+import math
 import sqlite3
 import sys
 from contextlib import closing
@@ -53,8 +54,9 @@ def test_a_broken_shape_in_a_geopackage_is_told_from_a_null_one(tmp_path):
 
 def test_broken_coordinates_in_geojson_and_kml(tmp_path):
     collection = json.loads(fields().to_crs(4326).to_json(drop_id=True))
-    collection["features"][0]["geometry"]["coordinates"] = [[["east", "north"]]]
-    assert_lost_only(read(parcels=write(tmp_path / "f.geojson", json.dumps(collection))), 1)
+    for corner in (["east", "north"], [math.nan, 45], [20, 1e30]):
+        collection["features"][0]["geometry"]["coordinates"][0][0] = corner
+        assert_lost_only(read(parcels=write(tmp_path / "f.geojson", json.dumps(collection))), 1)
     path = save(fields(), tmp_path / "f.kml")
     assert_lost_only(read(parcels=write(path, path.read_bytes().replace(b",0 ", b";0;", 1))), 1)
 
@@ -98,6 +100,12 @@ class TestRecordByRecord:
             "record-2",
             str(2**60 + 3),
         ]
+
+    def test_long_ids_in_geojson(self, tmp_path):
+        collection = json.loads(fields().to_crs(4326).to_json(drop_id=True))
+        collection["features"][0]["properties"]["year"] = 2**60 + 1
+        site = read(parcels=write(tmp_path / "f.geojson", json.dumps(collection)))
+        assert site.attributes["year"].tolist() == [2**60 + 1, pd.NA, 2026]
 
 
 def test_without_fiona_the_remedy_is_named(tmp_path, monkeypatch):

@@ -41,16 +41,7 @@ def assert_is_the_fields(site):
 
 
 def saved(folder, suffix):
-    options = (
-        {
-            "driver": "OpenFileGDB",
-            "promote_to_multi": True,
-            "TARGET_ARCGIS_VERSION": "ARCGIS_PRO_3_2_OR_LATER",
-        }
-        if suffix == ".gdb"
-        else {}
-    )
-    return save(fields(), folder / f"fields{suffix}", **options)
+    return save(fields(), folder / f"fields{suffix}")
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -201,6 +192,7 @@ def test_curves_heights_and_measures(tmp_path):
         ("f.parquet", "PAR1", "is not GeoParquet"),
         ("f.geojson", '{"type": "FeatureCollection",\n"features": [', "line 2"),
         ("f.geojson", '{"type": "FeatureCollection", "features": []}', "no shapes"),
+        ("f.json", '{"type": "FeatureCollection", "features": [{"type": "feature"}]}', "feature 1 lacks"),
         ("f.json", "[1, 2]", "not GeoJSON"),
         ("f.kml", "<kml><Document></kml>", "not valid KML"),
         ("f.dxf", "0\nSECTION", "Give a shapefile, GeoPackage"),
