@@ -124,6 +124,6 @@ def _thinned(line: shapely.Geometry, tolerance_m: float) -> np.ndarray:
 def _north_deg(plan: Plan, at: np.ndarray) -> float:
     """How far clockwise from the map's top true north lies."""
     projection = Proj(plan.parcels.crs)
-    longitude, latitude = projection(*at, inverse=True)
+    longitude, latitude = projection(at[0], at[1], inverse=True)
     x, y = projection(longitude, latitude + 1e-4)
     return round(math.degrees(math.atan2(x - at[0], y - at[1])), 1)
