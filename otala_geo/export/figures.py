@@ -19,6 +19,7 @@ _COST_PARTS = {
     "activation_cost": "airfields",
 }
 _FLYING_PARTS = {"spray_km": "spraying", "turn_km": "turning", "ferry_km": "ferrying"}
+_OSM_BUFFERS = {"OpenStreetMap water": "water_buffer_m", "OpenStreetMap settlements": "settlement_buffer_m"}
 _STATUSES = ("treated", "partial", "untreated", "skipped")
 _MOST_REASONS = 8
 
@@ -98,19 +99,25 @@ def wind(plan: Plan) -> list[str]:
 def solver_text(plan: Plan) -> str:
     summary = plan.summary
     if summary["status"] == "optimal":
-        return f"{summary['solver']}, proved optimal"
+        return f"{summary['solver']}, proved optimal for these blocks and ways"
     if summary.get("lower_bound") is None or summary.get("gap") is None:
         return f"{summary['solver']}, no lower bound proved"
     return f"{summary['solver']}, lower bound {money(summary['lower_bound'])}, gap {summary['gap']:.2%}"
 
 
 def buffers(plan: Plan, unit: Units) -> list[str]:
-    """The buffers in the plan's zones, by kind and source."""
+    """The buffers in the plan's zones, by kind and source, and how near a listed hazard is."""
     lines = []
     for (kind, source), widths_m in plan.zones.groupby(["kind", "source"])["buffer_m"]:
         least, most = (unit.width.text(width) for width in widths_m.fillna(0).agg(["min", "max"]))
         width = least if least == most else f"{least} to {most}"
         lines.append(f"{kind.replace('_', '-')}, {source}: {width}")
+    # These were asked for, so they are shown even where the map has nothing of the kind.
+    for layer, key in _OSM_BUFFERS.items():
+        if key in plan.summary and layer not in set(plan.zones["source"]):
+            lines.append(f"no-spray, {layer}: {unit.width.text(plan.summary[key])}, but none is mapped here")
+    if "hazard_buffer_m" in plan.summary:
+        lines.append(f"hazards are listed within {unit.width.text(plan.summary['hazard_buffer_m'])}")
     return lines
 
 

@@ -39,6 +39,8 @@ def legs_of(sortie: PlannedSortie, no_fly: shapely.Geometry) -> list[np.ndarray]
         between = route[(along_m > from_m + _ON_ROUTE_M) & (along_m < to_m - _ON_ROUTE_M)]
         if len(between) == 0 and math.dist(start, end) <= _ON_ROUTE_M:
             legs.append(start[None])
+        elif len(between) == 0:
+            legs.append(np.array([start, end]))
         else:
             legs.append(_thinned(np.vstack([start, between, end]), sortie, no_fly))
     return legs

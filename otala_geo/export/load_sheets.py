@@ -41,7 +41,7 @@ def _row(sortie: PlannedSortie, unit: Units) -> list[str | float]:
         unit.area.of(sortie.area_ha),
         " ".join(f"{unit.rate.of(rate):.4g}" for rate in sortie.rates_l_ha),
         unit.width.of(sortie.aircraft.swath_m),
-        *(len(sortie.passes), unit.distance.of(route.length_km), route.minutes, route.cost),
+        *(sortie.pass_count, unit.distance.of(route.length_km), route.minutes, route.cost),
         ", ".join(sortie.parcel_ids),
         "; ".join(dict.fromkeys(filter(None, (as_text(block.hazards) for block in sortie.blocks)))),
     ]

@@ -50,6 +50,11 @@ class PlannedSortie:
         return list(dict.fromkeys(row.parcel_id for row in self.passes))
 
     @property
+    def pass_count(self) -> int:
+        """Straight runs, as a pilot counts them. One has several rows of `passes` where the spray pauses."""
+        return sum(block.passes for block in self.blocks)
+
+    @property
     def area_ha(self) -> float:
         return sum(block.area_ha for block in self.blocks)
 
@@ -120,7 +125,7 @@ def sortie_line(sortie: PlannedSortie, unit: Units) -> str:
     of_product = f" of {sortie.product}" if sortie.product else ""
     return (
         f"From {airfield_label(sortie.airfield)} with {unit.volume.text(route.load_l)}{of_product}: "
-        f"{unit.area.text(sortie.area_ha)} in {counted(len(sortie.passes), 'pass')}, "
+        f"{unit.area.text(sortie.area_ha)} in {counted(sortie.pass_count, 'pass')}, "
         f"{unit.distance.text(route.length_km)}, {duration(route.minutes)}, "
         f"{unit.volume.text(route.fuel_l)} of fuel burnt."
     )

@@ -1,6 +1,7 @@
 """Metric quantities as numbers and text in the reader's units."""
 
 import math
+from datetime import datetime
 from typing import NamedTuple
 
 from otala_geo.domain.plan import Plan
@@ -80,6 +81,12 @@ def duration(minutes: float) -> str:
     if hours:
         return f"{hours:,} h {rest:02d} min"
     return f"{round(minutes, 1):g} min" if minutes < 10 else f"{rest} min"
+
+
+def zone_name(time: datetime) -> str:
+    """CEST; or UTC-03, for a zone that is known only by its offset."""
+    name = time.tzname() or ""
+    return f"UTC{name}" if name.startswith(("+", "-")) else name
 
 
 def counted(count: int, noun: str) -> str:

@@ -40,6 +40,16 @@ def test_products_bound_and_credit():
     assert texts["Credit"] == [CREDIT]
 
 
+def test_openstreetmap_buffers_are_shown_even_where_nothing_is_mapped():
+    plan = with_summary(small_plan(), water_buffer_m=10, settlement_buffer_m=50, hazard_buffer_m=100)
+    zones = plan.zones.iloc[:1].assign(source="OpenStreetMap water")
+    assert by_label(dataclasses.replace(plan, zones=zones))["Buffers"] == [
+        "no-spray, OpenStreetMap water: 10 m",
+        "no-spray, OpenStreetMap settlements: 50 m, but none is mapped here",
+        "hazards are listed within 100 m",
+    ]
+
+
 def test_many_reasons_are_cut_short_and_counted():
     plan = plan_without_routes()
     parcels = plan.parcels.iloc[[0] * 30].assign(reason=[f"{km} km out of range" for km in range(30)])

@@ -45,6 +45,14 @@ def test_load_sheets_give_the_load_and_the_least_fuel(tmp_path):
     assert (second["parcels"], second["passes"]) == ("002, 003", "12")
 
 
+def test_a_pass_on_which_the_spray_pauses_counts_once(tmp_path):
+    plan = small_plan()
+    assert (
+        load_sheets(dataclasses.replace(plan, blocks=plan.blocks.assign(passes=5)), tmp_path)[0]["passes"]
+        == "5"
+    )
+
+
 def test_load_sheets_follow_the_plans_units_unless_others_are_asked_for(tmp_path):
     in_us = with_summary(small_plan(), units="us")
     row = load_sheets(in_us, tmp_path)[0]

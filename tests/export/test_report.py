@@ -131,11 +131,12 @@ def test_a_plan_without_sorties_says_why(open_report):
     assert not find("#print-listed").is_enabled()
 
 
-def test_staging_is_by_product_with_one_reserve_for_each_aircraft():
+def test_staging_is_by_product_and_type_with_one_reserve_for_each_aircraft():
     plan = oddly_named_plan()
     (row,) = staging(sorties_of(dataclasses.replace(plan, fleet=plan.fleet.assign(reserve_min=10))))
     assert row.loads_l == {exported.FORMULA: 880, exported.SCRIPT: 120}
-    assert (row.fuel_l, row.reserve_l) == pytest.approx((plan.summary["fuel_l"], (180 + 90) / 6))
+    first, second, third = plan.routes["fuel_l"]
+    assert row.fuel_l == pytest.approx({exported.PATH: first + second + 180 / 6, "heli": third + 90 / 6})
 
 
 def test_without_a_schedule_the_timeline_leaves_each_turnaround():

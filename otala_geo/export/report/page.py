@@ -16,7 +16,7 @@ from otala_geo.export.report.map_data import map_data
 from otala_geo.export.report.sheets import sheet_text
 from otala_geo.export.report.timeline import timeline
 from otala_geo.export.sorties import plan_code, sorties_of
-from otala_geo.export.units import counted, duration, money, units_of
+from otala_geo.export.units import counted, duration, money, units_of, zone_name
 from otala_geo.export.wgs84 import to_degrees
 from otala_geo.version import __version__
 
@@ -37,7 +37,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"money": money, "duration": duration, "counted": counted}
+    environment.filters |= {"money": money, "duration": duration, "counted": counted, "zone": zone_name}
     page = environment.get_template("report.html").render(
         style=Markup("\n".join(map(_asset, _STYLES))),
         script=Markup(script),
@@ -60,7 +60,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         products=figures.product_totals(plan),
         no_product=figures.NO_PRODUCT,
         wind=figures.wind(plan),
-        knows_hazards=bool(len(plan.hazards) or plan.summary.get("settings", {}).get("osm")),
+        knows_hazards=bool(len(plan.hazards) or "hazard_buffer_m" in plan.summary),
         method=tables.method(plan, unit),
     )
     # The script's hash is of these very line ends.

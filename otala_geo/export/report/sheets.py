@@ -5,7 +5,7 @@ from typing import Any
 import shapely
 
 from otala_geo.export.sorties import PlannedSortie, airfield_label, as_text, sortie_line
-from otala_geo.export.units import Units, counted, duration
+from otala_geo.export.units import Units, counted, duration, zone_name
 from otala_geo.export.wgs84 import ToDegrees
 
 
@@ -18,7 +18,7 @@ def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[s
     when = ""
     if sortie.times:
         takeoff, landing = sortie.times
-        when = f"{takeoff:%a %d %b %Y, %H:%M} to {landing:%H:%M %Z}"
+        when = f"{takeoff:%a %d %b %Y, %H:%M} to {landing:%H:%M} {zone_name(landing)}"
     slots = {
         "title": sortie.title,
         "line": sortie_line(sortie, unit),
@@ -33,7 +33,7 @@ def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[s
         "time": duration(route.minutes),
         "timeNote": f"{unit.distance.text(route.length_km)} at {unit.speed.text(aircraft.speed_kmh)}",
         "area": unit.area.text(sortie.area_ha),
-        "areaNote": f"{counted(len(sortie.passes), 'pass')}, swath {unit.width.text(aircraft.swath_m)}",
+        "areaNote": f"{counted(sortie.pass_count, 'pass')}, swath {unit.width.text(aircraft.swath_m)}",
     }
     return {"slots": slots, "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks]}
 
@@ -43,6 +43,7 @@ def _angle(degrees: float, sides: str) -> str:
 
 
 def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, str]:
+    stretches = sum(row.block_id == block.block_id for row in sortie.passes)
     return {
         "seq": str(block.seq),
         "parcels": block.parcel_ids,
@@ -50,6 +51,7 @@ def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, st
         "entry": block.entry_corner,
         "pattern": block.pattern,
         "passes": counted(block.passes, "pass"),
+        "pauses": f"spray on {stretches} times" if stretches > block.passes else "",
         "load": unit.volume.text(block.load_l),
         "area": unit.area.text(block.area_ha),
         "rate": unit.rate.text(sortie.block_rates_l_ha[block.block_id]),

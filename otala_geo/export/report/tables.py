@@ -1,6 +1,6 @@
 """The report's small tables."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from otala_geo.domain.plan import Plan
@@ -13,11 +13,10 @@ class Staging(NamedTuple):
     """What one airfield needs. Each aircraft based there carries its reserve once, and keeps it."""
 
     airfield: str
-    aircraft: list[str]
     sorties: int
     loads_l: dict[str, float]  # by product
-    fuel_l: float
-    reserve_l: float
+    fuel_l: dict[str, float]  # by aircraft type, as turbines and piston engines burn different fuels
+    units: dict[str, int]  # by aircraft type
 
 
 class Swatch(NamedTuple):
@@ -33,19 +32,14 @@ def staging(sorties: list[PlannedSortie]) -> list[Staging]:
     rows = []
     for airfield, flown in sorted(by_airfield.items()):
         loads_l: dict[str, float] = defaultdict(float)
-        for sortie in flown:
-            loads_l[sortie.product] += sortie.route.load_l
-        firsts = [own[0] for own in by_unit(flown).values()]
-        rows.append(
-            Staging(
-                airfield=airfield,
-                aircraft=[sortie.unit_name for sortie in firsts],
-                sorties=len(flown),
-                loads_l=dict(sorted(loads_l.items())),
-                fuel_l=sum(sortie.route.fuel_l for sortie in flown),
-                reserve_l=sum(sortie.reserve_l for sortie in firsts),
-            )
-        )
+        fuel_l: dict[str, float] = defaultdict(float)
+        units: Counter[str] = Counter()
+        for (aircraft_id, _), own in by_unit(flown).items():
+            units[aircraft_id] += 1
+            fuel_l[aircraft_id] += own[0].reserve_l + sum(sortie.route.fuel_l for sortie in own)
+            for sortie in own:
+                loads_l[sortie.product] += sortie.route.load_l
+        rows.append(Staging(airfield, len(flown), dict(sorted(loads_l.items())), dict(fuel_l), units))
     return rows
 
 

@@ -10,7 +10,7 @@ from otala_geo.export.sorties import PlannedSortie, by_unit
 
 _IDLE_MIN = 180  # a longer time with nobody flying, such as a night, is cut out of the axis
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
-_LEAST_WIDTH_PX, _MOST_WIDTH_PX, _SORTIE_PX, _TICK_PX, _DAY_PX = 760, 30_000, 14, 56, 90
+_LEAST_WIDTH_PX, _MOST_WIDTH_PX, _SORTIE_PX, _TICK_PX, _DAY_PX = 760, 30_000, 22, 56, 90
 
 
 class Bar(NamedTuple):

@@ -1,7 +1,7 @@
 // The large map. It is a canvas, as thousands of SVG elements would not pan smoothly.
 
 const PASSES_FROM_PIXELS = 2; // of swath width: further out, passes and turns are only a tangle
-const LABELS_FROM_PIXELS = 60; // of a parcel's size
+const LABELS_FROM_PIXELS = 70; // of a parcel's size
 const MOST_PIXELS_PER_METRE = 12;
 const DIAMOND = [0, 1, 2, 3].map((quarter) => (quarter * Math.PI) / 2);
 
@@ -111,7 +111,7 @@ class PlanMap {
 
   drawFlying() {
     const fade = this.sortie ? 0.3 : 1;
-    const ferryOpacity = Math.max(0.15, Math.min(0.8, 6 / Math.sqrt(this.shown.length)));
+    const ferryOpacity = Math.max(0.15, Math.min(0.8, 4 / Math.sqrt(this.shown.length)));
     for (const sortie of this.shown) {
       if (sortie === this.sortie || !sortie.route.meets(this.box)) continue;
       const close = !this.sortie && sortie.swath * this.view.scale >= PASSES_FROM_PIXELS;
@@ -125,7 +125,7 @@ class PlanMap {
       this.stroke(this.sortie.route, this.sortie.colour, 1, close ? 1 : 0.4);
       this.stroke(this.sortie.ferries, "#fff", 5);
       this.stroke(this.sortie.ferries, this.sortie.colour, 2.5);
-      for (const { shape } of this.sortie.blocks) this.stroke(shape, plan.colours.ink, 1.5);
+      for (const { shape } of this.sortie.blocks) this.stroke(shape, plan.colours.ink, close ? 1.5 : 0.7);
     }
     if (this.parcel) this.stroke(this.parcel.shape, plan.colours.ink, 3);
   }
@@ -154,7 +154,7 @@ class PlanMap {
     }
     for (const { shape, inside, id } of visible(plan.parcels)) {
       const [left, top, right, bottom] = shape.box;
-      if (Math.max(right - left, bottom - top) * view.scale < LABELS_FROM_PIXELS) continue;
+      if (Math.sqrt((right - left) * (bottom - top)) * view.scale < LABELS_FROM_PIXELS) continue;
       this.label(id, ...view.toScreen(...inside), ink, "11px");
     }
     this.drawScaleAndNorth();

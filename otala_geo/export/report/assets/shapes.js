@@ -107,11 +107,12 @@ class View {
     return { pixels: count * size * this.scale, label: `${count.toLocaleString("en")} ${symbol}` };
   }
 
-  // Arrowheads, as [x, y, angle] on the screen, for the segments long enough to bear one.
+  // Arrowheads, as [x, y, angle] on the screen, for the segments long enough to bear one. They are off
+  // the middle, so that those of the way out and the way home do not meet.
   *arrows(shape, leastPixels) {
     for (const [ax, ay, bx, by] of shape.segments()) {
       if (Math.hypot(bx - ax, by - ay) * this.scale < leastPixels) continue;
-      yield [...this.toScreen((ax + bx) / 2, (ay + by) / 2), Math.atan2(by - ay, bx - ax)];
+      yield [...this.toScreen(ax + 0.4 * (bx - ax), ay + 0.4 * (by - ay)), Math.atan2(by - ay, bx - ax)];
     }
   }
 }

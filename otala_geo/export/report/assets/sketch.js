@@ -4,7 +4,9 @@ class Sketch {
   constructor(width, height, box, margin) {
     this.view = new View(width, height).fit(box, margin);
     this.svg = document.getElementById("sketch-template").content.firstElementChild.cloneNode();
-    this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    for (const [name, value] of Object.entries({ width, height, viewBox: `0 0 ${width} ${height}` })) {
+      this.svg.setAttribute(name, value);
+    }
   }
 
   add(tag, attributes, text = "") {
@@ -61,13 +63,12 @@ class Sketch {
   }
 }
 
-function routeSketch(sortie) {
-  const height = Math.max(240, Math.min(700 - 88 * sortie.blocks.length, 440)); // what the blocks leave of a page
+function routeSketch(sortie, height) {
   const sketch = new Sketch(700, height, sortie.route.box, 32);
   const { view } = sketch;
   sketch.ground();
   sketch.draw([sortie.route], "none", sortie.colour, 0.4, { "stroke-opacity": 0.5 });
-  sketch.draw(sortie.blocks.map(({ shape }) => shape), sortie.colour, "#000", 0.9, { "fill-opacity": 0.4 });
+  sketch.draw(sortie.blocks.map(({ shape }) => shape), sortie.colour, "#000", 0.5, { "fill-opacity": 0.4 });
   sketch.draw([sortie.ferries], "none", "#000", 1.1);
   for (const arrow of view.arrows(sortie.ferries, 45)) sketch.arrowhead(...arrow, 0.8);
   sortie.blocks.forEach(({ passes }, index) => {
@@ -89,10 +90,10 @@ function routeSketch(sortie) {
   return sketch.svg;
 }
 
-function blockSketch({ shape, passes }, colour) {
-  const sketch = new Sketch(132, 78, boxAround([shape, passes]), 10);
+function blockSketch({ shape, passes }, colour, height) {
+  const sketch = new Sketch(Math.max(height, 130), height, boxAround([shape, passes]), 10);
   sketch.ground();
-  sketch.draw([shape], colour, "#000", 0.8, { "fill-opacity": 0.15 });
+  sketch.draw([shape], colour, "#000", 0.5, { "fill-opacity": 0.15 });
   sketch.draw([passes], "none", colour, 0.4);
   const [ax, ay, bx, by] = passes.runs[0];
   const [x, y] = sketch.view.toScreen(ax, ay);
