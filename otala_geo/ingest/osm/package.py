@@ -13,8 +13,13 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from otala_geo.errors import InputError
+from otala_geo.ingest.crs import WGS84, move_shapes
+from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.osm.extract import first_bytes
 from otala_geo.ingest.osm.layers import CREDIT, LAYER_NAMES, OsmLayers
+from otala_geo.ingest.vector.formats import open_layers
+from otala_geo.ingest.vector.layer import Layer, Selection
+from otala_geo.settings import MAX_BUFFER_M, Settings
 
 SQLITE_HEADER = b"SQLite format 3\0"
 _ALL_LAYERS = {*LAYER_NAMES, "extent"}
@@ -57,31 +62,54 @@ def check_replaceable(path: Path) -> None:
 
 
 def read_package(path: Path) -> OsmLayers:
-    """The layers as they are now: users may have mended them in a GIS."""
-    if missing := sorted(_ALL_LAYERS - _layer_names(path)):
-        raise InputError(
-            f"{path} is not a whole output of `otala osm`: it lacks the layers {', '.join(missing)}. "
-            "Give your own zones with --no-spray or --no-fly."
-        )
-    frames = {name: _read_layer(path, name) for name in _ALL_LAYERS}
+    """The columns that zones need, as they are now: users may have mended the layers in a GIS."""
+    findings = Findings()
+    with open_layers(path, "osm", None, findings) as layers:
+        if missing := sorted(_ALL_LAYERS - {layer.name for layer in layers}):
+            raise InputError(
+                f"{path} is not a whole output of `otala osm`: it lacks the layers {', '.join(missing)}. "
+                "Give your own zones with --no-spray or --no-fly."
+            )
+        frames = {layer.name: _read_layer(layer) for layer in layers if layer.name in _ALL_LAYERS}
     about = frames.pop("extent")
     return OsmLayers(
         **frames,
-        extent=shapely.union_all(about.geometry.to_numpy()) if len(about) else None,
+        extent=shapely.union_all(about.make_valid().to_numpy()) if len(about) else None,
         date=min(about["date"], default=""),
-        notes=tuple(line for notes in about["notes"] for line in notes.splitlines()),
+        notes=(*(line for notes in about["notes"] for line in notes.splitlines()), *findings.notes),
     )
 
 
-def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
-    frame = pyogrio.read_dataframe(path, layer=name)
-    frame = frame[~(frame.geometry.isna() | frame.is_empty)].to_crs(4326).reset_index(drop=True)
-    text = {"kind": "hazard" if name == "hazards" else "", "name": "", "date": "", "notes": ""}
-    given = frame.reindex(columns=[*text, "width_m"]).astype(object)
-    width_m = pd.to_numeric(given["width_m"], errors="coerce")
-    return frame.assign(
-        **given[list(text)].fillna(text).astype(str), width_m=width_m.fillna(0).clip(0, 10_000)
+def credit_for(settings: Settings) -> dict[str, str | float]:
+    """The provenance of a job that takes its parcels, airfields or own zones from `otala osm`."""
+    sources = (*settings.parcels, settings.airfields, *settings.no_spray, *settings.no_fly)
+    packages = (source for source in sources if isinstance(source, Path) and source.suffix.lower() == ".gpkg")
+    return {"credit": CREDIT} if any(_layer_names(path) >= _ALL_LAYERS for path in packages) else {}
+
+
+def _read_layer(layer: Layer) -> gpd.GeoDataFrame:
+    features = layer.read(Selection())
+    shapes = move_shapes(features.shapes, features.crs or WGS84, WGS84)
+    if (
+        damaged := features.damaged | (shapely.is_missing(shapes) != shapely.is_missing(features.shapes))
+    ).any():
+        raise InputError(
+            f"{features.origin}: the shape of record {listed(features.numbers[damaged])} is damaged. "
+            "Mend it, or run `otala osm` again."
+        )
+    text = {
+        "osm_id": "",
+        "kind": "hazard" if layer.name == "hazards" else "",
+        "name": "",
+        "date": "",
+        "notes": "",
+    }
+    given = features.attributes.reindex(columns=[*text, "width_m"]).astype(object)
+    width_m = pd.to_numeric(given["width_m"], errors="coerce").fillna(0).clip(0, MAX_BUFFER_M)
+    frame = gpd.GeoDataFrame(
+        given.fillna(text).astype(str).assign(width_m=width_m), geometry=shapes, crs=WGS84
     )
+    return frame[shapely.get_num_coordinates(shapes) > 0].reset_index(drop=True)
 
 
 def _layer_names(path: Path) -> set[str]:

@@ -12,7 +12,7 @@ from otala_geo.planning.check.faults import AREA_TOLERANCE, report
 from otala_geo.planning.check.passes import swaths_of
 from otala_geo.planning.check.wet import wet_share
 
-_COVERAGE_TOLERANCE = 0.004
+_COVERAGE_TOLERANCE = 0.003
 _ROUNDING_HA = 0.005
 
 
@@ -37,6 +37,10 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     for broken, sentence in (
         (short, "has the status treated, but only {least:.1%} of it is covered."),
         (
+            (status != "treated") & (stated > TREATED_COVERAGE + 1e-4),
+            "is said to be {coverage:.1%} covered, so its status should be treated, not {status}.",
+        ),
+        (
             (stated > np.minimum(most + _COVERAGE_TOLERANCE, 1 + 1e-6))
             | (flown & (stated < own - 5 * _COVERAGE_TOLERANCE)),
             "is said to be {coverage:.1%} covered, but its swaths cover {most:.1%}.",
@@ -51,15 +55,15 @@ def _check_demand(parcels: pd.DataFrame, ground: np.ndarray) -> Iterator[str]:
     stated_ha, rate, demand_l = (
         parcels[column].to_numpy() for column in ("area_ha", "rate_l_ha", "demand_l")
     )
-    too_much = demand_l > rate * (open_ha * (1 + AREA_TOLERANCE) + _ROUNDING_HA)
+    slack_ha = whole_ha * AREA_TOLERANCE + _ROUNDING_HA
     # Ground that two parcels share is in the demand of only one of them.
     least_ha = open_ha.copy()
-    low = np.flatnonzero(demand_l < rate * open_ha * (1 - AREA_TOLERANCE))
+    low = np.flatnonzero(demand_l < rate * (open_ha - slack_ha))
     parcel, other = _overlaps(ground, low)
     least_ha[low] = shapely.area(_without(ground, parcel, ground[other])[low]) / 10_000
     yield from report(
         parcels,
-        too_much | (demand_l < rate * (least_ha * (1 - AREA_TOLERANCE) - _ROUNDING_HA)),
+        (demand_l > rate * (open_ha + slack_ha)) | (demand_l < rate * (least_ha - slack_ha)),
         "Parcel {parcel_id} is said to need {demand_l:,.1f} L, but {open_ha:,.2f} ha at {rate_l_ha:g} L/ha "
         "need {needed_l:,.1f} L.",
         open_ha=open_ha,
@@ -67,8 +71,7 @@ def _check_demand(parcels: pd.DataFrame, ground: np.ndarray) -> Iterator[str]:
     )
     yield from report(
         parcels,
-        (stated_ha > whole_ha * (1 + AREA_TOLERANCE) + _ROUNDING_HA)
-        | (stated_ha < least_ha * (1 - AREA_TOLERANCE) - _ROUNDING_HA),
+        np.abs(stated_ha - whole_ha) > slack_ha,
         "Parcel {parcel_id} is said to have {area_ha:,.2f} ha, but its outline has {whole_ha:,.2f} ha.",
         whole_ha=whole_ha,
     )
@@ -86,8 +89,6 @@ def _wet_shares(plan: Plan, parcels: pd.DataFrame, ground: np.ndarray) -> tuple[
 
     claimed = np.maximum(parcels["coverage"], TREATED_COVERAGE * (parcels["status"] == "treated"))
     parcel, other = _overlaps(ground, np.flatnonzero(claimed > own + _COVERAGE_TOLERANCE))
-    foreign = product[parcel] != product[other]
-    parcel, other = parcel[foreign], other[foreign]
     most, sharing = own.copy(), np.unique(parcel)
     if len(sharing):
         alone = _without(ground, parcel, ground[other])[sharing]

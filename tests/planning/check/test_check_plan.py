@@ -94,6 +94,7 @@ def test_the_plan_is_left_as_it_was():
             "partial",
             "Parcel 001 has the status partial, but the plan does not say why",
         ),
+        ("parcels", 0, "status", "partial", "its status should be treated, not partial"),
         ("parcels", 0, "status", "done", "status 'done', which is none of"),
         ("parcels", 4, "coverage", 0.5, "said to be 50.0% covered, but its swaths cover 0.0%"),
         ("parcels", 0, "coverage", 0.96, "said to be 96.0% covered, but its swaths cover 100.0%"),
