@@ -1,7 +1,6 @@
 """Makes blocks of the areas: whole where one fits a sortie, otherwise in strips cut to suit the fleet."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +8,11 @@ import numpy as np
 from otala_geo.coverage.areas import Area, wet_enough
 from otala_geo.coverage.bases import Bases, sorties_needed
 from otala_geo.coverage.budget import Budget
-from otala_geo.coverage.lattice import MOST_OVERLAP, lines_within
-from otala_geo.coverage.layout import Layout
+from otala_geo.coverage.cuts import Strip, in_columns
 from otala_geo.coverage.loads import Limits, Tally, columns_needed
 from otala_geo.coverage.patch import Patch
-from otala_geo.coverage.patterns import Flying
 from otala_geo.coverage.scene import Scene
-from otala_geo.coverage.survey import Survey
-from otala_geo.coverage.ways import Order, Way
+from otala_geo.coverage.ways import Way
 
 _ROUNDING = 1 - 1e-9
 
@@ -29,16 +25,6 @@ class _Offer(NamedTuple):
     sorties: float
     sortie_m: float
     ferry_m: float
-
-
-@dataclass(frozen=True)
-class _Rest:
-    """What is left of an area: the passes of `way` from `first` on."""
-
-    patch: Patch
-    way: Way
-    kind: int
-    first: int = 0
 
 
 class Cutter:
@@ -76,7 +62,9 @@ class Cutter:
     def _blocks_of(self, area: Area, offers: list[_Offer]) -> list[Area]:
         if not offers:
             return [area]
-        affordable = [offer for offer in offers if self._left(offer) >= min(offer.sorties, 1)] or offers
+        affordable = [
+            offer for offer in offers if self._left(offer) >= min(offer.sorties, self._share(offer.kind))
+        ] or offers
         # In the paper's model a parcel that fits an aircraft is never cut, even for a cheaper one.
         uncut = len(area.patch.parcels) == 1 and all(
             aircraft.max_sorties == 1 for aircraft in self._scene.fleet
@@ -88,11 +76,7 @@ class Cutter:
                 return [
                     Area(area.patch, tuple(ways * (kind in kinds) for kind, ways in enumerate(area.ways)))
                 ]
-        offer = affordable[0]
-        way = area.ways[offer.kind][0]
-        return [
-            block for rest in self._columns(area.patch, way, offer) for block in self._strips(rest, offers)
-        ]
+        return self._in_strips(area.patch, area.ways[affordable[0].kind][0], affordable[0], offers)
 
     def _left(self, offer: _Offer) -> float:
         return self._budget.sorties_left(offer.kind, offer.sortie_m)
@@ -112,87 +96,54 @@ class Cutter:
             return False
         return self._tally(patch, way, kind).passes_that_fit(0, limits) == len(way.order.runs)
 
-    def _columns(self, patch: Patch, way: Way, offer: _Offer) -> list[_Rest]:
-        """The area, cut across its passes if single ones are too much for a sortie."""
-        kind, heading = offer.kind, way.layout.heading
-        count = columns_needed(
-            way, self._limits(patch, kind), offer.ferry_m, self._scene.flying[kind].radius_m
-        )
-        if count == 1:
-            return [_Rest(patch, way, kind)]
-        along_u, across_v = patch.extent(heading)
-        cuts_u = np.linspace(along_u[0] - 1, along_u[1] + 1, count + 1)
-        rests = []
-        for column in range(count):
-            part = patch.within(heading, cuts_u[column : column + 2], across_v[None] + [-1, 1])
-            if len(part.parcels):
-                survey = Survey(self._scene, part, kind)
-                rests += [
-                    _Rest(part, w, kind)
-                    for w in survey.ways(survey.laid(heading, np.unique(way.layout.v)))[:1]
-                ]
-        return rests
+    def _in_strips(self, patch: Patch, way: Way, offer: _Offer, offers: list[_Offer]) -> list[Area]:
+        """Strips of one load each. Passes that are too long for that are first cut across."""
+        kind, radius_m = offer.kind, self._scene.flying[offer.kind].radius_m
+        count = columns_needed(way, self._limits(patch, kind), offer.ferry_m, radius_m)
+        columns = in_columns(self._scene, patch, way, kind, count) if count > 1 else [(patch, way)]
+        return [block for part, own in columns for block in self._loads(part, own, offer, offers)]
 
-    def _strips(self, rest: _Rest, offers: list[_Offer]) -> list[Area]:
-        """Loads in the order flown, so a racetrack's are two strips that are a turn's width apart."""
+    def _loads(self, patch: Patch, way: Way, offer: _Offer, offers: list[_Offer]) -> list[Area]:
+        """In the order flown, so that a racetrack's loads are pairs of strips a turn's width apart."""
+        kind, kinds = offer.kind, [other.kind for other in offers]
+        tally, limits = self._tally(patch, way, kind), self._limits(patch, kind)
+        aircraft = self._scene.fleet[kind]
+        take_off_m = (
+            1000 * aircraft.sortie_cost / max(aircraft.cost_per_km(self._scene.settings.fuel_price), 1e-9)
+        )
+        hopper_m2 = aircraft.hopper_l / self._scene.rate_l_m2[patch.parcels[0]]
         blocks, stranded = [], []
-        tally = self._tally(rest.patch, rest.way, rest.kind)
-        while rest.first < len(rest.way.order.runs):
-            own = next(offer for offer in offers if offer.kind == rest.kind)
-            offer = next((offer for offer in offers if self._left(offer) >= 1), own)
-            if self._left(own) < 1 and offer is not own and not stranded:
-                handed = self._handed_over(rest, offer)
-                if handed:
-                    return blocks + [block for part in handed for block in self._strips(part, offers)]
-            count = tally.passes_that_fit(rest.first, self._limits(rest.patch, rest.kind))
+        first, end = 0, len(way.order.runs)
+        while first < end:
+            relief = self._next_in_line(offers) if self._left(offer) < self._share(kind) else None
+            if relief and relief is not offer:
+                rest = Strip(self._scene, patch, way, np.arange(first, end))
+                if ways := rest.ways_of(relief.kind):
+                    blocks += self._in_strips(rest.patch, ways[0], relief, offers)
+                    break
+            count = tally.passes_that_fit(first, limits)
+            if math.isinf(self._left(offer)):
+                count = tally.thriftiest(first, count, take_off_m, limits)
             if count:
-                blocks.append(self._strip(rest, np.arange(rest.first, rest.first + count), offers))
-                finished = rest.first + count == len(rest.way.order.runs)
-                load_m2 = blocks[-1].ways[rest.kind][0].layout.load_m2
-                hopper_m2 = (
-                    self._scene.fleet[rest.kind].hopper_l / self._scene.rate_l_m2[rest.patch.parcels[0]]
+                strip = Strip(self._scene, patch, way, np.arange(first, first + count))
+                blocks.append(strip.block(kind, kinds))
+                shares_a_sortie = first + count == end or self._share(kind) < 1
+                self._budget.spend(
+                    kind, strip.layout.load_m2 / hopper_m2 if shares_a_sortie else 1, offer.sortie_m
                 )
-                shares_a_sortie = finished or math.isfinite(self._most_l)
-                self._budget.spend(rest.kind, load_m2 / hopper_m2 if shares_a_sortie else 1, own.sortie_m)
             else:
-                stranded.append(rest.first)
-            rest = _Rest(rest.patch, rest.way, rest.kind, rest.first + max(count, 1))
-        return blocks + ([self._strip(rest, np.array(stranded), offers)] if stranded else [])
+                stranded.append(first)
+            first += max(count, 1)
+        if stranded:
+            blocks.append(Strip(self._scene, patch, way, np.array(stranded)).block(kind, kinds))
+        return blocks
 
-    def _handed_over(self, rest: _Rest, offer: _Offer) -> list[_Rest]:
-        """The rest as another type would fly it; empty if it cannot."""
-        block = self._strip(rest, np.arange(rest.first, len(rest.way.order.runs)), [offer])
-        ways = block.ways[offer.kind]
-        return self._columns(block.patch, ways[0], offer) if ways else []
+    def _share(self, kind: int) -> float:
+        """The part of a sortie that the largest strip takes."""
+        return min(1, self._most_l / self._scene.fleet[kind].hopper_l)
 
-    def _strip(self, rest: _Rest, steps: np.ndarray, offers: list[_Offer]) -> Area:
-        """Some steps of the way as a block, with ways for the other types that can cover the same ground."""
-        scene, whole, order = self._scene, rest.way.layout, rest.way.order
-        layout = whole.only(order.runs[steps])
-        known = Order(order.pattern, np.argsort(np.argsort(order.runs[steps])), 0)
-        spare = np.minimum(rest.patch.need_m2 / np.maximum(whole.wet_m2.sum(axis=0), 1e-9), 1)
-        window_u = rest.patch.extent(layout.heading)[0] + [-1, 1]
-        patch = rest.patch.within(layout.heading, window_u, layout.bands(), layout.wet_m2.sum(axis=0) * spare)
-        found: dict[Flying, list[Way]] = {
-            scene.flying[rest.kind]: Survey(scene, patch, rest.kind).ways(layout, known)
-        }
-        kinds = {rest.kind} | {offer.kind for offer in offers}
-        for kind in sorted(kinds):
-            if scene.flying[kind] not in found:
-                found[scene.flying[kind]] = self._ways_like(layout, known, patch, kind)
-        return Area(
-            patch, tuple(found[flying] if kind in kinds else [] for kind, flying in enumerate(scene.flying))
-        )
-
-    def _ways_like(self, layout: Layout, known: Order, patch: Patch, kind: int) -> list[Way]:
-        """Another type's ways over a strip, unless they would overdose it or leave it drier."""
-        survey, swath_m = Survey(self._scene, patch, kind), self._scene.flying[kind].swath_m
-        lines = np.unique(layout.v) if swath_m == layout.swath_m else lines_within(layout.bands(), swath_m)
-        own = survey.laid(layout.heading, lines)
-        if own.load_m2 > (1 + MOST_OVERLAP) * layout.load_m2:
-            return []
-        ways = survey.ways(own, known if len(own.v) == len(layout.v) else None)
-        return ways if ways and (ways[0].layout.wet_m2.sum(axis=0) >= 0.999 * patch.need_m2).all() else []
+    def _next_in_line(self, offers: list[_Offer]) -> _Offer | None:
+        return next((offer for offer in offers if self._left(offer) >= self._share(offer.kind)), None)
 
 
 def _regret(offers: list[_Offer]) -> float:

@@ -44,10 +44,29 @@ class Tally:
             np.searchsorted(total_m2, total_m2[first] + limits.load_m2, side="right") - 1
             for total_m2 in (self._sprayed_m2, self._ground_m2)
         ]
-        within = slice(first, min(ends))
-        sortie_m = self._out_m[first] + self._end_m[within] - self._start_m[first] + self._home_m[within]
-        fitting = np.flatnonzero(sortie_m <= limits.range_m)
+        fitting = np.flatnonzero(self._sortie_m(first, int(min(ends)) - first) <= limits.range_m)
         return int(fitting[-1]) + 1 if len(fitting) else 0
+
+    def thriftiest(self, first: int, count: int, take_off_m: float, limits: Limits) -> int:
+        """`count` passes or one fewer, whichever ferries less for each litre.
+
+        An odd number of long passes ends at the far side of the field.
+        """
+        if count < 2 or first + count == len(self._out_m):
+            return count
+        last = first + np.array([count - 1, count - 2])
+        # The solver may fly the same passes in the opposite directions.
+        ferry_m = np.minimum(self._out_m[first] + self._home_m[last], self._home_m[first] + self._out_m[last])
+        each_m = (ferry_m + take_off_m) / (self._sprayed_m2[last + 1] - self._sprayed_m2[first])
+        fewer = count - 1
+        return (
+            fewer if each_m[1] < each_m[0] and self._sortie_m(first, fewer)[-1] <= limits.range_m else count
+        )
+
+    def _sortie_m(self, first: int, most: int) -> Floats:
+        """The length of a sortie of one pass from the `first` on, of two, and so on."""
+        last = slice(first, first + most)
+        return self._out_m[first] + self._end_m[last] - self._start_m[first] + self._home_m[last]
 
 
 def columns_needed(way: Way, limits: Limits, ferry_m: float, radius_m: float) -> int:

@@ -18,10 +18,11 @@ class Outlines(NamedTuple):
 
 
 def outlines_of(polygons: Shapes) -> Outlines:
-    rings, owner = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    parts, owner = shapely.get_parts(shapely.orient_polygons(polygons), return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     starts = np.flatnonzero(ring[:-1] == ring[1:])
-    first = np.searchsorted(owner[ring[starts]], np.arange(len(polygons) + 1))
+    first = np.searchsorted(owner[part[ring[starts]]], np.arange(len(polygons) + 1))
     return Outlines(first, np.hstack([xy[starts], xy[starts + 1]]))
 
 

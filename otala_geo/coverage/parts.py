@@ -14,8 +14,10 @@ _CRUMB_SHARE = 0.01
 _CONCAVE_BELOW = 0.88  # of the convex hull's area
 _CUTS_TRIED = 6
 _ROUNDS = 3
-# A seam is sprayed less evenly than the middle of a field, so a cut has to save this much.
+# Swaths from both sides overlap along a seam. So a cut has to save something, and a swath laid along
+# the seam may cover only a small share of the piece.
 _SAVING = 0.97
+_SEAM_SHARE = 0.03
 _KERF_M = 0.001
 
 
@@ -50,8 +52,10 @@ def _best_cuts(pieces: Pieces, lead: Ints) -> tuple[Shapes, Ints]:
     """The parts of the pieces that are better cut once, and the piece that each came from."""
     scene, kinds = pieces.scene, lead[pieces.parcels]
     concave = pieces.area_m2 < _CONCAVE_BELOW * shapely.area(shapely.convex_hull(pieces.polygons))
-    candidates = np.flatnonzero(concave & np.isnan(scene.fixed_deg[pieces.parcels]))
-    rays = [_rays(pieces.polygons[piece], scene.flying[kinds[piece]].swath_m) for piece in candidates]
+    swath_m = max(flying.swath_m for flying in scene.flying)
+    roomy = swath_m**2 <= _SEAM_SHARE * pieces.area_m2
+    candidates = np.flatnonzero(concave & roomy & np.isnan(scene.fixed_deg[pieces.parcels]))
+    rays = [_rays(pieces.polygons[piece], swath_m) for piece in candidates]
     piece_of_cut = np.repeat(candidates, [len(own) for own in rays])
     kerfs = shapely.buffer(
         shapely.linestrings(np.concatenate([np.empty((0, 2, 2)), *rays])), _KERF_M, quad_segs=1
@@ -61,6 +65,11 @@ def _best_cuts(pieces: Pieces, lead: Ints) -> tuple[Shapes, Ints]:
     parts = Pieces(scene, polygons, pieces.parcels[source])
     parts_m = [parts.flown_m(np.array([part]), kinds[piece]) for part, piece in enumerate(source)]
     cut_m = np.bincount(cut_of_part, parts_m, len(kerfs))
+    added_m = np.bincount(cut_of_part, shapely.length(polygons), len(kerfs))
+    seam_m = (added_m - shapely.length(pieces.polygons[piece_of_cut])) / 2
+    cut_m = np.where(
+        (seam_m + swath_m) * swath_m <= _SEAM_SHARE * pieces.area_m2[piece_of_cut], cut_m, np.inf
+    )
     chosen = []
     for piece in np.unique(piece_of_cut):
         first, end = np.searchsorted(piece_of_cut, [piece, piece + 1])

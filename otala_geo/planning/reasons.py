@@ -69,9 +69,9 @@ def _why_unflyable(scene: Scene, block: Area) -> str:
     if over_km <= 0:
         return f"Even a short pass takes more than the hopper of {aircraft.id}. Check the rate and hopper_l."
     return (
-        f"Out of range by {math.ceil(over_km * 10) / 10:,.1f} km: a sortie of {aircraft.id} from {airfield_id} takes "
-        f"{sortie_km:,.1f} km, and its range is {aircraft.range_km:,.1f} km. Add a nearer airfield, or "
-        f"{_more_range(aircraft, sortie_km)}."
+        f"Out of range by {math.ceil(over_km * 10) / 10:,.1f} km: a sortie of {aircraft.id} from "
+        f"{airfield_id} takes {sortie_km:,.1f} km, and its range is {aircraft.range_km:,.1f} km. "
+        f"Add a nearer airfield, or {_more_range(aircraft, sortie_km)}."
     )
 
 
