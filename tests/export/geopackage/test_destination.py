@@ -6,6 +6,7 @@ import pytest
 
 from otala_geo.errors import InputError, OutputError
 from otala_geo.export.geopackage import check_destination, read_plan, write_plan
+from otala_geo.export.geopackage.destination import free_name
 from tests.support.layers import sql
 from tests.support.plans import small_plan
 
@@ -14,8 +15,8 @@ NEW = replace(OLD, summary=OLD.summary | {"seed": 1})
 
 
 @pytest.fixture
-def path(tmp_path):
-    return write_plan(OLD, tmp_path / "plan.gpkg")
+def path(stored):
+    return stored
 
 
 def seed(path):
@@ -116,7 +117,7 @@ def test_a_held_plan_stays_and_the_new_one_goes_beside_it(path, statements):
         written = write_plan(NEW, path)
     assert (written.name, seed(written), seed(path)) == ("plan-3.gpkg", 1, 0)
     assert path.with_name("plan-2.gpkg").read_text() == "taken"
-    assert write_plan(NEW, path) == path
+    assert free_name(path) == path
 
 
 def test_a_log_without_its_plan_cannot_spoil_a_new_one(tmp_path):

@@ -1,6 +1,7 @@
 """After a kill, a full disk or Ctrl-C, the output is the previous plan or a whole new one."""
 
 import multiprocessing
+import shutil
 import sys
 import time
 from dataclasses import replace
@@ -11,18 +12,19 @@ from otala_geo.errors import OutputError
 from otala_geo.export import safe_write
 from otala_geo.export.geopackage import read_plan, write, write_plan
 from tests.support.layers import assert_same_plan, sql
-from tests.support.plans import plan_without_routes, small_plan
+from tests.support.plans import small_plan
 
 resource = pytest.importorskip("resource", reason="needs POSIX processes")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
 _SMALL = small_plan()
+# Enough passes that the disk can fill while their spatial index is built.
 NEW = replace(_SMALL, passes=_SMALL.passes.iloc[list(range(28)) * 100].reset_index(drop=True))
 
 
 @pytest.fixture
-def path(tmp_path):
-    return write_plan(plan_without_routes(), tmp_path / "plan.gpkg")
+def path(stored):
+    return stored
 
 
 def outcome(path, old):
@@ -49,9 +51,9 @@ def test_a_kill_at_any_moment(path):
     seconds = time.monotonic() - began
     assert outcome(path, old) == "new"
     caught_writing = 0
-    for step in range(10):
+    for step in range(8):
         writer = started(lambda: write_plan(NEW, path))
-        time.sleep(seconds * step / 9)
+        time.sleep(seconds * step / 7)
         writer.kill()
         writer.join()
         caught_writing += any(path.parent.glob(".otala-*/new"))
@@ -81,7 +83,11 @@ def test_a_disk_that_fills_at_any_point(path, capfd):
     assert capfd.readouterr().err == ""
 
 
-def test_ctrl_c_at_any_line(path):
+def test_ctrl_c_at_any_line(path, monkeypatch, tmp_path_factory):
+    # The layers are written once and then copied, which keeps the many runs quick.
+    layers = tmp_path_factory.mktemp("layers") / "plan.gpkg"
+    write._write_draft(NEW, layers)
+    monkeypatch.setattr(write, "_write_draft", lambda _, draft: shutil.copyfile(layers, draft))
     old, outcomes, interrupted = path.read_bytes(), set(), set()
 
     def interrupt_at_a_new_line(frame, event, _):

@@ -101,12 +101,11 @@ def test_attributes_of_every_type_and_name_are_unharmed(path):
     assert dict(zip(info["fields"], info["dtypes"], strict=True))["sown"] == "datetime64[D]"
 
 
-def test_the_summary_is_plain_text_to_other_readers(path):
-    write_plan(small_plan(), path)
-    stored = dict(sql(path, "SELECT key, value FROM summary"))
-    assert [
-        stored[key] for key in ("format_version", "solver", "fuel_price", "lower_bound", "airfields")
-    ] == [*("1", "search", "1.5", None, '["home"]')]
+def test_the_summary_is_plain_text_to_other_readers(stored):
+    text = dict(sql(stored, "SELECT key, value FROM summary"))
+    expected = {"format_version": "1", "solver": "search", "fuel_price": "1.5", "lower_bound": None}
+    assert expected.items() <= text.items()
+    assert text["airfields"] == '["home"]'
 
 
 scalars = st.one_of(
@@ -132,11 +131,10 @@ def test_any_file_name_will_do(tmp_path, monkeypatch, name):
     assert [file for file in tmp_path.rglob("*") if file.is_file()] == [tmp_path / name]
 
 
-def test_reading_leaves_no_trace_even_in_wal_mode(path):
-    write_plan(small_plan(), path)
-    sql(path, "PRAGMA journal_mode = WAL")
-    assert read_plan(path).cost == small_plan().cost
-    assert list(path.parent.iterdir()) == [path]
+def test_reading_leaves_no_trace_even_in_wal_mode(stored):
+    sql(stored, "PRAGMA journal_mode = WAL")
+    assert read_plan(stored).cost == small_plan().cost
+    assert list(stored.parent.iterdir()) == [stored]
 
 
 @pytest.mark.parametrize(
@@ -150,21 +148,19 @@ def test_reading_leaves_no_trace_even_in_wal_mode(path):
         ("DELETE FROM summary WHERE key = 'cost'", "summary has no cost"),
     ],
 )
-def test_an_altered_file_is_refused_with_its_cause(path, edit, cause):
-    write_plan(small_plan(), path)
-    sql(path, edit)
+def test_an_altered_file_is_refused_with_its_cause(stored, edit, cause):
+    sql(stored, edit)
     with pytest.raises(InputError, match=cause):
-        read_plan(path)
+        read_plan(stored)
 
 
-def test_other_files_are_refused_with_their_cause(path):
+def test_other_files_are_refused_with_their_cause(path, stored_bytes):
     with pytest.raises(InputError, match=r"Cannot read .*No such file"):
         read_plan(path)
     path.write_text("id,latitude\n")
     with pytest.raises(InputError, match="not a GeoPackage"):
         read_plan(path)
-    whole = write_plan(small_plan(), path.with_name("whole.gpkg")).read_bytes()
-    for size in range(100, len(whole) - 4096, len(whole) // 7):
-        path.write_bytes(whole[:size])
+    for size in range(100, len(stored_bytes) - 4096, len(stored_bytes) // 7):
+        path.write_bytes(stored_bytes[:size])
         with pytest.raises(InputError, match="cannot be read as a plan"):
             read_plan(path)
