@@ -6,6 +6,7 @@ import sys
 import time
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from otala_geo.errors import OutputError
@@ -17,9 +18,13 @@ from tests.support.plans import small_plan
 resource = pytest.importorskip("resource", reason="needs POSIX processes")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
-_SMALL = small_plan()
-# Enough passes that the disk can fill while their spatial index is built.
-NEW = replace(_SMALL, passes=_SMALL.passes.iloc[list(range(28)) * 100].reset_index(drop=True))
+
+def with_passes_repeated(times):
+    plan = small_plan()
+    return replace(plan, passes=pd.concat([plan.passes] * times, ignore_index=True))
+
+
+NEW = with_passes_repeated(10)
 
 
 @pytest.fixture
@@ -45,6 +50,22 @@ def started(function):
     return process
 
 
+def is_refused(plan, path, room):
+    """Whether writing raises OutputError when no file may grow past `room` bytes."""
+
+    def write_within():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+        try:
+            write_plan(plan, path)
+        except OutputError:
+            sys.exit(7)
+
+    writer = started(write_within)
+    writer.join()
+    assert writer.exitcode in (0, 7)
+    return writer.exitcode == 7
+
+
 def test_a_kill_at_any_moment(path):
     old, began = path.read_bytes(), time.monotonic()
     started(lambda: write_plan(NEW, path)).join()
@@ -67,20 +88,17 @@ def test_a_disk_that_fills_at_any_point(path, capfd):
     old = path.read_bytes()
     whole = write_plan(NEW, path).stat().st_size
     outcome(path, old)
-
-    def write_within(room):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-        try:
-            write_plan(NEW, path)
-        except OutputError:
-            sys.exit(7)
-
     for room in [*range(0, whole, whole // 12), whole - 1, 2 * whole]:
-        writer = started(lambda room=room: write_within(room))
-        writer.join()
-        assert (writer.exitcode, outcome(path, old)) == ((7, "old") if room < whole else (0, "new"))
+        refused = is_refused(NEW, path, room)
+        assert (refused, outcome(path, old)) == ((True, "old") if room < whole else (False, "new"))
         assert list(path.parent.iterdir()) == [path]
     assert capfd.readouterr().err == ""
+
+
+def test_a_disk_with_room_for_all_but_a_spatial_index(path):
+    large = with_passes_repeated(600)
+    whole = write_plan(large, path).stat().st_size
+    assert is_refused(large, path, whole * 7 // 8)
 
 
 def test_ctrl_c_at_any_line(path, monkeypatch, tmp_path_factory):
