@@ -24,6 +24,7 @@ def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[s
         "line": sortie_line(sortie, unit),
         "airfield": airfield_label(sortie.airfield),
         "position": f"{_angle(latitude, 'NS')} {_angle(longitude, 'EW')}",
+        "blocks": f"Route {route.route_id}: {counted(len(sortie.blocks), 'block')}",
         "when": when,
         "product": sortie.product,
         "load": unit.volume.text(route.load_l),

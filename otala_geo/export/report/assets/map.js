@@ -112,8 +112,14 @@ class PlanMap {
   drawFlying() {
     const fade = this.sortie ? 0.3 : 1;
     const ferryOpacity = Math.max(0.15, Math.min(0.8, 4 / Math.sqrt(this.shown.length)));
-    for (const sortie of this.shown) {
+    const shown = new Set(this.shown);
+    for (const sortie of plan.sorties) {
       if (sortie === this.sortie || !sortie.route.meets(this.box)) continue;
+      if (!shown.has(sortie)) {
+        // Left blank, its ground would look untreated.
+        for (const { shape } of sortie.blocks) this.fill(shape, sortie.colour, 0.1);
+        continue;
+      }
       const close = !this.sortie && sortie.swath * this.view.scale >= PASSES_FROM_PIXELS;
       this.drawBlocks(sortie, close, fade);
       if (close) this.stroke(sortie.route, sortie.colour, 1, 0.35);
@@ -166,8 +172,7 @@ class PlanMap {
     for (const { passes } of swath * view.scale >= 7 ? blocks : []) {
       for (const arrow of view.arrows(passes, 30)) this.arrowhead(...arrow, 5, colour);
     }
-    blocks.forEach(({ passes }, index) => {
-      const [x, y] = view.toScreen(...passes.runs[0]);
+    view.entries(blocks, 16).forEach(([x, y], index) => {
       this.disc(x, y, 9, plan.colours.ink);
       Object.assign(this.pen, { fillStyle: "#fff", font: "600 11px sans-serif" });
       Object.assign(this.pen, { textAlign: "center", textBaseline: "middle" });

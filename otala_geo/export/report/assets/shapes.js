@@ -107,6 +107,17 @@ class View {
     return { pixels: count * size * this.scale, label: `${count.toLocaleString("en")} ${symbol}` };
   }
 
+  // Where each block's number goes: at its entry, or beside it where another number is in the way.
+  entries(blocks, apart) {
+    const spots = [];
+    for (const { passes } of blocks) {
+      let [x, y] = this.toScreen(...passes.runs[0]);
+      while (spots.some(([u, v]) => Math.hypot(x - u, y - v) < apart)) x += 2;
+      spots.push([x, y]);
+    }
+    return spots;
+  }
+
   // Arrowheads, as [x, y, angle] on the screen, for the segments long enough to bear one. They are off
   // the middle, so that those of the way out and the way home do not meet.
   *arrows(shape, leastPixels) {

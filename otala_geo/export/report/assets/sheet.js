@@ -11,13 +11,13 @@ function fromTemplate(id, texts) {
 }
 
 // The maps share what the text leaves of a page, in pixels. A sortie of many blocks runs on to a second.
-const ROOM = 640;
+const ROOM = 690;
 
 function sheetOf(sortie) {
   const clamp = (least, value, most) => Math.round(Math.max(least, Math.min(value, most)));
-  const rowHeight = clamp(72, (ROOM - 260) / sortie.blocks.length - 9, 220);
+  const rowHeight = clamp(72, (ROOM - 320) / sortie.blocks.length - 9, 220);
   const mapHeight = clamp(230, ROOM - (rowHeight + 9) * sortie.blocks.length, 400);
-  const sheet = fromTemplate("sheet-template", { ...sortie.sheet.slots, route: sortie.id });
+  const sheet = fromTemplate("sheet-template", sortie.sheet.slots);
   sheet.querySelector(".overview").append(routeSketch(sortie, mapHeight));
   sortie.blocks.forEach((block, index) => {
     const row = fromTemplate("block-template", sortie.sheet.blocks[index]);

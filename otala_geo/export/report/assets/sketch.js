@@ -64,23 +64,20 @@ class Sketch {
 }
 
 function routeSketch(sortie, height) {
-  const sketch = new Sketch(700, height, sortie.route.box, 32);
+  const sketch = new Sketch(700, height, sortie.route.box, 16);
   const { view } = sketch;
   sketch.ground();
   sketch.draw([sortie.route], "none", sortie.colour, 0.4, { "stroke-opacity": 0.5 });
   sketch.draw(sortie.blocks.map(({ shape }) => shape), sortie.colour, "#000", 0.5, { "fill-opacity": 0.4 });
   sketch.draw([sortie.ferries], "none", "#000", 1.1);
   for (const arrow of view.arrows(sortie.ferries, 45)) sketch.arrowhead(...arrow, 0.8);
-  sortie.blocks.forEach(({ passes }, index) => {
-    const [cx, cy] = view.toScreen(...passes.runs[0]);
+  view.entries(sortie.blocks, 14).forEach(([cx, cy], index) => {
     sketch.add("circle", { cx, cy, r: 7.5, stroke: "#fff" });
     sketch.text(cx, cy + 3.7, index + 1, { fill: "#fff", stroke: "none", "font-weight": 700, "font-size": 10 });
   });
   const airfield = plan.airfields.find(({ id }) => id === sortie.airfield);
   const [x, y] = view.toScreen(...airfield.shape.points[0]);
-  const anchor = x < 120 ? "start" : x > view.width - 120 ? "end" : "middle";
   sketch.add("path", { d: `M${x} ${y - 8}l8 8l-8 8l-8 -8Z`, stroke: "#fff" });
-  sketch.text(x, y + 18, airfield.label, { "font-weight": 700, "text-anchor": anchor });
 
   const { pixels, label } = view.scaleBar;
   sketch.add("rect", { x: 10, y: view.height - 10, width: pixels, height: 2.5 });
