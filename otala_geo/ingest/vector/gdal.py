@@ -43,6 +43,7 @@ class Dataset:
     drawn: given a layer's description, the feature ids that the file says have a shape.
     code_page: of a shapefile's text. GDAL is asked for the bare bytes, which are decoded here.
     id_column: the attribute that GDAL would hide by taking it for the feature id.
+    count: of the features in its only layer, where that is known and GDAL would have to parse it all to tell.
     """
 
     path: Path
@@ -51,6 +52,7 @@ class Dataset:
     drawn: Callable[[dict[str, Any]], NDArray[np.int64]] | None = None
     code_page: str | None = None
     id_column: str = ""
+    count: int | None = None
 
     @property
     def address(self) -> str:
@@ -88,6 +90,8 @@ class GdalLayer:
             return dimensions_of(_from_wkb(self._raw(columns=[], max_features=1000)[2]))
 
     def read(self, selection: Selection) -> Features:
+        if self.dataset.count and not (selection.where or selection.window):
+            check_count(self.dataset.count, self.origin)
         with _opening(self.dataset):
             info = pyogrio.read_info(self.dataset.address, layer=self.index, **self.dataset.options)
             if info["driver"] != self.dataset.driver:
@@ -183,6 +187,8 @@ class GdalLayer:
 
 def gdal_layers(dataset: Dataset, name: str, findings: Findings) -> list[GdalLayer]:
     """The layers that have geometry. `name` is for a file that can hold only one."""
+    if dataset.count is not None:
+        return [GdalLayer(name, dataset.origin, dataset, 0, "Unknown", findings)]
     with _opening(dataset):
         found = pyogrio.list_layers(dataset.address)
     named = dataset.driver in NUMBERED_FROM_ONE

@@ -74,4 +74,6 @@ def stage_geojson(path: Path, origin: str, reader: Reader) -> Dataset:
     numbered = bool(survey.ids) and all(type(id_) is int and 0 <= id_ < 2**63 for id_ in survey.ids)
     fids = np.array(survey.ids if numbered else range(len(survey.ids)), dtype=np.int64)
     drawn = fids[np.array(survey.drawn, dtype=bool)]
-    return Dataset(copy, "GeoJSON", origin, lambda _: drawn, id_column="id" if numbered else "")
+    return Dataset(
+        copy, "GeoJSON", origin, lambda _: drawn, id_column="id" if numbered else "", count=len(fids)
+    )
