@@ -64,7 +64,9 @@ def read_airfields(settings: Settings, findings: Findings) -> AirfieldList:
             parts = [_from_layer(layer.read(Selection()), settings, findings) for layer in chosen]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
     if rows.empty:
-        raise InputError(f"{origin} lists no airfield that is in use.")
+        raise InputError(
+            f"{origin} lists no airfield that is in use. Give a table of id, latitude and longitude."
+        )
     rows["airfield_id"] = distinct(rows["airfield_id"].tolist(), "-")
     return replace(parts[0], origin=origin, rows=rows, places=np.vstack([part.places for part in parts]))
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from otala_geo.errors import InputError
+from otala_geo.ingest.findings import counted
 from otala_geo.ingest.limits import MAX_ZIP_MEMBERS, size_text
 
 # What zipfile raises on damage, on a password and on a compression that it lacks.
@@ -22,8 +23,9 @@ def open_zip(path: Path, name: str, max_bytes: int) -> Iterator[zipfile.ZipFile]
             size = sum(member.file_size for member in archive.infolist())
             if size > max_bytes or len(archive.infolist()) > MAX_ZIP_MEMBERS:
                 raise InputError(
-                    f"{name} unzips to {size_text(size)} in {len(archive.infolist()):,} files; the limit "
-                    f"is {size_text(max_bytes)} in {MAX_ZIP_MEMBERS:,}. Save only the part that you need."
+                    f"{name} unzips to {size_text(size)} in {counted(len(archive.infolist()), 'file')}; "
+                    f"the limit is {size_text(max_bytes)} in {MAX_ZIP_MEMBERS:,} files. "
+                    "Save only the part that you need."
                 )
             yield archive
     except ZIP_ERRORS as error:

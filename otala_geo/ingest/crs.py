@@ -132,13 +132,22 @@ def _misfit(points: Points, crs: pyproj.CRS) -> str:
         if _look_like_degrees(points[:, ::-1]):
             return "its latitudes pass 90°, so latitude and longitude seem to be swapped"
         return "its numbers are too big for degrees"
-    if _look_like_degrees(points) and np.ptp(points, axis=0).max() < 10:
+    if _look_like_degrees(points) and np.ptp(points, axis=0).max() < 10 and not _is_site_grid(crs):
         return "its numbers look like degrees"
     middle = np.median(points, axis=0)
     as_given, swapped = move_points(np.array([middle, middle[::-1]]), crs, WGS84)
     if _degrees_outside(as_given, crs) > 10 and _degrees_outside(swapped, crs) == 0:
         return "it fits only with x and y swapped, so northings seem to come first"
     return "" if np.isfinite(as_given).all() else "its numbers lie off the map"
+
+
+def _is_site_grid(crs: pyproj.CRS) -> bool:
+    """Whether the CRS is hand-made with no false origin, so that a site may well lie at (0, 0)."""
+    conversion = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation
+    offsets = (
+        [param.value for param in conversion.params if param.unit_category == "linear"] if conversion else []
+    )
+    return not any(offsets) and crs.to_authority() is None
 
 
 def _degrees_outside(point: Points, crs: pyproj.CRS) -> float:

@@ -8,11 +8,14 @@ import shapely
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.site import Site
+from otala_geo.errors import InputError
 from otala_geo.ingest.airfields import read_airfields
 from otala_geo.ingest.attributes import storable
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
 from otala_geo.ingest.flights import read_impossible_flights
+from otala_geo.ingest.osm.package import credit_for
+from otala_geo.ingest.osm.zones import osm_zones
 from otala_geo.ingest.outlines import prepare_outlines
 from otala_geo.ingest.overlaps import share_ground
 from otala_geo.ingest.parcels import read_parcel_records
@@ -29,7 +32,10 @@ OSM_MARGIN_M = 5000  # round the parcels and airfields: room for turns and detou
 def read_site(settings: Settings, progress: Progress) -> Site:
     """Read, check and project everything that the settings name. One InputError names every fault found."""
     with progress.stage("Reading the inputs"):
-        site = _read_own_files(settings)
+        try:
+            site = _read_own_files(settings)
+        except MemoryError:
+            raise InputError("The inputs do not fit in memory. Select fewer parcels with --where.") from None
     if settings.osm is not None:
         with progress.stage("Reading OpenStreetMap"):
             site = _with_osm(site, settings)
@@ -73,12 +79,11 @@ def _read_own_files(settings: Settings) -> Site:
         hazards=gpd.GeoDataFrame({"kind": text, "name": text}, geometry=[], crs=crs),
         impossible_flights=flights or frozenset(),
         notes=tuple(findings.notes),
+        provenance=credit_for(settings),
     )
 
 
 def _with_osm(site: Site, settings: Settings) -> Site:
-    from otala_geo.ingest.osm.zones import osm_zones  # osmnx is slow to import
-
     crs = site.parcels.crs
     flown = shapely.box(*shapely.total_bounds([*site.parcels.geometry, *site.airfields.geometry]))
     found = osm_zones(
@@ -89,5 +94,5 @@ def _with_osm(site: Site, settings: Settings) -> Site:
         zones=zone_frame(crs, [site.zones, found.zones]),
         hazards=found.hazards,
         notes=(*site.notes, *found.notes),
-        provenance=dict(found.provenance),
+        provenance=site.provenance | found.provenance,
     )

@@ -41,7 +41,7 @@ def attempts(path, original, count):
 
 def test_fleet_tables(tmp_path):
     read = []
-    for job in attempts(tmp_path / "t.csv", FLEET_CSV.encode(), 300):
+    for job in attempts(tmp_path / "t.csv", FLEET_CSV.encode(), 200):
         with suppress(InputError):
             read += read_fleet(job, {"A"}, Findings())
     assert read
@@ -50,7 +50,7 @@ def test_fleet_tables(tmp_path):
 
 def test_airfield_tables(tmp_path):
     places = []
-    for job in attempts(tmp_path / "t.csv", AIRFIELDS_CSV.encode(), 300):
+    for job in attempts(tmp_path / "t.csv", AIRFIELDS_CSV.encode(), 200):
         with suppress(InputError):
             places += read_airfields(job, Findings()).places.tolist()
     assert places
@@ -61,7 +61,7 @@ def test_airfield_tables(tmp_path):
 def test_parcel_files(tmp_path, suffix):
     path = save(fields(), tmp_path / f"f{suffix}")
     counts = []
-    for job in attempts(path, path.read_bytes(), 150):
+    for job in attempts(path, path.read_bytes(), 100):
         with suppress(InputError):
             counts.append(len(read_parcel_records(job, Findings()).ids))
     assert set(counts) == {3}

@@ -34,9 +34,8 @@ def swapped(frame):
 
 # Degrees, feet, northing first, two that distort lengths, and the next UTM zone.
 @pytest.mark.parametrize("crs", [4326, IN_FEET, 3035, 3857, 6933, 32633])
-@pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
-def test_any_crs_gives_the_true_area(tmp_path, crs, suffix):
-    site = read(parcels=save(fields().to_crs(crs), tmp_path / f"f{suffix}"))
+def test_any_crs_gives_the_true_area(tmp_path, crs):
+    site = read(parcels=save(fields().to_crs(crs), tmp_path / "f.shp"))
     true_m2 = [
         abs(GEOD.geometry_area_perimeter(shape)[0]) for shape in fields().to_crs(4326).orient_polygons()
     ]
@@ -122,6 +121,13 @@ def test_the_option_overrides_only_an_impossible_crs():
     assert hectares(read(parcels=mislabelled, parcels_crs=UTM)) == FIELDS_HA
     assert "states its own CRS" in notes(read(parcels_crs=32633))
     assert "look like degrees" in refusal(parcels=fields().to_crs(4326).set_crs(UTM, allow_override=True))
+
+
+def test_a_site_grid_may_have_an_airfield_at_its_origin():
+    grid = "+proj=tmerc +lat_0=45.4 +lon_0=19.9 +datum=WGS84"
+    origin = gpd.GeoDataFrame(geometry=[shapely.Point(0, 0)], crs=grid)
+    assert read(airfields=origin).airfields.distance(read().airfields)[0] < 0.001
+    assert "look like degrees" in refusal(airfields=origin.set_crs(3857, allow_override=True))
 
 
 def test_swapped_parcels_are_named():

@@ -19,7 +19,7 @@ from otala_geo.ingest.archive import members, open_zip
 from otala_geo.ingest.files import SHAPEFILE_PARTS, files_of, name_of, reading, shapefile_parts
 from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.limits import MAX_UNZIPPED_BYTES
-from otala_geo.ingest.vector.frames import frame_layer, has_geometry, parquet_layer
+from otala_geo.ingest.vector.frames import ParquetLayer, frame_layer, has_geometry
 from otala_geo.ingest.vector.gdal import Dataset, gdal_layers
 from otala_geo.ingest.vector.geojson import stage_geojson
 from otala_geo.ingest.vector.geopackage import vet_geopackage
@@ -74,7 +74,7 @@ def _layers(path: Path, origin: str, name: str, reader: Reader) -> Sequence[Laye
     if suffix in (".kml", ".kmz"):
         return kml_layers(path, origin, name, reader)
     if suffix in (".parquet", ".geoparquet"):
-        return [parquet_layer(path, origin, name)]
+        return [ParquetLayer(name, path, origin)]
     return gdal_layers(_dataset(path, origin, reader), name, reader.findings)
 
 

@@ -1,5 +1,6 @@
 """Layers that come as GeoDataFrames: from Python, or from GeoParquet."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,7 +10,7 @@ import shapely
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.limits import MAX_UNZIPPED_BYTES, size_text
-from otala_geo.ingest.vector.layer import Features, LoadedLayer
+from otala_geo.ingest.vector.layer import Features, LoadedLayer, Selection, check_count, dimensions_of
 
 
 def frame_layer(frame: pd.DataFrame | gpd.GeoSeries, origin: str, name: str) -> LoadedLayer:
@@ -37,7 +38,22 @@ def has_geometry(frame: object) -> bool:
     return isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns
 
 
-def parquet_layer(path: Path, origin: str, name: str) -> LoadedLayer:
+@dataclass(frozen=True)
+class ParquetLayer:
+    name: str
+    path: Path
+    origin: str
+
+    def dimensions(self) -> set[int]:
+        return dimensions_of(self.read(Selection()).shapes)
+
+    def read(self, selection: Selection) -> Features:
+        return frame_layer(_read_parquet(self.path, self.origin, selection), self.origin, self.name).read(
+            selection
+        )
+
+
+def _read_parquet(path: Path, origin: str, selection: Selection) -> gpd.GeoDataFrame:
     try:
         import pyarrow
         import pyarrow.parquet
@@ -48,6 +64,8 @@ def parquet_layer(path: Path, origin: str, name: str) -> LoadedLayer:
     try:
         with path.open("rb") as file:
             metadata = pyarrow.parquet.read_metadata(file)
+            if not selection.where:
+                check_count(metadata.num_rows, origin)
             size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
             # Repeated values are stored once, so the cells are counted too.
             size = max(size, 8 * metadata.num_rows * metadata.num_columns)
@@ -57,8 +75,9 @@ def parquet_layer(path: Path, origin: str, name: str) -> LoadedLayer:
                     f"{size_text(MAX_UNZIPPED_BYTES // 4)}. Save only the part that you need."
                 )
             whole_numbers = {pyarrow.int32(): pd.Int32Dtype(), pyarrow.int64(): pd.Int64Dtype()}
-            frame = gpd.read_parquet(file, to_pandas_kwargs={"types_mapper": whole_numbers.get})
+            return gpd.read_parquet(file, to_pandas_kwargs={"types_mapper": whole_numbers.get})
+    except MemoryError:
+        raise  # pyarrow's is an ArrowException too
     except (pyarrow.ArrowException, shapely.errors.ShapelyError, ValueError, KeyError, RuntimeError) as error:
         reason = " ".join(str(error).split())[:120].rstrip(".")
         raise InputError(f"{origin} is damaged, or is not GeoParquet ({reason}). Export it again.") from None
-    return frame_layer(frame, origin, name)

@@ -19,6 +19,7 @@ from otala_geo.errors import InputError
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.limits import MAX_FEATURES
 from otala_geo.ingest.shapes import Shapes
+from otala_geo.ingest.tables.table import cells_of
 from otala_geo.ingest.vector.layer import (
     Features,
     Selection,
@@ -167,9 +168,16 @@ class GdalLayer:
         dataset = self.dataset
         opening = {"layer": info["layer_name"], "enabled_drivers": [dataset.driver], **dataset.options}
         first_fid = int(dataset.driver in NUMBERED_FROM_ONE)
-        return read_records(
+        records = read_records(
             dataset.path, opening, query, self._expected(info, query), first_fid, self.origin, self.findings
         )
+        attributes = records[1]
+        for name, dtype in zip(info["fields"], info["dtypes"], strict=True):
+            if dtype.startswith("datetime") and name in attributes:  # fiona gives them as text
+                attributes[name] = _with_stated_type(
+                    np.array(cells_of(attributes[name]), dtype=object), dtype
+                )
+        return records
 
     def _expected(self, info: dict[str, Any], query: dict[str, Any]) -> int:
         """How many records must come. A shapefile's count includes those marked as deleted."""

@@ -84,10 +84,10 @@ def _parse(data: bytes, origin: str, reader: Reader) -> Element:
     def refuse_entity(*_: object) -> None:
         raise InputError(f"{origin} declares XML entities, which are never expanded. Export it again.")
 
+    check_count(data.count(b"</Placemark>"), origin)
     declared = match[1].decode() if (match := DECLARED_ENCODING.match(data)) else "utf-8"
     is_legacy = is_text_encoding(declared) and not declared.lower().startswith("utf")
     text = decode(data, origin, reader.encoding or (declared if is_legacy else None), reader.findings)
-    check_count(text.count("</Placemark>"), origin)
     builder = TreeBuilder()
     parser = expat.ParserCreate()
     parser.buffer_text = True

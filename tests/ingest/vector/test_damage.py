@@ -5,6 +5,7 @@ import math
 import sqlite3
 import sys
 from contextlib import closing
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -87,7 +88,7 @@ class TestRecordByRecord:
         write(table, table.read_bytes().replace(b"20260402", b"20260230"))
         site = read(parcels=table)
         assert hectares(site) == FIELDS_HA
-        assert site.attributes["sown"].isna().tolist() == [False, True, False]
+        assert site.attributes["sown"].tolist() == [date(2026, 4, 1), None, date(2026, 4, 3)]
         assert "record 2 has an impossible date" in notes(site)
 
     def test_long_ids_with_a_gap_keep_every_digit(self, tmp_path):
