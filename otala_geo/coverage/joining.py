@@ -14,7 +14,7 @@ from otala_geo.coverage.estimate import Pieces
 Group = frozenset[int]
 
 _MOST_PIECES = 24
-_MOST_LOADS = 12
+_MOST_LOADS = 30
 # A pass over a group must leave a load and a tank room for this many.
 _PASSES_A_SORTIE = 4
 _LEAST_GAIN_M = 1.0

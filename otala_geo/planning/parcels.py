@@ -12,7 +12,7 @@ from otala_geo.planning.check.passes import swaths_of
 from otala_geo.planning.check.wet import wet_share
 
 _SHARED_M2 = 0.01
-_FROM_THE_GROUND = "or treat the rest from the ground."
+_FROM_THE_GROUND = "or treat it from the ground."
 
 
 def parcels_layer(scene: Scene, passes: gpd.GeoDataFrame, reasons: dict[int, str]) -> gpd.GeoDataFrame:
@@ -72,5 +72,5 @@ def _why_dry(scene: Scene, parcel: int) -> str:
     if scene.settings.edge == "inside":
         return "Whole swaths do not fit inside all of it. Use a narrower swath, or --edge centre."
     if len(scene.keep_dry_near(ground)):
-        return f"Swaths over the rest would touch a zone. Use a narrower swath, {_FROM_THE_GROUND}"
+        return f"A swath over the dry part would touch a zone. Use a narrower swath, {_FROM_THE_GROUND}"
     return "Part of it overlaps a parcel that is not treated. See that parcel's reason."

@@ -79,9 +79,11 @@ def _more_range(aircraft: Aircraft, sortie_km: float) -> str:
     hours = sortie_km / aircraft.speed_kmh
     fuel_l = (hours + aircraft.reserve_min / 60) * aircraft.burn_l_per_h
     day_h = hours + aircraft.turnaround_min / 60
-    cures = [f"fuel_l to {math.ceil(fuel_l):,}"] * (fuel_l > aircraft.fuel_l)
-    cures += [f"max_hours to {math.ceil(day_h * 10) / 10:g}"] * (day_h > aircraft.max_hours)
-    return "raise " + " and ".join(cures)
+    cures = {
+        f"fuel_l to {math.ceil(fuel_l):,}": fuel_l > aircraft.fuel_l,
+        f"max_hours to {math.ceil(day_h * 10) / 10:g}": day_h > aircraft.max_hours,
+    }
+    return "raise " + " and ".join(cure for cure, needed in cures.items() if needed)
 
 
 def _fleet_reasons(network: Network, solution: Solution, blocks: list[int]) -> dict[int, str]:

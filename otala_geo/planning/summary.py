@@ -40,7 +40,8 @@ def summary_of(
     complete = parcels["status"].isin(["treated", "skipped"]).all()
     notes = [*scene.site.notes, *schedule_notes(routes, settings)]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
-    notes += ["The solver was interrupted. This is the best plan found until then."] * solution.interrupted
+    if solution.interrupted:
+        notes.append("The solver was interrupted. This is the best plan found until then.")
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
