@@ -93,9 +93,8 @@ def _extent(elements: Elements) -> shapely.Geometry | None:
     """The bounds that the file states or, failing those, the box round what it holds."""
     if elements.bounds:
         return shapely.union_all(shapely.box(*np.transpose(elements.bounds)))
-    lonlat = np.vstack(
-        [np.empty((0, 2)), *(e.lonlat for e in (*elements.nodes.values(), *elements.ways.values()))]
-    )
+    points = [node.lonlat for node in elements.nodes.values()]
+    lonlat = np.vstack([np.reshape(points, (-1, 2)), *(way.lonlat for way in elements.ways.values())])
     known = lonlat[~np.isnan(lonlat[:, 0])]
     return shapely.box(*known.min(axis=0) - 1e-7, *known.max(axis=0) + 1e-7) if len(known) else None
 

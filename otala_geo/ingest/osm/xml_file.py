@@ -1,7 +1,7 @@
 """Reads OpenStreetMap XML in one pass, holding little more than the positions of its nodes."""
 
 from array import array
-from typing import IO
+from io import BufferedIOBase
 from xml.parsers import expat
 
 import numpy as np
@@ -14,7 +14,7 @@ class BadXmlError(Exception):
     """The text is not whole OpenStreetMap XML. The message completes "The file ..."."""
 
 
-def read_xml(stream: IO[bytes]) -> Elements:
+def read_xml(stream: BufferedIOBase) -> Elements:
     scan = _Scan()
     parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler = scan.refuse_doctype

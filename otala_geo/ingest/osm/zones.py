@@ -119,7 +119,7 @@ def _beyond_the_data(
             f"{name} covers another place (latitude {south:.2f} to {north:.2f}, longitude {west:.2f} to "
             f"{east:.2f}), and none of the parcels. Give an extract of their region."
         )
-    if beyond := np.count_nonzero(~shapely.covers(known, parcels)):
+    if beyond := int((~shapely.covers(known, parcels)).sum()):
         yield (
             f"The edge of {name} leaves out all or part of {counted(beyond, 'parcel')}. Water, settlements "
             "and hazards beyond that edge are not known."

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import geopandas as gpd
 import numpy as np
@@ -108,8 +107,8 @@ def with_aircraft(plan: Plan) -> Plan:
     return replace(plan, routes=routes.assign(hours=hours, burnt_l=hours * routes["burn_l_per_h"]))
 
 
-def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and -_LARGEST < float(np.clip(value, -_LARGEST, _LARGEST)) < _LARGEST
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float | np.integer) and bool(-_LARGEST < value < _LARGEST)
 
 
 def _text(values: pd.Series) -> pd.Series:
