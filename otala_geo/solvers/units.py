@@ -3,8 +3,9 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -16,31 +17,57 @@ Shifts = list[list[int]]  # for each unit at a base, the sorties that it flies
 
 _ROUNDING = 1 + 1e-8  # a little wider than the solvers' own, as they sum the hours in another order
 _MOST_TRIES = 20_000
+_MOST_TRADES = 300
+_UNEVEN = 0.03  # units whose hours differ by less than this share are even enough
 
 
 def assign_units(graph: Graph, sorties: Sequence[Sortie]) -> list[Sortie] | None:
     """The same sorties, spread evenly over all units of their type, and sorted by type and unit.
 
-    Spare units go to the bases whose units are busiest. None if no way was found to keep `max_sorties` and
-    `max_hours` with one base for each unit. If the units that the sorties name keep them, there is one.
+    Spare units go to the bases whose units are busiest, and each unit keeps to its own sector as far as an
+    even spread allows. None if no way was found to keep `max_sorties` and `max_hours` with one base for
+    each unit; never None if the units that the sorties name keep them.
     """
-    hours = _hours(graph, sorties)
-    by_base: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for index, sortie in enumerate(sorties):
-        by_base[sortie.kind][sortie.airfield].append(index)
-    assigned = []
-    for kind, bases in sorted(by_base.items()):
-        packer = _Packer(
-            hours, float(graph.fleet.max_sorties[kind]), float(graph.fleet.max_hours[kind]) * _ROUNDING
-        )
-        units = int(graph.fleet.units[kind])
-        tight = [packer.fewest(flown, [sorties[i].unit for i in flown]) for _, flown in sorted(bases.items())]
-        if not all(tight) or sum(map(len, tight)) > units:
+    assigned, bearings = [], [_bearing(graph, sortie) for sortie in sorties]
+    for kind, packer, tight in _tightest(graph, sorties):
+        if not tight:
             return None
-        shifts = [shift for base in packer.with_spares(tight, units) for shift in base]
+        shifts = chain(*packer.with_spares(tight, int(graph.fleet.units[kind]), bearings))
         for unit, shift in enumerate(shifts, start=1):
             assigned += [replace(sorties[index], unit=unit) for index in sorted(shift)]
     return assigned
+
+
+def pack_units(graph: Graph, sorties: Sequence[Sortie]) -> list[int] | None:
+    """The unit of each sortie, with as many as possible left idle. None as for `assign_units`."""
+    units = [0] * len(sorties)
+    for _, _, tight in _tightest(graph, sorties):
+        if not tight:
+            return None
+        for unit, shift in enumerate(chain(*tight), start=1):
+            for index in shift:
+                units[index] = unit
+    return units
+
+
+def _tightest(graph: Graph, sorties: Sequence[Sortie]) -> Iterator[tuple[int, "_Packer", list[Shifts]]]:
+    """Each type that flies, its packer, and the fewest shifts at each base; none if its units are too few."""
+    fleet, hours = graph.fleet, _hours(graph, sorties)
+    by_base: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, sortie in enumerate(sorties):
+        by_base[sortie.kind][sortie.airfield].append(index)
+    for kind, bases in sorted(by_base.items()):
+        packer = _Packer(hours, float(fleet.max_sorties[kind]), float(fleet.max_hours[kind]) * _ROUNDING)
+        tight = [packer.fewest(flown, [sorties[i].unit for i in flown]) for _, flown in sorted(bases.items())]
+        yield kind, packer, tight if all(tight) and sum(map(len, tight)) <= fleet.units[kind] else []
+
+
+def _bearing(graph: Graph, sortie: Sortie) -> float:
+    """From the airfield to the block in the middle of the sortie."""
+    east, north = (
+        graph.ways.entry[sortie.ways[len(sortie.ways) // 2], :2] - graph.airfield_xy[sortie.airfield]
+    )
+    return math.atan2(east, north)
 
 
 def _hours(graph: Graph, sorties: Sequence[Sortie]) -> list[float]:
@@ -91,15 +118,16 @@ class _Packer:
                 least = count + 1
         return known
 
-    def with_spares(self, tight: list[Shifts], units: int) -> list[Shifts]:
+    def with_spares(self, tight: list[Shifts], units: int, bearings: list[float]) -> list[Shifts]:
         """Hand out the units that are left, and even out each base."""
-        flown = [[index for shift in base for index in shift] for base in tight]
+        flown = [list(chain(*base)) for base in tight]
         counts, totals = [len(base) for base in tight], [self._sum(base) for base in flown]
         for _ in range(min(units, sum(map(len, flown))) - sum(counts)):
             short = (base for base in range(len(flown)) if counts[base] < len(flown[base]))
             counts[max(short, key=lambda base: totals[base] / counts[base])] += 1
         return [
-            self._levelled(self._spread(indices, count) or base + [[] for _ in range(count - len(base))])
+            self._sectors(indices, count, bearings)
+            or self._levelled(self._spread(indices, count) or base + [[] for _ in range(count - len(base))])
             for indices, count, base in zip(flown, counts, tight, strict=True)
         ]
 
@@ -152,19 +180,33 @@ class _Packer:
                 unit += 1
         return []
 
+    def _sectors(self, flown: list[int], count: int, bearings: list[float]) -> Shifts:
+        """Each unit in a direction of its own, but for the few trades that even out the hours."""
+        order = np.array(sorted(flown, key=bearings.__getitem__))
+        angles = np.array([bearings[index] for index in order])
+        order = np.roll(order, -int(np.diff(angles, prepend=angles[-1] - 2 * math.pi).argmax()))
+        shifts = self._levelled([sector.tolist() for sector in np.array_split(order, count)])
+        hours = [self._sum(shift) for shift in shifts]
+        even = max(hours) - min(hours) <= max(
+            _UNEVEN * max(hours), min(self._hours[index] for index in flown)
+        )
+        return shifts if even and all(map(self._fits, shifts)) else []
+
     def _levelled(self, shifts: Shifts) -> Shifts:
-        """Move or trade sorties between the busiest and the least busy unit while that narrows the gap."""
-        for _ in range(4 * len(shifts) if self._max_sorties > 1 else 0):
+        """Trade sorties between the busiest and the least busy unit, or hand one over, to narrow the gap."""
+        for _ in range(_MOST_TRADES if self._max_sorties > 1 else 0):
             light, heavy = min(shifts, key=self._sum), max(shifts, key=self._sum)
             gap = self._sum(heavy) - self._sum(light)
-            given = np.array([self._hours[index] for index in heavy])
-            taken = [self._hours[index] for index in light] + [0.0] * (len(light) + 1 <= self._max_sorties)
-            left = np.abs(gap - 2 * (given[:, None] - np.array(taken)))
-            if left.min() >= gap - 1e-6:
+            if gap <= _UNEVEN * self._sum(heavy):
                 break
-            give, take = divmod(int(left.argmin()), len(taken))
-            if take < len(light):
+            given = np.array([self._hours[index] for index in heavy[:_MOST_TRADES]])
+            taken = np.array([self._hours[index] for index in light[:_MOST_TRADES]])
+            traded, handed = np.abs(gap - 2 * (given[:, None] - taken)), np.abs(gap - 2 * given)
+            if traded.min(initial=gap) < gap - 1e-6:
+                give, take = divmod(int(traded.argmin()), len(taken))
                 heavy[give], light[take] = light[take], heavy[give]
+            elif handed.min() < gap - 1e-6 and len(light) + 1 <= self._max_sorties:
+                light.append(heavy.pop(int(handed.argmin())))
             else:
-                light.append(heavy.pop(give))
+                break
         return [shift for shift in shifts if shift]

@@ -9,12 +9,16 @@ import numpy as np
 from otala_geo.domain.arrays import Bools
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.loading import load, unload
-from otala_geo.solvers.search.records import DIALS, POOLED, Flights, Pool, Problem, Record, State, Work
+from otala_geo.solvers.search.records import DIALS, NONE, POOLED, Flights, Pool, Problem, Record, State, Work
 from otala_geo.solvers.search.regions import Region
 from otala_geo.solvers.search.roster import Roster
 from otala_geo.solvers.search.step import take_steps
 from otala_geo.solvers.search.tables import Tables
 
+_MOST_POOLED = 2**16
+_POOLING_FROM = 0.15  # of a run: before that its sorties are poor
+_LOWEST_FINE, _HIGHEST_FINE = 0.03, 1e4  # as multiples of the fines that a run starts with
+_STRICT_FROM = 0.5  # of a run that has not treated everything by then
 _BATCH = 500  # steps between two looks at the clock
 _SLACK = 0.25  # how far a sortie may exceed its hopper or range on the way, for a fine
 _MEAN_REMOVED = 10
@@ -28,12 +32,13 @@ class Cooling:
 
     hot: float
     cold: float
+    goes_on: bool = False  # a later run carries on cooling, so a late state is wanted rather than the best
 
     def at(self, done: float) -> float:
         return self.hot * (self.cold / self.hot) ** done
 
     def part(self, index: int, count: int) -> "Cooling":
-        return Cooling(self.at(index / count), self.at((index + 1) / count))
+        return Cooling(self.at(index / count), self.at((index + 1) / count), index + 1 < count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +49,11 @@ class Run:
     effort: Effort
     seed: int
     pool: Pool | None = None
-    drifting: bool = False  # a later run goes on from here, so a late state is wanted rather than the best
 
 
-def new_pool(size: int) -> Pool:
-    """Room for `size` sorties, a power of two."""
+def new_pool(effort: Effort) -> Pool:
+    """Room for the sorties that a run of this effort meets."""
+    size = min(1 << int(effort.expected_steps // 4).bit_length(), _MOST_POOLED)
     return Pool(np.zeros(size, POOLED), np.zeros(16 * size, np.int64))
 
 
@@ -59,31 +64,33 @@ def anneal(tables: Tables, flights: Flights, run: Run) -> Roster:
         return run.region.roster
     problem, kept = load(tables, flights, run.region, run.layout)
     trial, best = _copy(kept), _copy(kept)
-    work, pool = _new_work(problem, run.seed), run.pool or new_pool(1)
+    work, pool = _new_work(problem, run.seed), run.pool or new_pool(Effort(0))
     dials = work.dials[0]
-    dials["pooled"] = (pool.entries["start"] + pool.entries["size"]).max()
     if len(run.region.waiting):
         dials["fill"] = 1
         take_steps(problem, trial, kept, best, work, pool, 1)
     scale = _scale(problem, kept)
     fair_fines = _calibrate(problem, kept, dials, scale)
 
+    flyable = np.isfinite(problem.starts["cost"]).any(axis=1)
     effort, steps, done = run.effort, 0, 0.0
     while steps < effort.steps and not effort.is_over:
         before, count = done, min(_BATCH, max(effort.steps // 20, 10), effort.steps - steps)
         done = _share_done(effort, steps + count / 2, started)
         dials["temperature"] = scale * run.cooling.at(done)
-        dials["pooling"] = run.pool is not None and done > 0.3
+        dials["pooling"] = run.pool is not None and done > _POOLING_FROM
         for name, fair in fair_fines.items():
-            dials[name] = min(max(dials[name], fair / 30), fair * 1e4)
-        if before < 0.5 <= done and best.tally[0]["untreated"]:
+            dials[name] = min(max(dials[name], fair * _LOWEST_FINE), fair * _HIGHEST_FINE)
+        dials["packing"] = (flyable & (best.stops["sortie"] == NONE)).any()
+        if before < _STRICT_FROM <= done and dials["packing"]:
             # The fleet seems too small, so breaking limits only hides which blocks have to be left out.
             dials["slack"] = 0
             kept, trial = _copy(best), _copy(best)
-        elif run.drifting and before < 0.8 <= done:
+        elif run.cooling.goes_on and before < 0.8 <= done:
             best.tally["cost"] = math.inf
         take_steps(problem, trial, kept, best, work, pool, count)
         steps += count
+        effort.report(done)
     return unload(run.region, best)
 
 
@@ -102,8 +109,12 @@ def _new_work(problem: Problem, seed: int) -> Work:
     count, most_ways = len(problem.blocks), int((problem.tasks["end"] - problem.tasks["first"]).max())
     dials = np.zeros(1, DIALS)
     dials["random"] = seed
-    dials["per_litre_over"] = dials["per_km_over"] = 1
-    lists = np.zeros(count + 1, np.int64), np.zeros(count, np.int64), np.zeros(count)
+    lists = (
+        np.zeros(count + 1, np.int64),
+        np.zeros(count, np.int64),
+        np.zeros(count + 1, np.int64),
+        np.zeros(count),
+    )
     return Work(dials, *lists, np.zeros((count, most_ways)), np.zeros((count, most_ways), np.int64))
 
 
@@ -135,5 +146,5 @@ def _calibrate(problem: Problem, state: State, dials: Record, scale: float) -> d
 
 
 def _dearest(problem: Problem) -> float:
-    price = problem.starts["price"][:, 0]
+    price = problem.starts["cost"][:, 0]
     return float(price.max(where=np.isfinite(price), initial=0))

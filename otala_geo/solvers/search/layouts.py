@@ -4,14 +4,19 @@ A layout is a (T, A) array of booleans. It is judged here by an estimate only, i
 share of a sortie from its best base. Races between the proposals follow.
 """
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.tables import Tables
 
+_DOUBT = 0.3  # how far the estimate may be out, as a share of what ferry flights and airfields cost
+_MOST_GROUPS = 2000  # more blocks than this are estimated in groups of neighbours
 _NEAR_AIRFIELDS = 12  # how many airfields are tried in the place of an open one
 _FEW_SORTIES = 3  # a unit with no more than these is free so often that single steps can move it
 
@@ -24,69 +29,86 @@ class Layouts:
         self._tables = tables
         self._activation = graph.activation_cost
         units = kinds["end_unit"] - kinds["first_unit"]
-        self.usable = graph.fleet.may_use & (units > 0)[:, None]
+        self._usable = graph.fleet.may_use & (units > 0)[:, None]
         self._most_bases = np.where(kinds["max_sorties"] > _FEW_SORTIES, units, len(self._activation))
+        self._scarce = self._usable.sum(axis=1) > self._most_bases
+        hopeful = np.flatnonzero(tables.hopeful)
+        middles = np.column_stack([tables.blocks["x"], tables.blocks["y"]])[hopeful]
+        self._order = hopeful[KDTree(middles).indices]  # neighbours side by side
         apart_km = np.linalg.norm(graph.airfield_xy[:, None] - graph.airfield_xy, axis=2)
-        self._near = np.argsort(apart_km, axis=1, kind="stable")[:, : _NEAR_AIRFIELDS + 1]
+        self._near = np.argsort(apart_km, axis=1, kind="stable")[:, 1 : _NEAR_AIRFIELDS + 1]
 
     def completed(self, layout: Bools) -> Bools:
         """Every type that has units enough may work from all open airfields, and from the free ones."""
-        layout = layout & self.usable
+        layout = layout & self._usable
         for opened in (layout.any(axis=0), layout.any(axis=0) | (self._activation == 0)):
-            wide = self.usable & opened
+            wide = self._usable & opened
             layout = np.where((wide.sum(axis=1) <= self._most_bases)[:, None], wide, layout)
         return layout
 
-    def neighbours(self, layout: Bools) -> Iterator[Bools]:
-        """Layouts one move away, some of them more than once."""
-        opened = layout.any(axis=0)
+    def likeliest(self, ferry_weight: float, effort: Effort) -> list[Bools]:
+        """The layout of least estimate that a descent finds, then the others it met that come close."""
+        shares, least = self._shares(ferry_weight)
+        layout = self.completed(np.zeros_like(self._usable))
+        seen = {layout.tobytes(): (self._estimate(shares, layout), layout)}
+        for moves in (self._openings, self._moves):
+            while True:
+                for other in map(self.completed, moves(layout)):
+                    if other.tobytes() not in seen:
+                        seen[other.tobytes()] = (self._estimate(shares, other), other)
+                estimate, best = min(seen.values(), key=lambda entry: entry[0])
+                settled, layout = best is layout, best
+                if settled or effort.is_over:
+                    break
+        limit = estimate + _DOUBT * (least + self._activation @ layout.any(axis=0))
+        return [other for value, other in sorted(seen.values(), key=lambda entry: entry[0]) if value <= limit]
+
+    def _openings(self, layout: Bools) -> Iterator[Bools]:
+        """One more airfield for all types that have a unit to spare, or one more base for one of them."""
         spare = layout.sum(axis=1) < self._most_bases
-        scarce = np.flatnonzero(self.usable.sum(axis=1) > self._most_bases)
-        for here in range(len(opened)):
-            yield self._with(layout, here, False if opened[here] else spare)
-            for kind in scarce[spare[scarce] & ~layout[scarce, here]]:
-                yield self._with(layout, (kind, here), True)
-            for there in self._near[here] if opened[here] else ():
-                swapped = layout.copy()
-                swapped[:, [here, there]] = layout[:, [there, here]]
-                yield self.completed(swapped)
-                for kind in scarce[layout[scarce, here] & ~layout[scarce, there]]:
-                    yield self._with(layout, (kind, [here, there]), [False, True])
+        for here in np.flatnonzero(~layout.any(axis=0)):
+            yield _changed(layout, spare, here, True)
+        for kind in np.flatnonzero(spare & self._scarce):
+            for here in np.flatnonzero(~layout[kind]):
+                yield _changed(layout, kind, here, True)
 
-    def _with(self, layout: Bools, where: int | tuple[object, object], value: object) -> Bools:
-        changed = layout.copy()
-        changed[where if isinstance(where, tuple) else (slice(None), where)] = value
-        return self.completed(changed)
+    def _moves(self, layout: Bools) -> Iterator[Bools]:
+        """Also closing an airfield, trading it for another, and moving or giving up the base of one type."""
+        yield from self._openings(layout)
+        for here in np.flatnonzero(layout.any(axis=0)):
+            yield _changed(layout, slice(None), here, False)
+            for there in self._near[here]:
+                yield _changed(layout, slice(None), [here, there], layout[:, [there, here]])
+            for kind in np.flatnonzero(self._scarce & layout[:, here]):
+                yield _changed(layout, kind, here, False)
+                for there in self._near[here]:
+                    yield _changed(layout, kind, [here, there], layout[kind, [there, here]])
 
-    def shares(self, ferry_weight: float) -> Floats:
-        """(T, A, B): what each block would add to the cost at each base, over its best."""
-        tables = self._tables
-        tasks, kinds = tables.tasks[tables.hopeful].T[:, None, :], tables.kinds[:, None, None]
-        ferry_km = tables.alone_km[tables.hopeful].transpose(1, 2, 0) - tasks["shortest_km"]
+    def _shares(self, ferry_weight: float) -> tuple[Floats, float]:
+        """(T, A, groups): what each base adds over a block's best. And the ferry cost from those best."""
+        tables, order = self._tables, self._order
+        tasks, kinds = tables.tasks[order].T[:, None, :], tables.kinds[:, None, None]
+        ferry_km = tables.alone_km[order].transpose(1, 2, 0) - tasks["shortest_km"]
         able = np.isfinite(ferry_km)
         ferry_km[~able] = 0
         by_range = tasks["shortest_km"] / np.maximum(kinds["range_km"] - ferry_km, 1e-9)
         share = np.minimum(np.maximum(tasks["load_l"] / kinds["hopper_l"], by_range), 1)
-        cost = share * (ferry_km * kinds["cost_per_km"] * ferry_weight + kinds["sortie_cost"])
-        cost += tasks["shortest_km"] * kinds["cost_per_km"]
-        worth = tables.blocks["worth"][tables.hopeful]
-        untreated = 10 * (cost.max() + self._activation.max()) * (1 + worth / worth.mean())
-        cost = np.where(able, cost, untreated)
-        return np.ascontiguousarray(cost - cost.min(axis=(0, 1)), dtype=np.float32)
+        ferry = share * ferry_km * kinds["cost_per_km"] * ferry_weight
+        cost = ferry + share * kinds["sortie_cost"] + tasks["shortest_km"] * kinds["cost_per_km"]
+        worth = tables.blocks["worth"][order]
+        cost = np.where(able, cost, 10 * (cost.max() + self._activation.max()) * (1 + worth / worth.mean()))
+        groups = np.arange(0, len(order), math.ceil(len(order) / _MOST_GROUPS))
+        least = ferry.min(axis=(0, 1), where=able, initial=np.inf)
+        shares = np.add.reduceat(cost - cost.min(axis=(0, 1)), groups, axis=2)
+        return np.ascontiguousarray(shares), float(least.sum(where=np.isfinite(least)))
 
-    def estimate(self, shares: Floats, layout: Bools) -> float:
+    def _estimate(self, shares: Floats, layout: Bools) -> float:
         if not layout.any():
-            return np.inf
-        return float(shares[layout].min(axis=0).sum(dtype=float) + self._activation @ layout.any(axis=0))
+            return math.inf
+        return float(shares[layout].min(axis=0).sum() + self._activation @ layout.any(axis=0))
 
-    def descend(self, shares: Floats, layout: Bools, effort: Effort) -> list[Bools]:
-        """Take the best move while it lowers the estimate. Returns all layouts seen, the best first."""
-        seen = {layout.tobytes(): (self.estimate(shares, layout), layout)}
-        while True:
-            for other in self.neighbours(layout):
-                if other.tobytes() not in seen:
-                    seen[other.tobytes()] = (self.estimate(shares, other), other)
-            best = min(seen.values(), key=lambda entry: entry[0])[1]
-            if best is layout or effort.is_over:
-                return [entry[1] for entry in sorted(seen.values(), key=lambda entry: entry[0])]
-            layout = best
+
+def _changed(layout: Bools, kinds: Any, airfields: Any, value: Any) -> Bools:
+    changed = layout.copy()
+    changed[kinds, airfields] = value
+    return changed

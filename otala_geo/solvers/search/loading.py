@@ -22,7 +22,7 @@ from otala_geo.solvers.search.roster import Roster, costs, hours
 from otala_geo.solvers.search.tables import Tables
 
 _NEIGHBOURS = 100
-_MOST_STARTS = 48
+_LAST_RESORTS = 24
 
 
 def load(tables: Tables, flights: Flights, region: Region, layout: Bools) -> tuple[Problem, State]:
@@ -76,15 +76,14 @@ def _nearest(blocks: Records) -> Ints:
 def _starts(tables: Tables, members: Ints, layout: Bools) -> Records:
     """For each block its best bases in the layout, then the best of the others, as a last resort."""
     km = tables.alone_km[members]
-    price = km * tables.kinds["cost_per_km"][:, None] + tables.kinds["sortie_cost"][:, None]
-    activation = np.where(layout.any(axis=0), 0, tables.graph.activation_cost)
-    dearest = price.max(where=np.isfinite(price), initial=0) + activation.max()
-    price = np.where(layout, price, price + activation + 10 * dearest).reshape(len(members), -1)
-    order = np.argsort(price, axis=1, kind="stable")[:, : max(layout.sum() + _MOST_STARTS // 4, _MOST_STARTS)]
+    cost = km * tables.kinds["cost_per_km"][:, None] + tables.kinds["sortie_cost"][:, None]
+    cost = (cost + np.where(layout.any(axis=0), 0, tables.graph.activation_cost)).reshape(len(members), -1)
+    last_resort = ~layout.ravel() | np.isinf(cost)
+    order = np.lexsort((cost, last_resort))[:, : layout.sum() + _LAST_RESORTS]
     starts = np.zeros(order.shape, START)
     starts["kind"], starts["airfield"] = np.divmod(order, layout.shape[1])
-    starts["km"] = np.take_along_axis(km.reshape(price.shape), order, axis=1)
-    starts["price"] = np.take_along_axis(price, order, axis=1)
+    for name, values in (("km", km.reshape(cost.shape)), ("cost", cost), ("last_resort", last_resort)):
+        starts[name] = np.take_along_axis(values, order, axis=1)
     return starts
 
 

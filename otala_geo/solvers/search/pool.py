@@ -1,15 +1,16 @@
-"""Remembers the sorties of accepted steps, so that they can be recombined."""
+"""Remembers the sorties of good steps, so that they can be recombined."""
 
+from otala_geo.domain.arrays import Ints
 from otala_geo.solvers.search.chance import scrambled
 from otala_geo.solvers.search.records import NONE, Pool, Record, State, inner
 
 
 @inner
-def remember(pool: Pool, state: State, dials: Record, sortie: Record) -> None:
+def remember(pool: Pool, block_of: Ints, state: State, dials: Record, sortie: Record) -> None:
     """Keep the sortie unless a shorter one does the same. On a clash of hashes the newer one stays."""
     key, block = scrambled(-1 - sortie.kind * len(state.airfields) - sortie.airfield), sortie.first
     while block != NONE:
-        key ^= scrambled(block)
+        key ^= scrambled(block_of[state.stops[block].way])
         block = state.stops[block].after
     entry = pool.entries[key & (len(pool.entries) - 1)]
     if entry.key == key and entry.km <= sortie.km + 1e-9:

@@ -30,17 +30,18 @@ def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
     return np.dtype([(name, "i8") for name in ints.split()] + [(name, "f8") for name in floats.split()])
 
 
-# worth: millilitres, at least 1. x, y: the middle of its ways' ends. remote: the cost of flying it alone.
-BLOCK = _record("product worth", "x y remote")
+# worth: millilitres, at least 1. x, y: the middle of its ways' ends. remote: the cost of flying to it alone.
+# least_cost: what it adds to any sortie.
+BLOCK = _record("product worth", "x y remote least_cost")
 # A block as one type flies it, by ways `first` to `end` - 1. A visit adds at least least_km to a sortie,
 # and at least core_km to a detour through the block's middle.
 TASK = _record("first end", "load_l shortest_km least_km core_km")
 KIND = _record(
     "first_unit end_unit",
-    "hopper_l range_km cost_per_km sortie_cost max_sorties max_hours hours_per_km turnaround_h",
+    "hopper_l range_km cost_per_km sortie_cost max_sorties max_hours hours_per_km turnaround_h rebate_per_l",
 )
-# A sortie to one block alone. price is its cost, raised where the base is not in the layout.
-START = _record("kind airfield", "km price")
+# A sortie to one block alone. A base outside the layout is a last resort.
+START = _record("kind airfield last_resort", "km cost")
 ARC = _record("key", "km")
 
 STOP = _record("sortie before after way", "arc_km")  # arc_km is the flight that leads to it
@@ -54,8 +55,9 @@ DIALS = np.dtype(
     [
         ("random", "u8"),
         *_record(
-            "touched removed fill steps heavy_steps long_steps pooling pooled",
-            "temperature hope slack per_litre_over per_km_over per_untreated mean_removed longest_string",
+            "touched removed fill packing steps heavy_steps long_steps pooling pooled looks",
+            "temperature hope slack lean mean_removed longest_string "
+            "per_litre_over per_km_over per_untreated",
         ).descr,
     ]
 )
@@ -82,7 +84,7 @@ class Problem(NamedTuple):
     tasks: Records  # (n, T) TASK
     kinds: Records  # (T,) KIND
     near: Ints  # (n, k) nearest first, starting with the block itself
-    starts: Records  # (n, s) START, cheapest first
+    starts: Records  # (n, s) START, cheapest first, but last resorts last
     layout: Bools  # (T, A) the bases to work from
 
 
@@ -102,6 +104,7 @@ class Work(NamedTuple):
     dials: Records  # (1,) DIALS
     touched: Ints  # the sorties that the step has changed
     removed: Ints  # the blocks that it has to place
+    looked_at: Ints  # for each sortie, the last search for a place that tried it
     keys: Floats  # what `removed` is sorted by
     reach_km: Floats  # (n, most ways) the shortest flight to the end of each way
     came_from: Ints  # (n, most ways) and the way flown before it

@@ -1,15 +1,15 @@
-"""Puts each queued block where it costs least, now and then overlooking a place."""
+"""Puts each queued block where it costs least."""
 
 import math
 
 from otala_geo.solvers.search.chance import below, uniform
-from otala_geo.solvers.search.edits import free_unit, insert, km_into, open_sortie, touch, way_at
-from otala_geo.solvers.search.flights import apart_km, leg_km
+from otala_geo.solvers.search.edits import free_unit, insert, open_sortie, touch
+from otala_geo.solvers.search.places import cheapest_place
 from otala_geo.solvers.search.records import NONE, Problem, Record, State, Work, inner
 
-Place = tuple[float, int, int, int]  # what it costs, the sortie, the stop before, the way
-
-_BLINK = 0.01  # the chance that a place is overlooked
+# A type that is cheap over the blocks attracts them all, wherever its sorties go, though it fills up anyway.
+# So in this share of steps, the sorties of dearer types get a rebate that about makes up the difference.
+_LEANING = 0.75
 _FRESH_START = 0.05  # the share of steps whose first block begins a new sortie whatever that costs
 _PASS_OVER = 0.2  # the chance that a base is overlooked for a new sortie, so that dearer types get a turn
 
@@ -35,88 +35,14 @@ def _sort_queue(problem: Problem, work: Work) -> None:
 
 
 @inner
-def _shortest_visit(
-    problem: Problem, state: State, dials: Record, block: int, sortie: Record, limit_km: float
-) -> tuple[float, int, int]:
-    """The least that a visit adds to a sortie, the stop before it and its way. No way if over the limit."""
-    flights, ways = problem.flights, problem.flights.ways
-    task, middle = problem.tasks[block, sortie.kind], problem.blocks[block]
-    home = state.airfields[sortie.airfield]
-    best_before = best_way = before = tail = NONE
-    after, x0, y0 = sortie.first, home.x, home.y
-    while True:
-        head = way_at(state, after)
-        x1, y1 = (home.x, home.y) if head == NONE else (ways.entry[head, 0], ways.entry[head, 1])
-        skipped_km = km_into(state, sortie, after)
-        through_km = apart_km(x0, y0, middle.x, middle.y) + apart_km(middle.x, middle.y, x1, y1)
-        if through_km + task.core_km - skipped_km < limit_km and (dials.fill or uniform(dials) >= _BLINK):
-            for way in range(task.first, task.end):
-                km = ways.length_km[way] - skipped_km
-                in_km = apart_km(x0, y0, ways.entry[way, 0], ways.entry[way, 1])
-                on_km = apart_km(ways.exit[way, 0], ways.exit[way, 1], x1, y1)
-                if km + in_km + on_km >= limit_km:
-                    continue
-                km += leg_km(flights, sortie.airfield, tail, way)
-                if km + on_km < limit_km:
-                    km += leg_km(flights, sortie.airfield, way, head)
-                    if km < limit_km:
-                        limit_km, best_before, best_way = km, before, way
-        if after == NONE:
-            return limit_km, best_before, best_way
-        before, tail, x0, y0 = after, head, ways.exit[head, 0], ways.exit[head, 1]
-        after = state.stops[after].after
-
-
-@inner
-def _affordable_km(state: State, dials: Record, kind: Record, sortie: Record, money: float) -> float:
-    """How much longer a sortie may get for this money, within its range and its unit's hours."""
-    km, free_km = money / kind.cost_per_km, max(kind.range_km - sortie.km, 0.0)
-    if km > free_km:
-        km = free_km + (money - free_km * kind.cost_per_km) / (kind.cost_per_km + dials.per_km_over)
-    spare_hours = kind.max_hours - state.units[sortie.unit].hours
-    if km * kind.hours_per_km > spare_hours:
-        km = spare_hours / kind.hours_per_km
-    return min(km, kind.range_km * (1 + dials.slack) - sortie.km)
-
-
-@inner
-def _cheapest_place(problem: Problem, state: State, dials: Record, block: int) -> Place:
-    """The best place in the sorties there are. A neighbour's comes first: it rules out most others."""
-    likely = 0
-    for rank in range(problem.near.shape[1]):
-        if state.stops[problem.near[block, rank]].sortie != NONE:
-            likely = state.stops[problem.near[block, rank]].sortie
-            break
-    best = (math.inf, NONE, NONE, NONE)
-    for turn in range(state.tally[0].slots):
-        index = likely if turn == 0 else 0 if turn == likely else turn
-        sortie = state.sorties[index]
-        kind, task = problem.kinds[sortie.kind], problem.tasks[block, sortie.kind]
-        over_l = sortie.load_l + task.load_l - kind.hopper_l
-        fine = dials.per_litre_over * max(min(over_l, task.load_l), 0.0)
-        if fine + task.least_km * kind.cost_per_km >= best[0] or over_l > dials.slack * kind.hopper_l:
-            continue
-        if sortie.size == 0 or sortie.product != problem.blocks[block].product:
-            continue
-        limit_km = _affordable_km(state, dials, kind, sortie, best[0] - fine)
-        if limit_km <= task.least_km and sortie.km < problem.flights.gap_km:
-            continue
-        km, before, way = _shortest_visit(problem, state, dials, block, sortie, limit_km)
-        if way != NONE:
-            over_km = max(sortie.km + km - kind.range_km, 0.0) - max(sortie.km - kind.range_km, 0.0)
-            best = (fine + km * kind.cost_per_km + over_km * dials.per_km_over, index, before, way)
-    return best
-
-
-@inner
 def _cheapest_start(
-    problem: Problem, state: State, dials: Record, block: int, limit: float
+    problem: Problem, state: State, dials: Record, block: int, limit: float, desperate: bool
 ) -> tuple[int, int]:
     """The rank among the block's starts, and the unit, of a new sortie for less than `limit`; or NONE."""
     best_rank = best_unit = NONE
     for rank in range(problem.starts.shape[1]):
         start = problem.starts[block, rank]
-        if start.price >= limit or (best_rank != NONE and not problem.layout[start.kind, start.airfield]):
+        if start.cost >= limit or (start.last_resort and (best_rank != NONE or not desperate)):
             break
         unit = free_unit(state, problem.kinds[start.kind], start.airfield, start.km)
         if unit != NONE:
@@ -138,21 +64,31 @@ def _way_alone(problem: Problem, block: int, start: Record) -> int:
 
 
 @inner
-def recreate(problem: Problem, state: State, work: Work) -> None:
-    """Place the queued blocks. One that fits nowhere stays untreated."""
+def recreate(problem: Problem, state: State, work: Work, money: float) -> bool:
+    """Place the queued blocks; one that fits nowhere stays untreated.
+
+    Gives up, and returns False, as soon as it is clear that this takes more than `money`.
+    """
     dials = work.dials[0]
     _sort_queue(problem, work)
+    for position in range(dials.removed):
+        money -= problem.blocks[work.removed[position]].least_cost
+    dials.lean = 0.0 if dials.fill or uniform(dials) >= _LEANING else 0.6 + 0.7 * uniform(dials)
     fresh = not dials.fill and uniform(dials) < _FRESH_START
     for position in range(dials.removed):
         block = work.removed[position]
-        cost, index, before, way = _cheapest_place(problem, state, dials, block)
-        if fresh and position == 0:
-            cost = max(cost, 2 * problem.starts[block, 0].price)
-        rank, unit = _cheapest_start(problem, state, dials, block, cost)
+        money += problem.blocks[block].least_cost
+        price, cost, index, before, way = cheapest_place(problem, state, work, block, money)
+        limit = money if fresh and position == 0 else min(price, money)
+        rank, unit = _cheapest_start(problem, state, dials, block, limit, index == NONE)
         if rank != NONE:
             start = problem.starts[block, rank]
-            index, before = open_sortie(problem, state, start, unit), NONE
+            cost, index, before = start.cost, open_sortie(problem, state, start, unit), NONE
             way = _way_alone(problem, block, start)
         if index != NONE:
             touch(work, index)
             insert(problem, state, block, index, before, way)
+            money -= cost
+        elif money < math.inf:
+            return False
+    return True

@@ -60,7 +60,7 @@ def refit(problem: Problem, state: State, work: Work, seed: int) -> bool:
     sortie = state.sorties[index]
     if uniform(dials) < 0.5:
         start = problem.starts[seed, below(dials, min(_NEAR_STARTS, problem.starts.shape[1]))]
-        if start.price == math.inf or not problem.layout[start.kind, start.airfield]:
+        if start.cost == math.inf or start.last_resort:
             return False
         if not _can_fly(problem, state, dials, sortie, start.kind):
             return False

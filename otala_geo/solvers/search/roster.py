@@ -83,9 +83,9 @@ def bases(tables: Tables, roster: Roster) -> Bools:
     return used
 
 
-def as_sorties(tables: Tables, roster: Roster) -> list[Sortie]:
+def as_sorties(roster: Roster, units: Ints) -> list[Sortie]:
+    """With the units numbered within their type, from 1."""
     records, ways = roster.sorties, roster.ways.tolist()
-    units = records["unit"] - tables.kinds["first_unit"][records["kind"]] + 1
     columns = (records["kind"], units, records["airfield"], roster.starts, records["size"])
     return [
         Sortie(kind, unit, airfield, tuple(ways[start : start + size]))

@@ -4,6 +4,8 @@ from otala_geo.solvers.search.chance import below, uniform
 from otala_geo.solvers.search.edits import is_touched, queue, remove_string, touch
 from otala_geo.solvers.search.records import NONE, Problem, State, Work, inner
 
+_SMALL = 0.35  # the share of steps that cut two or three short strings: most that fit a full hopper are such
+_SHORT_STRING = 3.0
 _SPLIT = 0.5  # how often a run of stops in the middle of a string is spared
 _SPARE_MORE = 0.7  # the chance that this run grows by one more
 _MOST_RETRIED = 6  # untreated blocks that a step tries again
@@ -26,10 +28,10 @@ def _string_start(state: State, work: Work, block: int, length: int) -> int:
 
 
 @inner
-def _cut(problem: Problem, state: State, work: Work, block: int) -> None:
+def _cut(problem: Problem, state: State, work: Work, block: int, longest: float) -> None:
     dials = work.dials[0]
     size = state.sorties[state.stops[block].sortie].size
-    count = min(size, 1 + int(uniform(dials) * min(size, dials.longest_string)))
+    count = min(size, 1 + int(uniform(dials) * min(size, longest)))
     piece, spared = count, 0
     if 1 < count < size and uniform(dials) < _SPLIT:
         piece, spared = 1 + below(dials, count - 1), 1
@@ -49,6 +51,9 @@ def ruin(problem: Problem, state: State, kept: State, work: Work, seed: int) -> 
     """Cut a string from each of a few sorties around `seed`, and queue the untreated blocks there too."""
     dials = work.dials[0]
     strings = 1 + int(uniform(dials) * (4 * dials.mean_removed / (1 + dials.longest_string) - 1))
+    longest = dials.longest_string
+    if uniform(dials) < _SMALL:
+        strings, longest = 2 + int(uniform(dials) * 1.3), _SHORT_STRING
     retried = 0
     for rank in range(problem.near.shape[1]):
         block = problem.near[seed, rank]
@@ -61,4 +66,4 @@ def ruin(problem: Problem, state: State, kept: State, work: Work, seed: int) -> 
             if dials.touched == strings:
                 break
             touch(work, index)
-            _cut(problem, state, work, block)
+            _cut(problem, state, work, block, longest)

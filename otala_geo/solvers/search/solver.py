@@ -5,18 +5,20 @@ import os
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.budget import Clock
 from otala_geo.solvers.search.anneal import Cooling, Run, anneal
-from otala_geo.solvers.search.effort import Crew, Effort, default_steps, enough_steps
+from otala_geo.solvers.search.crew import Crew
+from otala_geo.solvers.search.effort import Effort, Signals, default_steps, enough_steps
 from otala_geo.solvers.search.regions import share_fleet
 from otala_geo.solvers.search.roster import Roster, as_sorties
-from otala_geo.solvers.search.step import take_steps
-from otala_geo.solvers.search.strategy import Strategy
+from otala_geo.solvers.search.strategy import solve
 from otala_geo.solvers.search.tables import Tables, new_flights, tabulate
 from otala_geo.solvers.solution import Solution, Sortie, solution_of
 from otala_geo.solvers.units import assign_units
@@ -24,50 +26,58 @@ from otala_geo.solvers.units import assign_units
 
 def search(graph: Graph, settings: SolverSettings, progress: Progress) -> Solution:
     """The best solution found: the least untreated litres, then the least cost."""
-    return search_with_pool(graph, settings, progress)[0]
+    return _search(graph, settings, progress)[0]
 
 
 def search_with_pool(
     graph: Graph, settings: SolverSettings, progress: Progress
 ) -> tuple[Solution, list[Sortie]]:
-    """Also good sorties met on the way, the solution's among them. Their units mean nothing."""
-    started = time.monotonic()
+    """Also the solution's sorties and other good ones met on the way. Their units mean nothing."""
+    solution, pool = _search(graph, settings, progress)
+    return solution, [*solution.sorties, *as_sorties(pool, np.ones(len(pool.sorties), np.int64))]
+
+
+def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple[Solution, Roster]:
+    clock = Clock()
     if not len(graph.ways.block) or not (tables := tabulate(graph)).hopeful.any():
-        return solution_of(graph, "search", ()), []
-    started += _compile(tables)
+        return solution_of(graph, "search", ()), Roster.empty()
+    with clock.sparing_compilation():
+        _compile(tables)
     blocks = int(tables.hopeful.sum())
     steps = settings.iterations or (enough_steps if settings.time_limit else default_steps)(blocks)
-    effort = Effort(steps, started + (settings.time_limit or math.inf))
-    threads = settings.threads or os.cpu_count() or 1
+    effort = Effort(steps, time.monotonic() - clock.elapsed_s + (settings.time_limit or math.inf))
+    threads = settings.threads or _cores()
     with ThreadPoolExecutor(threads + 1) as executor:
-        crew = Crew([new_flights(tables) for _ in range(threads)], executor)
-        running = executor.submit(Strategy(tables, crew, settings.seed).solve, effort)
-        interrupted = _attend(running, effort, progress)
-    sorties = as_sorties(tables, running.result())
-    sorties = assign_units(graph, sorties) or sorties
-    return replace(solution_of(graph, "search", sorties), interrupted=interrupted), sorties
+        running = executor.submit(solve, tables, Crew(tables, executor, threads, settings.seed), effort)
+        interrupted = _attend(running, effort.signals, progress)
+    roster, pool = running.result()
+    units = roster.sorties["unit"] - tables.kinds["first_unit"][roster.sorties["kind"]] + 1
+    sorties = as_sorties(roster, units)
+    solution = solution_of(graph, "search", assign_units(graph, sorties) or sorties)
+    progress.advance(1.0)
+    return replace(solution, interrupted=interrupted), pool
 
 
-def _compile(tables: Tables) -> float:
-    """Have the kernels ready, and return the seconds spent if they had to be compiled."""
-    started, misses = time.monotonic(), sum(take_steps.stats.cache_misses.values())  # type: ignore[attr-defined]
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _compile(tables: Tables) -> None:
+    """Have the kernels ready, by placing one block."""
     region = share_fleet(tables, Roster.empty(), [(Roster.empty(), np.flatnonzero(tables.hopeful)[:1])])[0]
-    anneal(tables, new_flights(tables), Run(region, tables.graph.fleet.may_use, Cooling(1, 1), Effort(0), 0))
-    compiled = sum(take_steps.stats.cache_misses.values()) > misses  # type: ignore[attr-defined]
-    return time.monotonic() - started if compiled else 0.0
+    run = Run(region, tables.graph.fleet.may_use, Cooling(1, 1), Effort(0), seed=0)
+    anneal(tables, new_flights(tables), run)
 
 
-def _attend(running: Future[Roster], effort: Effort, progress: Progress) -> bool:
+def _attend(running: Future[Any], signals: Signals, progress: Progress) -> bool:
     """Wait for the search, and return whether Ctrl-C ended it."""
-    interrupted = False
     try:
         while not running.done():
-            try:
-                wait([running], timeout=0.1)
-                progress.advance(0.0)
-            except KeyboardInterrupt:
-                interrupted = True
-                effort.stop.set()
+            wait([running], timeout=0.1)
+            progress.advance(signals.done)
+    except KeyboardInterrupt:
+        return True
     finally:
-        effort.stop.set()
-    return interrupted
+        signals.stop = True
+        wait([running])
+    return False

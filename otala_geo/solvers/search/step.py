@@ -5,6 +5,7 @@ import math
 from otala_geo.compiled import kernel
 from otala_geo.solvers.search.chance import below, uniform
 from otala_geo.solvers.search.edits import queue
+from otala_geo.solvers.search.packing import free_for_exchange
 from otala_geo.solvers.search.pool import remember
 from otala_geo.solvers.search.records import NONE, Pool, Problem, Record, State, Work, inner
 from otala_geo.solvers.search.recreate import recreate
@@ -13,6 +14,7 @@ from otala_geo.solvers.search.ruin import ruin
 from otala_geo.solvers.search.ways import choose_ways
 
 _REFIT = 0.1  # the share of steps that hand over whole sorties instead of ruining some
+_EXCHANGE = 0.5  # the share of the other steps that go to packing, while some block finds no room
 _REVIEW_STEPS = 100  # the fines are reviewed this often
 _MOST_STEPS_OVER = 60  # a fine rises if its limit was broken in more of them, and falls otherwise
 _FINE_FACTOR = 1.15
@@ -34,8 +36,8 @@ def _excess(kind: Record, sortie: Record) -> tuple[float, float]:
 @inner
 def _rise(problem: Problem, trial: State, kept: State, work: Work) -> float:
     """How much worse the trial state is, fines included. Sorties with a missing arc count as very long."""
-    dials, now, then = work.dials[0], trial.tally[0], kept.tally[0]
-    rise = now.cost - then.cost + (now.untreated - then.untreated) * dials.per_untreated
+    dials = work.dials[0]
+    rise = trial.tally[0].cost - kept.tally[0].cost
     for position in range(dials.touched):
         new, old = trial.sorties[work.touched[position]], kept.sorties[work.touched[position]]
         new_l, new_km = _excess(problem.kinds[new.kind], new)
@@ -105,38 +107,47 @@ def _record_best(kept: State, best: State) -> None:
 
 
 @inner
-def _change(problem: Problem, trial: State, kept: State, work: Work) -> bool:
-    """Make one random change. False if it came to nothing."""
+def _rebuild(problem: Problem, trial: State, kept: State, work: Work, allowed: float) -> bool:
+    """Ruin and recreate. False if the result is sure to be worse than `allowed`."""
     dials = work.dials[0]
-    seed = below(dials, len(trial.stops))
     if dials.fill:
         for block in range(len(trial.stops)):
             if trial.stops[block].sortie == NONE:
                 queue(work, block)
-    elif uniform(dials) < _REFIT:
-        return refit(problem, trial, work, seed)
-    else:
-        ruin(problem, trial, kept, work, seed)
-    recreate(problem, trial, work)
-    return True
+    elif not (dials.packing and uniform(dials) < _EXCHANGE and free_for_exchange(problem, trial, work)):
+        ruin(problem, trial, kept, work, below(dials, len(trial.stops)))
+    money = allowed + dials.hope - _rise(problem, trial, kept, work)
+    # No bound holds where more blocks may be treated, or where a missing arc may yet be bridged.
+    bounded = True
+    for position in range(dials.removed):
+        bounded &= kept.stops[work.removed[position]].sortie != NONE
+    for position in range(dials.touched):
+        sortie = trial.sorties[work.touched[position]]
+        bounded &= sortie.size == 0 or sortie.km < problem.flights.gap_km
+    return recreate(problem, trial, work, money if bounded else math.inf)
 
 
 @inner
-def _is_accepted(problem: Problem, trial: State, kept: State, best: State, work: Work) -> bool:
-    dials, untreated = work.dials[0], trial.tally[0].untreated
-    if untreated > 0 and best.tally[0].untreated == 0:
-        return False
+def _try_change(problem: Problem, trial: State, kept: State, best: State, work: Work, pool: Pool) -> bool:
+    """Make one random change, and say whether to keep it."""
+    dials = work.dials[0]
     allowed = -dials.temperature * math.log(1 - uniform(dials))
-    if untreated < min(best.tally[0].untreated, kept.tally[0].untreated):
-        allowed = math.inf
-    refitted = dials.removed == 0
-    # Choosing ways is dear, so it is kept for the changes that it might bring within reach.
-    if not refitted and _rise(problem, trial, kept, work) > allowed + dials.hope:
+    refitting = not dials.fill and uniform(dials) < _REFIT
+    if refitting:
+        if not refit(problem, trial, work, below(dials, len(trial.stops))):
+            return False
+    elif not _rebuild(problem, trial, kept, work, allowed):
         return False
+    untreated, untreated_before = trial.tally[0].untreated, kept.tally[0].untreated
+    if untreated < min(best.tally[0].untreated, untreated_before):
+        allowed = math.inf
+    allowed -= (untreated - untreated_before) * dials.per_untreated
     for position in range(dials.touched):
         sortie, old = trial.sorties[work.touched[position]], kept.sorties[work.touched[position]]
-        if sortie.size and (refitted or abs(sortie.km - old.km) > 1e-9):
+        if sortie.size and (refitting or abs(sortie.km - old.km) > 1e-9):
             choose_ways(problem, trial, work, sortie)
+            if dials.pooling and not refitting and _excess(problem.kinds[sortie.kind], sortie) == (0.0, 0.0):
+                remember(pool, problem.flights.ways.block, trial, dials, sortie)
     return _rise(problem, trial, kept, work) <= allowed and _settle(problem, trial, kept, work)
 
 
@@ -160,11 +171,7 @@ def take_steps(
     dials = work.dials[0]
     for _ in range(count):
         dials.touched = dials.removed = 0
-        if _change(problem, trial, kept, work) and _is_accepted(problem, trial, kept, best, work):
-            for position in range(dials.touched * dials.pooling):
-                sortie = trial.sorties[work.touched[position]]
-                if sortie.size and _excess(problem.kinds[sortie.kind], sortie) == (0.0, 0.0):
-                    remember(pool, trial, dials, sortie)
+        if _try_change(problem, trial, kept, best, work, pool):
             _copy_changes(trial, kept, work)
             _record_best(kept, best)
         else:

@@ -1,100 +1,60 @@
-"""The stages of a search: a first roster, a race between layouts, then annealing."""
+"""The stages of a search: choose a layout, anneal, recombine what was found, and polish the result."""
 
-import math
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import chain, zip_longest
-
-import numpy as np
 
 from otala_geo.domain.arrays import Bools
-from otala_geo.solvers.search.anneal import Cooling, Run, anneal
-from otala_geo.solvers.search.effort import Crew, Effort
-from otala_geo.solvers.search.layouts import Layouts
-from otala_geo.solvers.search.regions import divide, share_fleet, whole
-from otala_geo.solvers.search.roster import Roster, bases, rank
+from otala_geo.solvers.search.anneal import Cooling, new_pool
+from otala_geo.solvers.search.crew import Crew
+from otala_geo.solvers.search.effort import Effort
+from otala_geo.solvers.search.race import choose_layout
+from otala_geo.solvers.search.recombine import pooled, recombine
+from otala_geo.solvers.search.records import Pool
+from otala_geo.solvers.search.roster import Roster, rank
+from otala_geo.solvers.search.sweep import anneal_by_regions
 from otala_geo.solvers.search.tables import Tables
 
-_COOLING = Cooling(0.3, 0.005)
-_REGION_BLOCKS = 300
-_MOST_RACED_BLOCKS = 1500
+_COOLING = Cooling(0.4, 0.01)
+_POLISH = Cooling(0.04, 0.003)
+_BY_REGIONS = Cooling(0.3, 0.003)
+_MOST_WHOLE_BLOCKS = 600
+_RUN_STEPS_PER_BLOCK = 1500  # several runs of this length, recombined, beat a longer one
+_MOST_WAVES = 16
+_RECOMBINE_SHARE = 0.12
+_POLISH_SHARE = 0.07
+_FEWEST_RECOMBINING_STEPS = 20_000  # less effort does not cover setting up the MIP
+_MOST_RECOMBINED = 6000  # blocks times blocks in a sortie: beyond it even the linear programme is slow
 
 
-class Strategy:
-    def __init__(self, tables: Tables, crew: Crew, seed: int) -> None:
-        self._tables, self._crew = tables, crew
-        self._rng = np.random.default_rng(seed)
-        self._layouts = Layouts(tables)
-        self._size = int(tables.hopeful.sum())
-        self._rank = partial(rank, tables)
+def solve(tables: Tables, crew: Crew, effort: Effort) -> tuple[Roster, Roster]:
+    """The best roster found, and a pool of other good sorties."""
+    roster, layout = choose_layout(tables, crew, effort)
+    if tables.hopeful.sum() > _MOST_WHOLE_BLOCKS:
+        return anneal_by_regions(tables, crew, roster, layout, _BY_REGIONS, effort), Roster.empty()
+    best_of = partial(min, key=partial(rank, tables))
+    recombining = effort.expected_steps * _RECOMBINE_SHARE >= _FEWEST_RECOMBINING_STEPS and 0 < len(
+        roster.ways
+    ) ** 2 <= _MOST_RECOMBINED * len(roster.sorties)
+    reserved = _POLISH_SHARE + _RECOMBINE_SHARE * recombining
+    rosters, pools = _explore(tables, crew, roster, layout, effort.take(1 - reserved))
+    roster, pool = best_of([roster, *rosters]), pooled(pools)
+    if recombining and not effort.is_over:
+        roster = best_of(roster, recombine(tables, roster, pool, effort.take(_RECOMBINE_SHARE / reserved)))
+    polished = crew.anneal([crew.run(roster, layout, _POLISH, effort) for _ in range(crew.size)])
+    return best_of([roster, *polished]), pool
 
-    def solve(self, effort: Effort) -> Roster:
-        layouts = self._layouts
-        entrants = int(0.3 * effort.expected_steps * self._crew.size / (3 * (30 * self._size + 500)))
-        weights = (1.0, 0.7, 1.4) if entrants > 1 and self._size <= _MOST_RACED_BLOCKS else (1.0,)
-        start = layouts.completed(np.zeros_like(layouts.usable))
-        lists = [layouts.descend(layouts.shares(weight), start, effort) for weight in weights]
-        mixed = {a.tobytes(): a for a in chain(*zip_longest(*lists)) if a is not None and a.any()}
-        field = list(mixed.values())[: entrants if len(weights) > 1 else 1]
-        if len(field) > 1:
-            roster = self._race([(Roster.empty(), layout) for layout in field], effort.take(0.3))
-        else:
-            roster = self._sweep(Roster.empty(), field[0], _COOLING, effort.take(0))
-        layout = layouts.completed(bases(self._tables, roster)) if len(field) > 1 else field[0]
-        if self._size <= 2 * _REGION_BLOCKS:
-            runs = [self._run(roster, layout, _COOLING, effort) for _ in range(self._crew.size)]
-            return min([roster, *self._anneal(runs)], key=self._rank)
-        best, count = roster, min(max(int(effort.expected_steps / (20 * self._size)), 1), 40)
-        for index in range(count):
-            roster = self._sweep(
-                roster, layout, _COOLING.part(index, count), effort.take(1 / (count - index))
-            )
-            best = min(best, roster, key=self._rank)
-        return best
 
-    def _seed(self) -> int:
-        return int(self._rng.integers(2**63))
-
-    def _run(self, roster: Roster, layout: Bools, cooling: Cooling, effort: Effort) -> Run:
-        return Run(whole(self._tables, roster), layout, cooling, effort, self._seed())
-
-    def _anneal(self, runs: Sequence[Run]) -> list[Roster]:
-        return self._crew.wave(partial(anneal, self._tables), runs)
-
-    def _race(self, field: list[tuple[Roster, Bools]], effort: Effort) -> Roster:
-        heats = math.ceil(math.log(len(field), 3))
-        for heat in range(heats):
-            results = []
-            for wave, share in self._crew.waves(field, effort.take(1 / (heats - heat))):
-                if results and effort.stop.is_set():
-                    break
-                results += self._anneal([self._run(*entrant, _COOLING, share) for entrant in wave])
-            pairs = sorted(
-                zip(results, (layout for _, layout in field), strict=False),
-                key=lambda pair: self._rank(pair[0]),
-            )
-            field = pairs[: math.ceil(len(pairs) / 3)]
-        return field[0][0]
-
-    def _sweep(self, roster: Roster, layout: Bools, cooling: Cooling, effort: Effort) -> Roster:
-        """Anneal every region once."""
-        tables = self._tables
-        parts = divide(tables, roster, max(round(self._size / _REGION_BLOCKS), 1), self._rng)
-        rosters = [part[0] for part in parts]
-        building = not len(roster.sorties)
-        waves = (
-            [([i], effort) for i in range(len(parts))]
-            if building
-            else self._crew.waves(range(len(parts)), effort)
-        )
-        for wave, share in waves:
-            if share.is_over and not building:
-                continue
-            rest = Roster.joined([Roster.empty(), *rosters[: wave[0]], *rosters[wave[-1] + 1 :]])
-            regions = share_fleet(tables, rest, [parts[index] for index in wave])
-            drifting = cooling.cold > _COOLING.cold * 1.01
-            runs = [
-                Run(region, layout, cooling, share, self._seed(), drifting=drifting) for region in regions
-            ]
-            rosters[wave[0] : wave[-1] + 1] = self._anneal(runs)
-        return Roster.joined(rosters)
+def _explore(
+    tables: Tables, crew: Crew, roster: Roster, layout: Bools, effort: Effort
+) -> tuple[list[Roster], list[Pool]]:
+    """Independent runs, which melt the roster down before they cool."""
+    run_steps = _RUN_STEPS_PER_BLOCK * max(tables.hopeful.sum(), 10)
+    waves = min(max(int(effort.expected_steps / run_steps), 1), _MOST_WAVES)
+    rosters, pools = [], []
+    for wave, share in crew.waves(range(waves * crew.size), effort):
+        if effort.is_over:
+            break
+        runs = [replace(crew.run(roster, layout, _COOLING, share), pool=new_pool(share)) for _ in wave]
+        rosters += crew.anneal(runs)
+        pools += [run.pool for run in runs if run.pool]
+    return rosters, pools

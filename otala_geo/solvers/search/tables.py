@@ -47,7 +47,19 @@ def tabulate(graph: Graph) -> Tables:
         hopeful |= (usable & (direct_km <= limit_km)).any(axis=1)
     cost = (alone_km.min(axis=2, initial=np.inf) - tasks["shortest_km"]) * kinds["cost_per_km"]
     blocks["remote"] = np.minimum(cost.min(axis=1), longest_km)
+    least_cost = np.where(np.isfinite(tasks["load_l"]), tasks["least_km"] * kinds["cost_per_km"], np.inf)
+    blocks["least_cost"] = np.where(hopeful, least_cost.min(axis=1), 0)
+    kinds["rebate_per_l"] = _rebates(tasks, kinds)
     return Tables(graph, blocks, tasks, kinds, alone_km, hopeful, 4 * longest_km)
+
+
+def _rebates(tasks: Records, kinds: Records) -> Floats:
+    """(T,): how much more each type pays over the blocks than the cheapest, for a litre on average."""
+    able = np.isfinite(tasks["load_l"])
+    cost = np.where(able, tasks["shortest_km"] * kinds["cost_per_km"], 0)
+    cheapest = cost.min(axis=1, where=able, initial=np.inf, keepdims=True)
+    litres = tasks["load_l"].sum(axis=0, where=able)
+    return (cost - cheapest).sum(axis=0, where=able) / np.where(litres > 0, litres, np.inf)
 
 
 def new_flights(tables: Tables) -> Flights:

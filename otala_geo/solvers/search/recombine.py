@@ -1,0 +1,157 @@
+"""Builds the best roster out of pooled sorties, by set partitioning.
+
+The pool is too large for a MIP solver, so the linear programme's prices pick the promising sorties first.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.solvers.search.effort import Effort
+from otala_geo.solvers.search.records import SORTIE, Pool
+from otala_geo.solvers.search.roster import Roster, as_sorties, bases, costs, hours, spans
+from otala_geo.solvers.search.tables import Tables
+from otala_geo.solvers.units import pack_units
+
+_PRICED_AT_ONCE = 500
+_MOST_PRICINGS = 25
+_STEPS_PER_ENTRY = 4  # of the MIP's matrix: what solving it takes, in steps of the search
+_STEPS_PER_NODE = 2000
+_MOST_ENTRIES = 60_000
+# No node limit holds back restarts, strong branching and these heuristics, which seldom gain here.
+_QUICK = {"mip_pscost_minreliable": 0, "mip_allow_restart": False} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+
+
+class _Model(NamedTuple):
+    """The columns are the units at each base, then the roster's sorties, then the pool's."""
+
+    cost: Floats
+    matrix: sparse.csc_array
+    lower: Floats
+    upper: Floats
+    start: Floats  # the roster, as values of the first columns
+
+
+def pooled(pools: Sequence[Pool]) -> Roster:
+    """The sorties of all pools, and of those that do the same, the shortest."""
+    rosters, keys = [Roster.empty()], [np.zeros(0, np.int64)]
+    for pool in pools:
+        entries = pool.entries[pool.entries["size"] > 0]
+        sorties = np.zeros(len(entries), SORTIE)
+        for name in ("kind", "airfield", "size", "km"):
+            sorties[name] = entries[name]
+        rosters.append(Roster(sorties, pool.ways[spans(entries["start"], entries["size"])]))
+        keys.append(entries["key"])
+    every = Roster.joined(rosters)
+    order = np.argsort(every.sorties["km"], kind="stable")
+    return every.at(order[np.unique(np.concatenate(keys)[order], return_index=True)[1]])
+
+
+def recombine(tables: Tables, roster: Roster, pool: Roster, effort: Effort) -> Roster:
+    """A roster that treats the same blocks from the same airfields, and costs no more."""
+    blocks = tables.graph.ways.block
+    strange = np.bincount(pool.owners, ~np.isin(blocks[pool.ways], blocks[roster.ways]), len(pool.sorties))
+    opened = bases(tables, roster).any(axis=0)
+    offered = Roster.joined([roster, pool.only((strange == 0) & opened[pool.sorties["airfield"]])])
+    model = _model(tables, roster, offered)
+    shortlist = _shortlist(model, effort)
+    chosen = _partition(model, shortlist, effort) - (len(model.cost) - len(offered.sorties))
+    found = offered.at(chosen[chosen >= 0])
+    # The model adds up the hours of a base's units, so its choice need not fit into single units.
+    units = pack_units(tables.graph, as_sorties(found, np.ones(len(found.sorties), np.int64)))
+    if units is None or len(found.ways) != len(roster.ways):
+        return roster
+    found.sorties["unit"] = tables.kinds["first_unit"][found.sorties["kind"]] + np.array(units) - 1
+    return found
+
+
+def _model(tables: Tables, roster: Roster, offered: Roster) -> _Model:
+    airfields = len(tables.graph.airfield_ids)
+    keys, base_of = np.unique(
+        offered.sorties["kind"] * airfields + offered.sorties["airfield"], return_inverse=True
+    )
+    kinds, count = tables.kinds[keys // airfields], len(offered.sorties)
+    members, row_of = np.unique(tables.graph.ways.block[offered.ways], return_inverse=True)
+    treats = sparse.csc_array((np.ones(len(row_of)), (row_of, offered.owners)))
+    at_base = sparse.csc_array((np.ones(count), (base_of, np.arange(count))))
+    timed = np.flatnonzero(np.isfinite(kinds["max_hours"]))
+    most_hours = sparse.diags_array(kinds["max_hours"]).tocsr()[timed]
+    of_kind = sparse.csc_array(keys // airfields == np.arange(len(tables.kinds))[:, None], dtype=float)
+    rows = [
+        [None, treats],
+        [-sparse.diags_array(np.minimum(kinds["max_sorties"], len(members))), at_base],
+        [-most_hours, (at_base * hours(tables, offered)).tocsr()[timed]],
+        [of_kind, None],
+    ]
+    units = tables.kinds["end_unit"] - tables.kinds["first_unit"]
+    upper = np.concatenate([np.ones(len(members)), np.zeros(len(keys) + len(timed)), units])
+    lower = np.where(np.arange(len(upper)) < len(members), 1, -np.inf)
+    one_per_unit = np.unique(roster.sorties["unit"], return_index=True)[1]
+    start = np.concatenate(
+        [np.bincount(base_of[one_per_unit], minlength=len(keys)), np.ones(len(roster.sorties))]
+    )
+    cost = np.concatenate([np.zeros(len(keys)), costs(tables, offered)])
+    return _Model(cost, sparse.block_array(rows, format="csc"), lower, upper, start)
+
+
+def _shortlist(model: _Model, effort: Effort) -> Ints:
+    """The roster's columns, and those of least reduced cost that could be part of a better one."""
+    highs = _new_highs(model, effort, presolve="off")
+    added = np.zeros(len(model.cost), dtype=bool)
+    columns = start = np.arange(len(model.start))
+    for _ in range(_MOST_PRICINGS):
+        _add_columns(highs, model, columns)
+        added[columns] = True
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or effort.is_over:
+            return start
+        reduced = model.cost - model.matrix.T @ np.array(highs.getSolution().row_dual)
+        columns = np.flatnonzero((reduced < -1e-6) & ~added)
+        columns = columns[np.argsort(reduced[columns], kind="stable")[:_PRICED_AT_ONCE]]
+        if not len(columns):
+            break
+    gap = model.cost[start] @ model.start - highs.getObjectiveValue()
+    order = len(start) + np.argsort(reduced[len(start) :], kind="stable")
+    entries = np.cumsum(np.diff(model.matrix.indptr)[order])
+    most_entries = min(effort.expected_steps / _STEPS_PER_ENTRY, _MOST_ENTRIES)
+    return np.concatenate([start, order[(reduced[order] < gap - 1e-6) & (entries <= most_entries)]])
+
+
+def _partition(model: _Model, columns: Ints, effort: Effort) -> Ints:
+    """The columns of the best choice that was found."""
+    if len(columns) > len(model.start):
+        nodes = 1 + int(effort.expected_steps / _STEPS_PER_NODE)
+        highs = _new_highs(model, effort, mip_rel_gap=1e-6, mip_max_nodes=nodes, **_QUICK)
+        _add_columns(highs, model, columns)
+        every = np.arange(len(columns), dtype=np.int32)
+        highs.changeColsIntegrality(len(every), every, np.ones(len(every), np.uint8))
+        highs.setSolution(len(every), every, np.pad(model.start, (0, len(every) - len(model.start))))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.is_over))
+        highs.run()
+        if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            return columns[np.array(highs.getSolution().col_value) > 0.5]
+    return np.arange(len(model.start))
+
+
+def _new_highs(model: _Model, effort: Effort, **options: Any) -> highspy.Highs:
+    highs = highspy.Highs()
+    for name, value in (
+        {"output_flag": False, "parallel": "off", "time_limit": effort.seconds} | options
+    ).items():
+        highs.setOptionValue(name, value)
+    none = np.zeros(0, np.int32)
+    highs.addRows(len(model.lower), model.lower, model.upper, 0, none, none, np.zeros(0))
+    return highs
+
+
+def _add_columns(highs: highspy.Highs, model: _Model, columns: Ints) -> None:
+    matrix = model.matrix[:, columns]
+    ends = np.zeros(len(columns)), np.full(len(columns), np.inf)
+    entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    highs.addCols(len(columns), model.cost[columns], *ends, matrix.nnz, *entries)
