@@ -4,7 +4,9 @@ PuLP's own HiGHS interface calls a time-out "Optimal", hides the bound and canno
 """
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -139,6 +141,15 @@ class LinearProgram:
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
+
+    @contextmanager
+    def trying_rows(self) -> Iterator[None]:
+        """Rows added in the block are taken out after it, and the basis is as before."""
+        basis, rows = self._highs.getBasis(), self._highs.getNumRow()
+        yield
+        added = np.arange(rows, self._highs.getNumRow(), dtype=np.int32)
+        self._highs.deleteRows(len(added), added)
+        self._highs.setBasis(basis)
 
     def solve(self, budget: Budget) -> tuple[float, Floats, Floats] | None:
         """The optimum, its variables and its duals. None if HiGHS did not finish."""

@@ -1,4 +1,4 @@
-"""Chooses the quantity to branch on: the coarsest that the relaxation leaves fractional."""
+"""Chooses the quantity to branch on, by trying the most fractional ones on the columns at hand."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -7,68 +7,67 @@ import numpy as np
 
 from otala_geo.domain.arrays import Floats
 from otala_geo.graph.model import Graph
+from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.route_mip.features import Decision, Features, Quantity
+from otala_geo.solvers.route_mip.master import Master, Relaxed
 
-_WHOLE = 1e-4
-_CLEARLY_SPLIT = 0.15
+Branch = tuple[Decision, Decision]  # every solution keeps one of the two
+
+_WHOLE = 0.01
+_TRIED = 6  # of each sort of quantity that is about blocks
 
 
-def branch(
+def branches(
     graph: Graph, features: Features, amounts: Floats, decided: Collection[Decision]
-) -> tuple[Decision, Decision] | None:
-    """Two decisions of which every solution keeps one. None if there is nothing left to branch on."""
-    fallback, fallback_split = None, _WHOLE
-    for quantity, amount in _candidates(graph, features, amounts, decided):
-        split = _split(amount)
-        sides = Decision(quantity, -1, math.floor(amount)), Decision(quantity, 1, math.floor(amount) + 1)
-        if any(side in decided for side in sides):
-            continue
-        if split >= _CLEARLY_SPLIT:
-            return sides
-        if split > fallback_split:
-            fallback, fallback_split = sides, split
-    return fallback
-
-
-def _split(amount: float) -> float:
-    return abs(amount - round(amount))
-
-
-def _candidates(
-    graph: Graph, features: Features, amounts: Floats, decided: Collection[Decision]
-) -> Iterator[tuple[Quantity, float]]:
-    """The most fractional quantity of each sort."""
-    opened, based, sorties, visits, pairs = (
-        amounts[some]
-        for some in (features.opened, features.based, features.sorties, features.visits, features.pair)
-    )
-    # Idle airfields are branched on together, as if half open: closing them saves most of the pricing.
+) -> list[Branch]:
+    """The branches worth trying. There is none if every quantity is whole."""
+    opened = amounts[features.opened]
     closed = {at for q, sign, _ in decided if q.subject == "opened" and sign < 0 for at in q.airfields}
-    if idle := tuple(at for at in np.flatnonzero(opened < _WHOLE).tolist() if at not in closed):
-        yield Quantity("opened", airfields=idle), 0.5
-    (airfield,), amount = _most_split(opened)
-    yield Quantity("opened", airfields=(airfield,)), amount
+    idle = tuple(at for at in np.flatnonzero(opened < _WHOLE).tolist() if at not in closed)
+    found = []
+    # Idle airfields are branched on first and together: closing them saves most of the pricing.
+    for quantity, amount in (
+        [(Quantity("opened", airfields=idle), 0.5)] if idle else _split(graph, features, amounts)
+    ):
+        sides = Decision(quantity, -1, math.floor(amount)), Decision(quantity, 1, math.floor(amount) + 1)
+        if abs(amount - round(amount)) > _WHOLE and not any(side in decided for side in sides):
+            found.append(sides)
+    return found
 
+
+def strongest(
+    candidates: list[Branch], master: Master, relaxed: Relaxed, gap: float, budget: Budget
+) -> Branch:
+    """The branch that raises the cost most on both sides."""
+
+    def score(sides: Branch) -> float:
+        rises = [master.cost_under(side, budget) - relaxed.cost for side in sides] if budget.left_s else [0]
+        return float(np.clip(rises, gap * 1e-3, gap).prod())
+
+    return max(candidates, key=score) if len(candidates) > 1 else candidates[0]
+
+
+def _split(graph: Graph, features: Features, amounts: Floats) -> Iterator[tuple[Quantity, float]]:
+    sorties, visits = amounts[features.sorties], amounts[features.visits]
+    for (airfield,), amount in _most_split(amounts[features.opened], 3):
+        yield Quantity("opened", airfields=(airfield,)), amount
     # Units cost nothing, so their fractions matter only where rounding up would take too many.
+    based = amounts[features.based]
     short = np.ceil(based - _WHOLE).sum(axis=1) > graph.fleet.units
-    (kind, airfield), amount = _most_split(based * (short & (graph.fleet.max_sorties > 1))[:, None])
-    yield Quantity("based", kind, (airfield,)), amount
+    for (kind, airfield), amount in _most_split(based * short[:, None], 3):
+        yield Quantity("based", kind, (airfield,)), amount
     yield Quantity("sorties"), float(sorties.sum())
-    (kind,), amount = _most_split(sorties.sum(axis=1))
-    yield Quantity("sorties", kind), amount
-    (kind, airfield), amount = _most_split(sorties)
-    yield Quantity("sorties", kind, (airfield,)), amount
-
-    (kind, airfield, block), amount = _most_split(
-        visits * (graph.load_l / graph.fleet.hopper_l[:, None] > 0.3)[:, None]
-    )
-    yield Quantity("visits", kind, (airfield,), (block,)), amount
-    blocks, amount = _most_split(pairs)
-    yield Quantity("pair", blocks=blocks), amount
-    (kind, airfield, block), amount = _most_split(visits)
-    yield Quantity("visits", kind, (airfield,), (block,)), amount
+    for (kind,), amount in _most_split(sorties.sum(axis=1), 3):
+        yield Quantity("sorties", kind), amount
+    for (kind, airfield), amount in _most_split(sorties * ((sorties > _WHOLE).sum(axis=1) > 1)[:, None], 3):
+        yield Quantity("sorties", kind, (airfield,)), amount
+    for (kind, airfield, block), amount in _most_split(visits, _TRIED):
+        yield Quantity("visits", kind, (airfield,), (block,)), amount
+    for blocks, amount in _most_split(np.triu(amounts[features.pair]), _TRIED):
+        yield Quantity("pair", blocks=blocks), amount
 
 
-def _most_split(amounts: Floats) -> tuple[tuple[int, ...], float]:
-    at = np.unravel_index(np.abs(amounts - amounts.round()).argmax(), amounts.shape)
-    return tuple(map(int, at)), float(amounts[at])
+def _most_split(amounts: Floats, count: int) -> Iterator[tuple[tuple[int, ...], float]]:
+    for flat in np.argsort(-np.abs(amounts - amounts.round()), axis=None, kind="stable")[:count]:
+        at = tuple(map(int, np.unravel_index(flat, amounts.shape)))
+        yield at, float(amounts[at])

@@ -5,7 +5,9 @@ hundreds of rounds. Any duals give a valid bound once priced exactly, converged 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +19,9 @@ from otala_geo.solvers.route_mip.links import broken_links
 from otala_geo.solvers.route_mip.master import Master, Relaxed
 from otala_geo.solvers.route_mip.pricing import Pricer
 
-_NEAR_SOURCES = 12
 _SETTLED = 0.08  # of the gap: branching gains more than closing the rest would
-_EXACT_TO_ROUGH = 30  # a cautious ratio of their times
+_TRUST = 0.3  # quick pricing goes on until it gains only this share of what exact pricing last added
+_EXACT_TO_QUICK = 20  # a cautious ratio of their times
 _MOST_WIDENINGS = 40
 
 
@@ -32,44 +34,68 @@ class Outcome:
     relaxed: Relaxed | None = None  # set if the relaxation was settled
 
 
+class _Round(NamedTuple):
+    relaxed: Relaxed
+    duals: Floats  # those just priced
+    centre: Floats  # the best so far
+    promising: bool  # whether quick pricing left `duals` looking good enough to prove
+    tolerance: float
+
+
 class Generation:
     def __init__(self, graph: Graph, master: Master, pricer: Pricer, width: float) -> None:
         self._graph, self._master, self._pricer, self._width = graph, master, pricer, width
-        self._rough_s = 0.0
+        self._quick_s = 0.0
+        self._surprise = math.inf
+
+    def approach(self, centre: Floats, cutoff: float, budget: Budget) -> Floats:
+        """Duals as good as quick pricing can make them. Nothing is proved."""
+        for step in self._rounds(centre, cutoff, budget):
+            centre = step.centre
+            if step.promising:
+                break
+        return centre
 
     def settle(self, centre: Floats, cutoff: float, budget: Budget) -> Outcome:
         """Generate columns until the bound reaches `cutoff` or nears the relaxation's cost."""
-        master, outcome = self._master, Outcome(centre)
-        width, pull = self._width, 0.5
+        outcome = Outcome(centre)
+        for relaxed, duals, best, promising, tolerance in self._rounds(centre, cutoff, budget):
+            if promising:
+                self._price_exactly(duals, relaxed, outcome, budget)
+            elif outcome.bound == -math.inf and budget.left_s < _EXACT_TO_QUICK * self._quick_s:
+                self._price_exactly(best, relaxed, outcome, budget)
+            if outcome.bound >= cutoff:
+                break
+            near = relaxed.cost < cutoff and outcome.bound >= relaxed.cost - 2 * tolerance
+            stalled = promising and self._merit(duals, relaxed) >= relaxed.cost - tolerance / 100
+            if (near or stalled) and not relaxed.artificial:
+                outcome.relaxed = relaxed if outcome.bound > -math.inf else None
+                break
+        return outcome
+
+    def _rounds(self, centre: Floats, cutoff: float, budget: Budget) -> Iterator[_Round]:
+        """Solve and price quickly, again and again. The caller may add columns in between."""
+        master, width, smoothing = self._master, self._width, False
         while budget.left_s and width < self._width * 2**_MOST_WIDENINGS:
             relaxed = self._solve(centre, width, cutoff, budget)
             if relaxed is None:
-                break
+                return
             centre = master.admissible(centre)
-            duals = pull * centre + (1 - pull) * relaxed.duals if len(relaxed.columns) else relaxed.duals
+            duals = (centre + relaxed.duals) / 2 if smoothing else relaxed.duals
+            self._price_quickly(duals, centre, relaxed, budget)
             tolerance = max(_SETTLED * min(cutoff - relaxed.cost, 0.02 * cutoff), cutoff * PROOF_GAP / 10)
-            target = min(relaxed.cost - tolerance, cutoff)
+            merit = self._merit(duals, relaxed)
+            boxed_in = relaxed.artificial and relaxed.cost - tolerance <= merit < cutoff
+            allowance = max(tolerance, _TRUST * min(self._surprise, 0.005 * cutoff))
+            promising = merit >= cutoff or (merit >= relaxed.cost - allowance and not relaxed.artificial)
+            better = merit > self._merit(centre, relaxed)
+            yield _Round(relaxed, duals, duals if better else centre, promising, tolerance)
 
-            merit = self._price_roughly(duals, centre, relaxed, target, budget)
-            boxed_in = relaxed.artificial and target <= merit < cutoff
-            if merit >= target and not boxed_in:
-                self._price_exactly(duals, outcome, budget)
-            if self._merit(duals, relaxed) > self._merit(centre, relaxed) or boxed_in:
+            if boxed_in or self._merit(duals, relaxed) > self._merit(centre, relaxed):
                 centre = duals
-            if outcome.bound == -math.inf and budget.left_s < _EXACT_TO_ROUGH * self._rough_s:
-                self._price_exactly(centre, outcome, budget)
-            if outcome.bound >= cutoff:
-                break
-
-            entered = master.take_from_pool(relaxed, cutoff * 1e-10)
-            stalled = not (entered or pull or relaxed.artificial)
-            near = relaxed.cost < cutoff and outcome.bound >= target - tolerance and not relaxed.artificial
-            if stalled or near:
-                outcome.relaxed = relaxed
-                break
-            width *= 2 if boxed_in or (relaxed.artificial and not entered) else 1
-            pull = 0.5 if entered else 0.0
-        return outcome
+            smoothing = master.take_from_pool(relaxed, cutoff * 1e-10)
+            if boxed_in or (relaxed.artificial and not smoothing):
+                width *= 2
 
     def _solve(self, centre: Floats, width: float, cutoff: float, budget: Budget) -> Relaxed | None:
         master = self._master
@@ -92,22 +118,20 @@ class Generation:
         least = self._master.reduced_costs(duals).min(initial=0.0)
         return self._master.dual_value(duals) + least * max(float(relaxed.shares.sum()), 1.0)
 
-    def _price_roughly(
-        self, duals: Floats, centre: Floats, relaxed: Relaxed, target: float, budget: Budget
-    ) -> float:
-        """Look among near blocks, then among all unless the duals' merit is under `target`. Returns it."""
-        prices, blocks = self._master.prices(duals), len(self._graph.block_ids)
-        margin = float(np.clip((relaxed.cost - self._merit(centre, relaxed)) / blocks, 0, self._width))
+    def _price_quickly(self, duals: Floats, centre: Floats, relaxed: Relaxed, budget: Budget) -> None:
+        margin = (relaxed.cost - self._merit(centre, relaxed)) / len(self._graph.block_ids)
         before_s = budget.left_s
-        self._master.add_to_pool(self._pricer.roughly(prices, _NEAR_SOURCES, margin, budget))
-        self._rough_s = before_s - budget.left_s
-        if blocks > 2 * _NEAR_SOURCES and self._merit(duals, relaxed) >= target:
-            self._master.add_to_pool(self._pricer.roughly(prices, blocks, 0.0, budget))
-        return self._merit(duals, relaxed)
+        prices = self._master.prices(duals)
+        self._master.add_to_pool(
+            self._pricer.quickly(prices, float(np.clip(margin, 0, self._width)), self._width / 8, budget)
+        )
+        self._quick_s = before_s - budget.left_s
 
-    def _price_exactly(self, duals: Floats, outcome: Outcome, budget: Budget) -> None:
+    def _price_exactly(self, duals: Floats, relaxed: Relaxed, outcome: Outcome, budget: Budget) -> None:
+        expected = self._merit(duals, relaxed)
         columns, least_sum = self._pricer.exactly(self._master.prices(duals), budget)
         self._master.add_to_pool(columns)
+        self._surprise = expected - self._merit(duals, relaxed)
         bound = self._master.dual_value(duals) + least_sum
         if bound > outcome.bound:
             outcome.bound, outcome.duals = bound, duals

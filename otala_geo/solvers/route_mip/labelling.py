@@ -27,14 +27,16 @@ class Prices(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """Which labels are kept. The result is exact with all sources, no margin, and all memory compared."""
+    """Which labels are kept. The result is exact with all ranks, no margin, endless spread and all memory compared."""
 
     remembered: int  # bits of memory that forbid a return
     compared: int  # bits of memory that count in dominance
-    sources: int  # from how many of its nearest blocks a block is entered
+    ranks: Ints  # the blocks from which a block is entered, by nearness to it; the rows take turns
     margin: float  # by how much a label must beat the lighter ones
+    spread: float  # by how much it may cost more than the best at its block, whatever the way
     cutoff: float  # only routes that cost less are wanted
-    finish: Floats  # (capacity + 1, W) least cost from a way home, by spare weight; no rows if unknown
+    finish: Floats  # (rows, W) a lower bound on the cost from a way home
+    finish_row: Ints  # (capacity + 1,) the row for each spare weight
 
 
 class Labels(NamedTuple):
@@ -45,6 +47,8 @@ class Labels(NamedTuple):
     memory: Ints
     parent: Ints
     cell_first: Ints  # (capacity + 1, B + 1)
+    filled: Ints  # (capacity + 1, B) the blocks whose cells are not empty
+    filled_count: Ints  # (capacity + 1,)
     cell_least: Floats  # (capacity + 1, B); starts infinite, as do the next two
     least: Floats  # (compared + 1, W) among labels whose memory is a subset
     reach: Floats  # (capacity + 1, W) least cost up to a way, by the weight before it: a `finish` in reverse
@@ -88,11 +92,13 @@ def _fill_cell(tables: Tables, prices: Prices, rules: Rules, labels: Labels, blo
     for way in range(first, end if before == 0 else first):
         if prices.start[way] < labels.limit[way]:
             count = _offer(labels, rules, count, prices.start[way] + prices.way[way], way, 0, -1)
-    steps = rules.sources + 20
-    for rank in range(rules.sources):
-        source = tables.near[block, rank]
+    filled = labels.filled_count[before] if loosest > -math.inf else 0
+    sources, turn = min(filled, rules.ranks.shape[1]), weight % len(rules.ranks)
+    steps = sources + 10
+    for at in range(sources):
+        source = labels.filled[before, at] if filled == sources else tables.near[block, rules.ranks[turn, at]]
         limit = loosest - prices.pair[block, source]
-        if not labels.cell_least[before, source] + prices.per_km * tables.near_km[block, rank] < limit:
+        if not labels.cell_least[before, source] + prices.per_km * tables.apart_km[block, source] < limit:
             continue
         for parent in range(labels.cell_first[before, source], labels.cell_first[before, source + 1]):
             tail, memory = labels.way[parent], labels.memory[parent]
@@ -117,14 +123,21 @@ def _fill_cell(tables: Tables, prices: Prices, rules: Rules, labels: Labels, blo
 @step
 def _set_limits(prices: Prices, rules: Rules, labels: Labels, first: int, end: int, spare: int) -> float:
     """Set the limits of a block's ways, and return the loosest."""
-    loosest = -math.inf
+    loosest, row = -math.inf, rules.finish_row[spare]
+    highest = _least_at(labels, first, end) + rules.spread
     for way in range(first, end):
-        limit = labels.least[0, way] - rules.margin
-        if len(rules.finish):
-            limit = min(limit, rules.cutoff - rules.finish[spare, way])
+        limit = min(min(labels.least[0, way], highest) - rules.margin, rules.cutoff - rules.finish[row, way])
         labels.limit[way] = limit - prices.way[way]
         loosest = max(loosest, labels.limit[way])
     return loosest
+
+
+@step
+def _least_at(labels: Labels, first: int, end: int) -> float:
+    least = math.inf
+    for way in range(first, end):
+        least = min(least, labels.least[0, way])
+    return least
 
 
 @step
@@ -132,8 +145,7 @@ def _recall(tables: Tables, source: int, memory: int, block: int) -> int:
     """What is remembered at `block` after flying there from `source`."""
     recalled = tables.bit[block, source]
     for rank in range(min(MEMORY, tables.near.shape[1])):
-        if memory >> rank & 1:
-            recalled |= tables.bit[block, tables.near[source, rank]]
+        recalled |= (memory >> rank & 1) * tables.bit[block, tables.near[source, rank]]
     return recalled
 
 
@@ -157,9 +169,10 @@ def _settle_cell(
 ) -> int:
     """Drop the cell's labels that later ones beat, and record the rest. Returns the new count."""
     count = labels.cell_first[weight, block]
+    highest = _least_at(labels, tables.first[block], tables.first[block + 1]) + rules.spread
     for at in range(count, end):
         cost, way, memory = labels.cost[at], labels.way[at], labels.memory[at]
-        if cost > labels.least[memory & rules.compared, way]:
+        if cost > min(labels.least[memory & rules.compared, way], highest):
             continue
         labels.cost[count], labels.way[count] = cost, way
         labels.memory[count], labels.parent[count] = memory, labels.parent[at]
@@ -169,6 +182,9 @@ def _settle_cell(
             labels.route_cost[block], labels.route[block] = cost, count
         labels.route_cost[-1] = min(labels.route_cost[-1], cost / weight)
         count += 1
+    if count > labels.cell_first[weight, block]:
+        labels.filled[weight, labels.filled_count[weight]] = block
+        labels.filled_count[weight] += 1
     if len(labels.reach):
         for way in range(tables.first[block], tables.first[block + 1]):
             labels.reach[weight - tables.weight[block], way] = (

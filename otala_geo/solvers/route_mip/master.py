@@ -17,6 +17,9 @@ from otala_geo.solvers.route_mip.features import BARRED, Decision, Features
 
 _MOST_ACTIVE = 3000  # columns in the program; the others wait in the pool
 _ENTERING = 200
+# The program treats every airfield as this much more open than it is. Among equally good duals it then
+# prefers those that claim least of an idle airfield's cost; `prices` puts the rest to better use.
+_AJAR = 2e-6
 
 
 class Row(NamedTuple):
@@ -74,16 +77,34 @@ class Master:
         self.add_rows(list(_fleet_rows(graph, features)))
 
     def add_rows(self, rows: Sequence[Row]) -> None:
+        self._rows = sparse.vstack([self._rows, self._load_rows(rows)], format="csr")
+        self._least = np.r_[self._least, [row.least for row in rows]]
+
+    def _load_rows(self, rows: Sequence[Row]) -> sparse.csr_array:
+        """Add them to the program only. Returns them by feature."""
         entries = [(at, factor, np.ravel(some)) for at, row in enumerate(rows) for factor, some in row.terms]
         places, factors, features = zip(*entries, strict=True)
         sizes = [len(some) for some in features]
         where = np.repeat(places, sizes), np.concatenate(features)
         matrix = sparse.csr_array((np.repeat(factors, sizes), where), (len(rows), self.features.count), float)
-        least = np.array([row.least for row in rows])
-        parts = [matrix[:, : self.features.variables], matrix @ self._pool_features[self._active].T]
+        parts = [matrix[:, : self.features.variables], (self._pool_features[self._active] @ matrix.T).T]
+        least = np.array([row.least for row in rows]) - _AJAR * matrix[:, self.features.opened].maximum(
+            0
+        ).sum(axis=1)
         self._program.add_rows(least, np.full(len(rows), np.inf), sparse.hstack(parts, format="csr"))
-        self._rows = sparse.vstack([self._rows, matrix], format="csr")
-        self._least = np.r_[self._least, least]
+        return matrix
+
+    def _row_of(self, decision: Decision) -> Row:
+        quantity, sign, value = decision
+        terms = (sign, self.features.of_quantity(quantity)), (max(sign, 0), self.features.shortfall)
+        return Row(terms, sign * value)
+
+    def cost_under(self, decision: Decision, budget: Budget) -> float:
+        """What the program would cost with one more decision, and no more columns."""
+        with self._program.trying_rows():
+            self._load_rows([self._row_of(decision)])
+            solved = self._program.solve(budget)
+        return solved[0] if solved else -math.inf
 
     def impose(self, decisions: Iterable[Decision]) -> None:
         """Make these the only branching decisions in force."""
@@ -94,8 +115,7 @@ class Master:
             self._barred[self.features.barred_by(decision)] = True
             if (quantity, sign) not in self._branch_rows:
                 self._branch_rows[quantity, sign] = len(self._least)
-                terms = (sign, self.features.of_quantity(quantity)), (max(sign, 0), self.features.shortfall)
-                self.add_rows([Row(terms, -math.inf)])
+                self.add_rows([self._row_of(decision)])
             row = self._branch_rows[quantity, sign]
             least[row] = max(least.get(row, -math.inf), sign * value)
         for row, value in least.items():
@@ -105,7 +125,11 @@ class Master:
 
     def confine(self, centre: Floats, width: float) -> None:
         """Keep the blocks' duals within `width` of `centre`, by pricing the artificial variables."""
-        cost = np.r_[100 * width, centre[: self._blocks] + width, width - centre[: self._blocks]]
+        cost = np.r_[
+            100 * width + 2 * self._variable_cost.max(),
+            centre[: self._blocks] + width,
+            width - centre[: self._blocks],
+        ]
         self._program.price_columns(cost)
 
     def add_to_pool(self, columns: Iterable[Column]) -> None:
@@ -142,11 +166,13 @@ class Master:
             return None
         cost, values, duals = solved
         variables, shares = np.split(values, [self.features.variables])
-        used = shares > 1e-9
+        used = shares > 100 * _AJAR
         amounts = self._pool_features[self._active[used]].T @ shares[used]
         amounts[: len(variables)] = variables
-        artificial = bool(variables[: self.features.artificial].sum() > 1e-7)
-        return Relaxed(cost, self.admissible(duals), amounts, self._active[used], shares[used], artificial)
+        duals = self.admissible(duals)
+        cost += _AJAR * float((self._rows.T @ duals)[self.features.opened].sum())
+        artificial = bool(variables[: self.features.artificial].sum() > 1000 * _AJAR)
+        return Relaxed(cost, duals, amounts, self._active[used], shares[used], artificial)
 
     def admissible(self, duals: Floats) -> Floats:
         """Duals of the right sign for the rows now in force, from any earlier or inexact ones."""
@@ -156,7 +182,13 @@ class Master:
 
     def prices(self, duals: Floats) -> Floats:
         """By feature: what one of it takes off a reduced cost."""
-        return np.where(self._barred, BARRED, self._rows.T @ self.admissible(duals))
+        features, prices = self.features, self._rows.T @ self.admissible(duals)
+        # What the duals leave of an airfield's cost is charged to its visits, as by a link row for every
+        # block. That costs the bound nothing, and spares pricing most columns of the idle airfields.
+        unclaimed = np.maximum(self._variable_cost[features.opened] - prices[features.opened], 0)
+        prices[features.visits] -= (unclaimed / self._blocks)[:, None]
+        prices[features.opened] += unclaimed
+        return np.where(self._barred, BARRED, prices)
 
     def reduced_costs(self, duals: Floats) -> Floats:
         return self._pool_cost - self._pool_features @ self.prices(duals)

@@ -15,6 +15,8 @@ from otala_geo.solvers.limits import ROUNDING, liftable
 MOST_ARCS = 40_000_000  # over all types; each takes 16 bytes
 MOST_BLOCKS = 1500
 MEMORY = 7  # how many of its nearest blocks a block remembers in an ng-route
+_CELLS = 600_000  # ways times steps of weight: finer steps relax less, and take longer
+_COARSE_STEPS = 100
 _ARCS_AT_ONCE = 250_000
 
 
@@ -28,7 +30,7 @@ class Tables(NamedTuple):
     weight: Ints  # (B,) at least 1; no sortie that can be flown weighs more than `capacity`
     capacity: int
     near: Ints  # (B, B - 1) the other blocks, nearest first
-    near_km: Floats  # (B, B - 1) the shortest arc either way
+    apart_km: Floats  # (B, B) the shortest arc either way
     bit: Ints  # (B, B) the bit by which the first block remembers the second, or 0
 
 
@@ -40,6 +42,8 @@ class Network:
     ways: slice  # of G's
     forward: Tables
     backward: Tables
+    coarse: Tables  # backward, with few steps of weight: a quick relaxation
+    coarse_weight: Ints  # (capacity + 1,) the most that blocks of a given weight in all can weigh in `coarse`
     least_home_km: Floats  # (A, W) from a way's exit, by way of other blocks if that is shorter
     serves: Bools  # (A, B) false where no sortie from the airfield can treat the block
 
@@ -93,7 +97,7 @@ def _network_of(graph: Graph, kind: int, ways: slice, arc_km: Floats, usable: Bo
     near = _neighbourhoods(_least_by_block(first, np.minimum(into_km, out_of_km).T))
     forward = Tables(first, block, arc_km, into_km, weight, capacity, *near)
     backward = forward._replace(arc_km=reverse_km, into_km=out_of_km)
-    return Network(kind, ways, forward, backward, least_home_km, serves)
+    return Network(kind, ways, forward, backward, *_coarsened(backward), least_home_km, serves)
 
 
 def _shortest_km(direct_km: Floats, arc_km: Floats, length_km: Floats) -> Floats:
@@ -115,7 +119,7 @@ def _least_by_block(first: Ints, by_way: Floats) -> Floats:
 
 def _weights(graph: Graph, kind: int, served: Bools, block_km: Floats, ways: int) -> tuple[Ints, int]:
     """Whole numbers for whichever fills up sooner, the hopper or the tank. Rounding only ever relaxes."""
-    steps = int(np.clip(400_000 // ways, 300, 2000))
+    steps = int(np.clip(_CELLS // ways, 300, 2500))
     by_load = graph.load_l[kind, served] / graph.fleet.hopper_l[kind]
     by_fuel = block_km[served] / max(graph.fleet.range_km[kind], 1e-9)
     share = by_load if by_load.sum() >= by_fuel.sum() else by_fuel
@@ -129,9 +133,21 @@ def _weights(graph: Graph, kind: int, served: Bools, block_km: Floats, ways: int
     return weight, capacity
 
 
+def _coarsened(tables: Tables) -> tuple[Tables, Ints]:
+    """Round weights down. Those that would vanish are rounded up instead, and room is added for that."""
+    step = max(tables.capacity // _COARSE_STEPS, 1)
+    while (room := int(np.maximum(step - tables.weight, 0).sum())) > tables.capacity / 20:
+        step -= 1
+    coarse_weight = (np.arange(tables.capacity + 1) + room) // step
+    weight = np.where(
+        tables.weight > tables.capacity, tables.capacity + 1, np.maximum(tables.weight // step, 1)
+    )
+    return tables._replace(weight=weight, capacity=int(coarse_weight[-1])), coarse_weight
+
+
 def _neighbourhoods(apart_km: Floats) -> tuple[Ints, Floats, Ints]:
     blocks = np.arange(len(apart_km))
     near = np.lexsort((apart_km, blocks[:, None] == blocks))[:, :-1].copy()
     bit = np.zeros(apart_km.shape, dtype=np.int64)
     bit[blocks[:, None], near[:, :MEMORY]] = 1 << np.arange(near[:, :MEMORY].shape[1])
-    return near, apart_km[blocks[:, None], near], bit
+    return near, np.ascontiguousarray(apart_km), bit

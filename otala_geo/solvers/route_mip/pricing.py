@@ -17,7 +17,7 @@ from otala_geo.solvers.route_mip.enumeration import Size, enumerate_sorties
 from otala_geo.solvers.route_mip.features import BARRED, Features
 from otala_geo.solvers.route_mip.labelling import Prices
 from otala_geo.solvers.route_mip.network import Network
-from otala_geo.solvers.route_mip.routes import Routes, exact_routes, least_finish, rough_routes
+from otala_geo.solvers.route_mip.routes import Routes, exact_routes, least_finish, quick_routes
 from otala_geo.solvers.solution import Sortie
 
 Result = TypeVar("Result")
@@ -58,18 +58,16 @@ class Pricer:
             per_block = max(per_block, km * graph.fleet.cost_per_km[kind] + graph.fleet.sortie_cost[kind])
         return float(per_block * len(graph.block_ids) + graph.activation_cost.sum())
 
-    def roughly(self, by_feature: Floats, sources: int, margin: float, budget: Budget) -> list[Column]:
+    def quickly(self, by_feature: Floats, margin: float, spread: float, budget: Budget) -> list[Column]:
         """Some columns of negative reduced cost."""
-        bases = self._bases(by_feature)
-        found = self._each(
-            bases, lambda b, stop: rough_routes(b.network, b.prices, sources, margin, stop), budget
-        )
-        return self._columns(bases, found, budget)
+        return self._route(
+            self._bases(by_feature), partial(quick_routes, margin=margin, spread=spread), budget
+        )[0]
 
     def exactly(self, by_feature: Floats, budget: Budget) -> tuple[list[Column], float]:
         """The best columns, and a lower bound on the sum of any solution's reduced costs."""
         bases = self._bases(by_feature)
-        found = self._each(bases, lambda base, stop: exact_routes(base.network, base.prices, stop), budget)
+        columns, found = self._route(bases, exact_routes, budget)
         fleet, blocks = self._graph.fleet, len(self.servable)
         # Two ways to count: no more sorties than the fleet can fly, and no more weight than the blocks have.
         by_kind, by_block = np.zeros(len(fleet.units)), np.zeros(blocks)
@@ -78,7 +76,7 @@ class Pricer:
             share = routes.least_by_weight * network.forward.weight
             by_block = np.minimum(by_block, np.where(network.serves[airfield], share, 0.0))
         most_sorties = np.clip(np.maximum(fleet.units, 1) * fleet.max_sorties, 1, blocks)
-        return self._columns(bases, found, budget), float(max(by_kind @ most_sorties, by_block.sum()))
+        return columns, float(max(by_kind @ most_sorties, by_block.sum()))
 
     def list_all(self, most: Size, budget: Budget) -> list[Column] | None:
         """The shortest sortie for each base and set of blocks. None if there are too many."""
@@ -147,10 +145,14 @@ class Pricer:
                 stop[0] = True
         return [future.result() for future in running]
 
-    def _columns(self, bases: list[_Base], found: list[Routes], budget: Budget) -> list[Column]:
-        budget.spend(sum(routes.work_s + len(routes.sorties) * 3 * _COLUMN_S for routes in found))
-        return [
+    def _route(
+        self, bases: list[_Base], find: Callable[[Network, Prices, Bools], Routes], budget: Budget
+    ) -> tuple[list[Column], list[Routes]]:
+        found = self._each(bases, lambda base, stop: find(base.network, base.prices, stop), budget)
+        columns = [
             column_of(self._graph, base.network, base.airfield, ways)
             for base, routes in zip(bases, found, strict=True)
             for ways in routes.sorties
         ]
+        budget.spend(sum(routes.work_s for routes in found) + 3 * len(columns) * _COLUMN_S)
+        return columns, found

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otala_geo.domain.arrays import Bools, Floats
+from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.solvers.route_mip.labelling import Labels, Prices, Rules, label_all, trace
 from otala_geo.solvers.route_mip.network import MEMORY, Network, Tables
 
 _MOST_LABELS = 4_000_000  # 32 bytes each
 _MOST_COLUMNS = 25
-_STEP_S = 4.5e-9
+_NEAR_SOURCES, _FAR_SOURCES, _TURNS = 8, 8, 13
+_STEP_S = 8e-9
 _ALL_BITS, _FEW_BITS = (1 << MEMORY) - 1, 0b111
-_UNKNOWN = np.empty((0, 0))
 
 
 class Routes(NamedTuple):
@@ -25,35 +25,62 @@ class Routes(NamedTuple):
     work_s: float
 
 
-def rough_routes(network: Network, prices: Prices, sources: int, margin: float, stop: Bools) -> Routes:
-    """Good routes quickly. The least costs are only of those that it saw."""
-    rules = Rules(_ALL_BITS, 0, min(sources, network.forward.near.shape[1]), margin, 0.0, _UNKNOWN)
-    return _best_routes(network, *_label(network.forward, prices, rules, stop))
+def quick_routes(network: Network, prices: Prices, stop: Bools, margin: float, spread: float) -> Routes:
+    """Good routes, mostly through near blocks. Dominance ignores what a label remembers."""
+    rules = _unpruned(network, _ALL_BITS, 0.0)._replace(
+        compared=0, ranks=_some_ranks(network.forward.near.shape[1]), margin=margin, spread=spread
+    )
+    return _best_routes(network, *_label(network.forward, prices, rules, stop, keep_reach=False), 0.0)
 
 
 def exact_routes(network: Network, prices: Prices, stop: Bools) -> Routes:
-    """The least costs hold for every sortie. A run backward with a short memory prunes the full one."""
-    relaxed, whole = _label(network.backward, _reversed(prices), _exact(network, _FEW_BITS, 0.0), stop)
-    if not whole or not relaxed.route_cost.any():
+    """The least costs hold for every sortie. A coarse run backward prunes the full one."""
+    guide, whole = _label(network.coarse, _reversed(prices), _unpruned(network, _FEW_BITS, 0.0), stop)
+    if not whole or not guide.route_cost.any():
         least = 0.0 if whole else -math.inf
-        return Routes([], least, least, _work_s(relaxed))
-    rules = _exact(network, _ALL_BITS, 0.0)._replace(finish=relaxed.reach)
-    routes = _best_routes(network, *_label(network.forward, prices, rules, stop))
-    return routes._replace(work_s=routes.work_s + _work_s(relaxed))
+        return Routes([], least, least, _work_s(guide))
+    rules = _pruned(_unpruned(network, _ALL_BITS, 0.0), guide, network.coarse_weight)
+    labels, whole = _label(network.forward, prices, rules, stop, keep_reach=False)
+    return _best_routes(network, labels, whole, _work_s(guide))
 
 
 def least_finish(network: Network, prices: Prices, cutoff: float, stop: Bools) -> tuple[Floats | None, float]:
-    """`Rules.finish` for routes that cost less than `cutoff`, or None if cut short; and the work it took."""
-    relaxed, whole = _label(network.forward, prices, _exact(network, _FEW_BITS, cutoff), stop)
-    if not whole:
-        return None, _work_s(relaxed)
-    rules = _exact(network, _ALL_BITS, cutoff)._replace(finish=relaxed.reach)
-    labels, whole = _label(network.backward, _reversed(prices), rules, stop)
-    return labels.reach if whole else None, _work_s(relaxed) + _work_s(labels)
+    """By spare weight and way, a lower bound on the cost home, for routes that cost less than `cutoff`.
+
+    None if cut short. Also the work that it took. Each run is finer than the last, which prunes it.
+    """
+    backward, each_weight = _reversed(prices), np.arange(network.forward.capacity + 1)
+    labels, whole = _label(network.coarse, backward, _unpruned(network, _FEW_BITS, cutoff), stop)
+    work_s = _work_s(labels)
+    for run, rows in (
+        ((network.forward, prices), network.coarse_weight),
+        ((network.backward, backward), each_weight),
+    ):
+        if whole:
+            labels, whole = _label(*run, _pruned(_unpruned(network, _ALL_BITS, cutoff), labels, rows), stop)
+            work_s += _work_s(labels)
+    return labels.reach if whole else None, work_s
 
 
-def _exact(network: Network, bits: int, cutoff: float) -> Rules:
-    return Rules(bits, bits, network.forward.near.shape[1], 0.0, float(cutoff), _UNKNOWN)
+def _some_ranks(count: int) -> Ints:
+    """The nearest blocks, and a changing sample of the rest that thins out with distance."""
+    if count <= _NEAR_SOURCES + _FAR_SOURCES:
+        return np.arange(count)[None]
+    far = np.geomspace(_NEAR_SOURCES, count, _FAR_SOURCES * _TURNS, endpoint=False).astype(np.int64)
+    return np.c_[np.tile(np.arange(_NEAR_SOURCES), (_TURNS, 1)), far.reshape(_FAR_SOURCES, _TURNS).T].copy()
+
+
+def _unpruned(network: Network, bits: int, cutoff: float) -> Rules:
+    tables = network.forward
+    finish, rows = np.full((1, len(tables.block)), -np.inf), np.zeros(tables.capacity + 1, dtype=np.int64)
+    return Rules(
+        bits, bits, np.arange(tables.near.shape[1])[None], 0.0, math.inf, float(cutoff), finish, rows
+    )
+
+
+def _pruned(rules: Rules, opposite: Labels, rows: Ints) -> Rules:
+    """Use what a run in the opposite direction reached."""
+    return rules._replace(finish=np.minimum.accumulate(opposite.reach), finish_row=rows)
 
 
 def _reversed(prices: Prices) -> Prices:
@@ -64,7 +91,9 @@ def _work_s(labels: Labels) -> float:
     return float(labels.steps[0] * _STEP_S + 3e-4)
 
 
-def _label(tables: Tables, prices: Prices, rules: Rules, stop: Bools) -> tuple[Labels, bool]:
+def _label(
+    tables: Tables, prices: Prices, rules: Rules, stop: Bools, *, keep_reach: bool = True
+) -> tuple[Labels, bool]:
     ways, blocks, weights = len(tables.block), len(tables.weight), tables.capacity + 1
     size = min(_MOST_LABELS, weights * ways * (rules.compared + 1) + 100_000)
     labels = Labels(
@@ -73,9 +102,11 @@ def _label(tables: Tables, prices: Prices, rules: Rules, stop: Bools) -> tuple[L
         memory=np.empty(size, dtype=np.int64),
         parent=np.empty(size, dtype=np.int64),
         cell_first=np.zeros((weights, blocks + 1), dtype=np.int64),
+        filled=np.empty((weights, blocks), dtype=np.int64),
+        filled_count=np.zeros(weights, dtype=np.int64),
         cell_least=np.full((weights, blocks), np.inf),
         least=np.full((rules.compared + 1, ways), np.inf),
-        reach=np.full((weights, ways), np.inf) if rules.compared else _UNKNOWN,
+        reach=np.full((weights * keep_reach, ways), np.inf),
         limit=np.empty(ways),
         route=np.zeros(blocks, dtype=np.int64),
         route_cost=np.zeros(blocks + 1),
@@ -84,7 +115,7 @@ def _label(tables: Tables, prices: Prices, rules: Rules, stop: Bools) -> tuple[L
     return labels, label_all(tables, prices, rules, labels, stop)
 
 
-def _best_routes(network: Network, labels: Labels, whole: bool) -> Routes:
+def _best_routes(network: Network, labels: Labels, whole: bool, guide_s: float) -> Routes:
     """The cheapest routes, leaving out those that mostly repeat the blocks of cheaper ones."""
     cost = labels.route_cost[:-1]
     sorties: list[tuple[int, ...]] = []
@@ -98,4 +129,4 @@ def _best_routes(network: Network, labels: Labels, whole: bool) -> Routes:
         if len(sorties) == _MOST_COLUMNS:
             break
     least, by_weight = (cost.min(), labels.route_cost[-1]) if whole else (-math.inf, -math.inf)
-    return Routes(sorties, least, by_weight, _work_s(labels))
+    return Routes(sorties, least, by_weight, _work_s(labels) + guide_s)

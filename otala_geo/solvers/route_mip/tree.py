@@ -12,10 +12,10 @@ from otala_geo.domain.arrays import Floats
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.limits import PROOF_GAP, best_of
-from otala_geo.solvers.route_mip.branching import branch
+from otala_geo.solvers.route_mip.branching import branches, strongest
 from otala_geo.solvers.route_mip.columns import Column
 from otala_geo.solvers.route_mip.enumeration import Size
-from otala_geo.solvers.route_mip.features import Decision
+from otala_geo.solvers.route_mip.features import Decision, Quantity
 from otala_geo.solvers.route_mip.generation import Generation, Outcome
 from otala_geo.solvers.route_mip.integer import choose_cheapest
 from otala_geo.solvers.route_mip.master import Master, Relaxed
@@ -50,6 +50,7 @@ class Tree:
         self._generation = Generation(graph, self._master, pricer, width)
         self._order = itertools.count()
         self._listable_gap = math.inf
+        self._recombined = 0  # the pool's size when that was last tried
 
     @property
     def _to_beat(self) -> float:
@@ -61,7 +62,7 @@ class Tree:
 
     def explore(self, budget: Budget) -> float:
         """Returns a lower bound, which is infinite if there is no such solution."""
-        nodes = [_Node(0.0, next(self._order), (), self._first_duals)]
+        nodes = [_Node(0.0, next(self._order), (), self._warm_up(budget))]
         stuck = math.inf  # the least bound of the nodes that could be neither closed nor split
         while nodes and nodes[0].bound < self._cutoff and budget.left_s:
             node = heapq.heappop(nodes)
@@ -73,24 +74,34 @@ class Tree:
         bound = min(stuck, nodes[0].bound if nodes else math.inf, self._to_beat)
         return math.inf if self._to_beat == self._dearest and bound >= self._cutoff else bound
 
+    def _warm_up(self, budget: Budget) -> Floats:
+        """Duals for the best solution's own airfields are quick to find, and a good start for all."""
+        used = {sortie.airfield for sortie in self.best.sorties}
+        idle = tuple(at for at in range(len(self._graph.airfield_ids)) if at not in used)
+        if not used or not idle:
+            return self._first_duals
+        self._master.impose([Decision(Quantity("opened", airfields=idle), -1, 0)])
+        return self._generation.approach(self._first_duals, self._cutoff, budget.part(0.25))
+
     def _visit(self, node: _Node, budget: Budget) -> tuple[float, list[_Node]]:
         self._master.impose(node.decisions)
         outcome = self._generation.settle(node.duals, self._cutoff, budget)
         bound, relaxed = max(node.bound, outcome.bound), outcome.relaxed
         if relaxed is None or bound >= self._cutoff:
             return bound, []
-        sides = branch(self._graph, self._master.features, relaxed.amounts, node.decisions)
+        candidates = branches(self._graph, self._master.features, relaxed.amounts, node.decisions)
         before = self._to_beat
-        if sides is None or (relaxed.shares > 1 - 1e-6).all():
+        if not candidates or (relaxed.shares > 0.99).all():
             self._choose([self._master.pool[place] for place in relaxed.columns], budget)
         if self._to_beat < before:  # a smaller gap calls for a closer bound
             return bound, [node._replace(bound=bound, order=next(self._order), duals=outcome.duals)]
         bound = max(
-            bound, self._list_and_choose(node, outcome, _LISTED if sides else _LISTED_AT_A_LEAF, budget)
+            bound, self._list_and_choose(node, outcome, _LISTED if candidates else _LISTED_AT_A_LEAF, budget)
         )
-        if bound >= self._cutoff or sides is None:
+        if bound >= self._cutoff or not candidates:
             return bound, []
-        if node.order == 0:
+        sides = strongest(candidates, self._master, relaxed, self._cutoff - bound, budget.part(0.1))
+        if len(self._master.pool) > 1.5 * self._recombined:
             self._recombine(relaxed, budget)
         return bound, [
             _Node(bound, next(self._order), (*node.decisions, side), outcome.duals) for side in sides
@@ -110,6 +121,7 @@ class Tree:
 
     def _recombine(self, relaxed: Relaxed, budget: Budget) -> None:
         """Look for a better solution among the most promising columns."""
+        self._recombined = len(self._master.pool)
         order = np.argsort(self._master.reduced_costs(relaxed.duals), kind="stable")
         promising = (column for place in order if (column := self._master.pool[place]).flyable)
         flown = map(self._pricer.column, self.best.sorties)
@@ -130,4 +142,4 @@ def _guess_duals(graph: Graph, flown: Sequence[Column]) -> tuple[Floats, float]:
         load_l = graph.load_l[column.kind, list(column.blocks)] + 1e-3 * graph.fleet.hopper_l[column.kind]
         duals[list(column.blocks)] = own + (column.cost - own.sum()) * load_l / load_l.sum()
         rest += column.cost - own.sum()
-    return duals, max(0.25 * rest, 1e-3 * duals.sum(), 1e-3) / len(duals)
+    return duals, max(0.5 * rest, 1e-3 * duals.sum(), 1e-3) / len(duals)
