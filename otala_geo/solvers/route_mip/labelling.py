@@ -27,7 +27,7 @@ class Prices(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """Which labels are kept. The result is exact with all ranks, no margin, endless spread and all memory compared."""
+    """Which labels are kept. Exact with all ranks, no margin, endless spread and all memory compared."""
 
     remembered: int  # bits of memory that forbid a return
     compared: int  # bits of memory that count in dominance

@@ -16,6 +16,7 @@ MOST_ARCS = 40_000_000  # over all types; each takes 16 bytes
 MOST_BLOCKS = 1500
 MEMORY = 7  # how many of its nearest blocks a block remembers in an ng-route
 _CELLS = 600_000  # ways times steps of weight: finer steps relax less, and take longer
+_STEPS = (300, 2000)  # the fewest and the most
 _COARSE_STEPS = 100
 _ARCS_AT_ONCE = 250_000
 
@@ -119,7 +120,7 @@ def _least_by_block(first: Ints, by_way: Floats) -> Floats:
 
 def _weights(graph: Graph, kind: int, served: Bools, block_km: Floats, ways: int) -> tuple[Ints, int]:
     """Whole numbers for whichever fills up sooner, the hopper or the tank. Rounding only ever relaxes."""
-    steps = int(np.clip(_CELLS // ways, 300, 2500))
+    steps = int(np.clip(_CELLS // ways, *_STEPS))
     by_load = graph.load_l[kind, served] / graph.fleet.hopper_l[kind]
     by_fuel = block_km[served] / max(graph.fleet.range_km[kind], 1e-9)
     share = by_load if by_load.sum() >= by_fuel.sum() else by_fuel
