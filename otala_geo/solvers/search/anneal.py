@@ -18,6 +18,7 @@ from otala_geo.solvers.search.tables import Tables
 _MOST_POOLED = 2**16
 _POOLING_FROM = 0.15  # of a run: before that its sorties are poor
 _LOWEST_FINE, _HIGHEST_FINE = 0.03, 1e4  # as multiples of the fines that a run starts with
+_PACKING_FINE = 100
 _STRICT_FROM = 0.5  # of a run that has not treated everything by then
 _BATCH = 500  # steps between two looks at the clock
 _SLACK = 0.25  # how far a sortie may exceed its hopper or range on the way, for a fine
@@ -73,6 +74,8 @@ def anneal(tables: Tables, flights: Flights, run: Run) -> Roster:
     fair_fines = _calibrate(problem, kept, dials, scale)
 
     flyable = np.isfinite(problem.starts["cost"]).any(axis=1)
+    if (flyable & (best.stops["sortie"] == NONE)).any():
+        dials["per_litre_over"] *= _PACKING_FINE
     effort, steps, done = run.effort, 0, 0.0
     while steps < effort.steps and not effort.is_over:
         before, count = done, min(_BATCH, max(effort.steps // 20, 10), effort.steps - steps)

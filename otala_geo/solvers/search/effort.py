@@ -9,7 +9,7 @@ _STEPS_PER_S = 130_000  # roughly; it only decides how a time limit is divided i
 
 def default_steps(blocks: int) -> int:
     """For each thread."""
-    return min(enough_steps(blocks) // 20, max(500_000, 1_100 * blocks))
+    return min(enough_steps(blocks) // 20, max(350_000, 1_000 * blocks))
 
 
 def enough_steps(blocks: int) -> int:

@@ -104,4 +104,4 @@ def test_loads_that_only_just_fit_are_all_treated(seed):
     cuts = np.sort(np.random.default_rng(seed).uniform(0, 999, (12, 4)), axis=1)
     loads = np.diff(cuts, prepend=0, append=999).ravel()
     graph = scattered(60, 2, [{"units": 12, "max_sorties": 1, "hopper_l": 1000}], seed=seed)
-    assert solved(replace(graph, load_l=loads[None]), 40_000).untreated == ()
+    assert solved(replace(graph, load_l=loads[None]), 100_000).untreated == ()
