@@ -3,6 +3,7 @@
 import difflib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
@@ -112,16 +113,15 @@ def _with_subject(demand: str) -> str:
 def unknown_keys(document: Any) -> Iterator[tuple[str, str, str | None]]:
     """Each key that is not read, as (place, key, the absent key that it resembles)."""
     for place, record, model in _records(document):
-        known = _KEYS[model]
+        known = _keys(model)
         for key in sorted(record.keys() - known):
             close = difflib.get_close_matches(key.lower(), sorted(known - record.keys()), 1, 0.7)
             yield place, key, close[0] if close else None
 
 
-_KEYS = {
-    model: {field.alias or name for name, field in model.model_fields.items()}
-    for model in (Instance, Way, *_LISTS.values())
-}
+@cache
+def _keys(model: type[Record]) -> set[str]:
+    return {field.alias or name for name, field in model.model_fields.items()}
 
 
 def reference_faults(document: Any) -> Iterator[str]:

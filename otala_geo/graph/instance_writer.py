@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from otala_geo.domain.arrays import Ints
 from otala_geo.errors import InputError
 from otala_geo.graph.instance_schema import FORMAT
 from otala_geo.graph.model import Graph
@@ -96,7 +97,7 @@ def _parcel(graph: Graph, block: int) -> dict[str, Any]:
     return record
 
 
-def _missing_arcs(graph: Graph) -> Any:
+def _missing_arcs(graph: Graph) -> Ints:
     """A row of two ways for each arc that a listed pair of blocks lacks."""
     first, arcs, blocks = graph.ways.first, graph.arcs, len(graph.block_ids)
     missing = np.flatnonzero(np.isinf(arcs.table_km))

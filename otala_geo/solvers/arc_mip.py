@@ -114,7 +114,7 @@ class _Model:
         problem += self._cost(y), "c1_cost"
         for at in airfields:
             problem += pulp.lpSum(f[at, a] for a in aircraft) <= len(aircraft) * y[at], f"c3_opened_l{at}"
-        entering = defaultdict(list)
+        entering: dict[int, list[_Arc]] = defaultdict(list)
         for a, arcs in self._arcs.items():
             into, out_of = defaultdict(list), defaultdict(list)
             for arc in arcs:
@@ -188,7 +188,7 @@ class _Model:
         return untreated
 
     def solution(self) -> Solution:
-        sorties = []
+        sorties: list[Sortie] = []
         for a, arcs in self._arcs.items():
             following = {arc.tail: arc.head for arc in arcs if arc.x.varValue > 0.5}
             if following:

@@ -11,8 +11,8 @@ from otala_geo.solvers.limits import with_bound
 from otala_geo.solvers.solution import Solution, solution_of
 
 AUTO_PROVES_BLOCKS = 30
-_AUTO_WORK_S = 6.0
-_MIP_WORK_S = 60.0
+_AUTO_WORK_S = 4.0
+_MIP_WORK_S = 50.0
 _ARC_MIP_TIME_S = 60.0
 
 

@@ -59,7 +59,7 @@ def solve_mip(problem: pulp.LpProblem, budget: Budget, **options: Any) -> MipRes
 
 def _new_highs(**options: Any) -> highspy.Highs:
     highs = highspy.Highs()
-    for name, value in ({"output_flag": False, "parallel": "off"} | options).items():
+    for name, value in dict(output_flag=False, parallel="off", **options).items():
         highs.setOptionValue(name, value)
     return highs
 

@@ -83,7 +83,8 @@ def _follow_the_paper(draft: Draft, budget: Budget) -> None:
         # Step 7. An aircraft that reloads passes through the list again for each further sortie.
         while _form_routes(draft, airfield, pairs, elementary_km[airfield]) and budget.left_s:
             free = draft.sortie_of[graph.ways.block] < 0
-            pairs = _Pairs(*(column[free[pairs.tail] & free[pairs.head]] for column in pairs))
+            left = free[pairs.tail] & free[pairs.head]
+            pairs = _Pairs(pairs.tail[left], pairs.head[left], pairs.saved_km[left])
         airfields = np.delete(airfields, chosen)  # step 8; the draft holds the other sets
 
 

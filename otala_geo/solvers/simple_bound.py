@@ -14,9 +14,9 @@ def simple_bound(graph: Graph) -> float:
     """
     ways, fleet = graph.ways, graph.fleet
     ferry_km = np.zeros(len(graph.aircraft_ids))
-    for kind, (first, end) in enumerate(ways.first[:, [0, -1]]):
+    for at, (first, end) in enumerate(ways.first[:, [0, -1]]):
         legs_km = sum(km[:, first:end].min(axis=1, initial=np.inf) for km in (graph.out_km, graph.home_km))
-        ferry_km[kind] = np.where(fleet.may_use[kind], legs_km, np.inf).min(initial=np.inf)
+        ferry_km[at] = np.where(fleet.may_use[at], legs_km, np.inf).min(initial=np.inf)
     per_sortie = (cost_of_km(ferry_km, fleet.cost_per_km) + fleet.sortie_cost)[ways.kind]
     usable = liftable(graph) & np.isfinite(per_sortie)
     kind, block = ways.kind[usable], ways.block[usable]

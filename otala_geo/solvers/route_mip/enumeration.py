@@ -71,9 +71,13 @@ def enumerate_sorties(
     )
     size = max(most.paths, 0) + 2
     paths = _Paths(
-        np.zeros((size, len(tables.weight) // _WORD + 1), dtype=np.int64),
-        *(np.zeros(size, dtype=np.int64) for _ in range(3)),
-        *(np.zeros(size) for _ in range(3)),
+        blocks=np.zeros((size, len(tables.weight) // _WORD + 1), dtype=np.int64),
+        way=np.zeros(size, dtype=np.int64),
+        parent=np.zeros(size, dtype=np.int64),
+        weight=np.zeros(size, dtype=np.int64),
+        load_l=np.zeros(size),
+        km=np.zeros(size),
+        cost=np.zeros(size),
         slots=np.zeros(2 << size.bit_length(), dtype=np.int64),
     )
     paths.parent[0] = -1

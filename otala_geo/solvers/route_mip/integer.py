@@ -18,7 +18,7 @@ from otala_geo.solvers.two_aims import treat_most
 from otala_geo.solvers.units import assign_units
 
 _MOST_VARIABLES = 60_000
-# Presolve and symmetry detection take longer than the search on these models, and ignore the time limit.
+# Presolve would remove the counts of sorties, which are there to be branched on.
 _OPTIONS = {"presolve": "off"}
 
 
@@ -32,7 +32,7 @@ class _Group(NamedTuple):
 
     kind: int
     unit: int
-    count: int
+    size: int
 
 
 def choose_cheapest(
@@ -83,7 +83,7 @@ def _groupings(graph: Graph, columns: Sequence[Column], budget: Budget) -> Itera
     apart = []
     for group in pooled:
         limited = math.isfinite(graph.fleet.max_hours[group.kind])
-        apart += [_Group(group.kind, unit + 1, 1) for unit in range(group.count)] if limited else [group]
+        apart += [_Group(group.kind, unit + 1, 1) for unit in range(group.size)] if limited else [group]
     if budget.left_s and len(columns) * len(apart) / len(pooled) <= _MOST_VARIABLES:
         yield apart
 
@@ -115,6 +115,7 @@ class _Model:
             problem += _total(sorties) <= self._opened[airfield]
         for group in groups:
             self._limit_units(group)
+        self._count_sorties()
 
     def _limit_units(self, group: _Group) -> None:
         fleet, kind = self._graph.fleet, group.kind
@@ -123,10 +124,10 @@ class _Model:
             if owner == group:
                 at_base[column.airfield].append((flown, column.hours))
         based = [
-            self.problem.add_variable(f"based_{kind}_{group.unit}_{airfield}", 0, group.count, pulp.LpInteger)
+            self.problem.add_variable(f"based_{kind}_{group.unit}_{airfield}", 0, group.size, pulp.LpInteger)
             for airfield in at_base
         ]
-        self.problem += _total(based) <= group.count
+        self.problem += _total(based) <= group.size
         most_sorties = float(min(fleet.max_sorties[kind], len(self._graph.block_ids)))
         for units, sorties in zip(based, at_base.values(), strict=True):
             self.problem += _total(flown for flown, _ in sorties) <= most_sorties * units
@@ -134,6 +135,17 @@ class _Model:
                 self.problem += (
                     pulp.LpAffineExpression(sorties) <= float(fleet.max_hours[kind] * ROUNDING) * units
                 )
+
+    def _count_sorties(self) -> None:
+        """Counts restrict nothing, but branching on them closes the gap far sooner than on single sorties."""
+        of_kind = defaultdict(list)
+        for column, _, flown in self._flown:
+            of_kind[column.kind].append(flown)
+        most = len(self._graph.block_ids)
+        counts = [self.problem.add_variable(f"sorties_{kind}", 0, most, pulp.LpInteger) for kind in of_kind]
+        for count, sorties in zip(counts, of_kind.values(), strict=True):
+            self.problem += _total(sorties) == count
+        self.problem += _total(counts) == self.problem.add_variable("sorties", 0, most, pulp.LpInteger)
 
     def treat(self, required: Collection[int]) -> None:
         for block in sorted(required):

@@ -118,10 +118,10 @@ class Master:
                 self.add_rows([self._row_of(decision)])
             row = self._branch_rows[quantity, sign]
             least[row] = max(least.get(row, -math.inf), sign * value)
-        for row, value in least.items():
-            if value != self._least[row]:
-                self._least[row] = value
-                self._program.bound_row(row, value, math.inf)
+        for row, lower in least.items():
+            if lower != self._least[row]:
+                self._least[row] = lower
+                self._program.bound_row(row, lower, math.inf)
 
     def confine(self, centre: Floats, width: float) -> None:
         """Keep the blocks' duals within `width` of `centre`, by pricing the artificial variables."""

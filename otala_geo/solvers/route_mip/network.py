@@ -61,7 +61,7 @@ def networks_of(graph: Graph, budget: Budget) -> list[Network] | None:
     for kind in np.unique(graph.ways.kind[usable]).tolist():
         ways = slice(graph.ways.first[kind, 0], graph.ways.first[kind, -1])
         arc_km = _all_arcs_km(graph, ways, budget)
-        if arc_km is None:
+        if arc_km is None or not budget.time_left_s:
             return None
         arc_km[~usable[ways]] = arc_km[:, ~usable[ways]] = np.inf
         networks.append(_network_of(graph, kind, ways, arc_km, usable[ways]))

@@ -24,7 +24,7 @@ _FEW = Size(paths=100_000, sorties=2_500)  # the model over all of these is solv
 _MANY = Size(paths=1_000_000, sorties=20_000)  # worth it only where not everything can be flown
 _MOST_LISTED_BLOCKS = 60
 _SEARCH_SHARE = 0.25  # of the time limit
-_SEARCH_S_PER_BLOCK = 0.1
+_SEARCH_S_PER_BLOCK = 0.08
 
 
 def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
@@ -43,7 +43,7 @@ def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: 
     found, pool = _search(graph, settings, budget.part(_SEARCH_SHARE), progress)
     with budget.clock.hearing_ctrl_c():
         pricer = pricer or _pricer(graph, settings, budget)
-        if pricer is None:
+        if pricer is None or not budget.left_s:
             return _concluded(graph, found, -math.inf)
         if small and found.untreated and (columns := pricer.list_all(_MANY, budget)) is not None:
             return _from_all(graph, columns, found, budget)

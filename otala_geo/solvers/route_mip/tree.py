@@ -22,10 +22,10 @@ from otala_geo.solvers.route_mip.master import Master, Relaxed
 from otala_geo.solvers.route_mip.pricing import Pricer
 from otala_geo.solvers.solution import Solution, Sortie
 
-_LISTED = Size(paths=400_000, sorties=3_000)
+_LISTED = Size(paths=800_000, sorties=5_000)
 _LISTED_AT_A_LEAF = Size(paths=2_000_000, sorties=20_000)
 _RECOMBINED = 1_500  # columns
-_MOST_POOLED = 20_000  # sorties taken from the search
+_MOST_POOLED = 5_000  # sorties taken from the search
 
 
 class _Node(NamedTuple):
