@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +5,7 @@ from hypothesis import strategies as st
 from otala_geo.errors import InputError
 from otala_geo.regional.jobs import threads_of, workers_of
 from otala_geo.regional.pipeline_file import read_pipeline
-from tests.support.projects import DEFAULTS, ROOT
+from tests.support.projects import DEFAULTS
 
 
 def read(folder, text, encoding="utf-8"):
@@ -144,17 +142,3 @@ def test_jobs_fit_the_cores(tmp_path, monkeypatch):
     for keys, threads, workers in [("", None, 1), (many, 1, 8), (many + "threads = 3", 3, 2)]:
         pipeline = read(tmp_path, DEFAULTS + keys)
         assert (threads_of(pipeline, pipeline.tables[0]), workers_of(pipeline)) == (threads, workers)
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "pipelines").glob("*.toml")), ids=lambda path: path.name)
-def test_the_examples_name_files_that_exist(path):
-    for table in read_pipeline(path).tables:
-        settings = table.settings
-        sources = (
-            *settings.parcels,
-            settings.airfields,
-            settings.fleet,
-            *settings.no_fly,
-            *settings.no_spray,
-        )
-        assert all(Path(source).is_file() for source in sources)

@@ -15,6 +15,7 @@ from otala_geo.regional import files
 from tests.support.gis_tools import validator_faults
 from tests.support.projects import (
     BY_DISTRICT,
+    ROOT,
     fields,
     manifest,
     otala,
@@ -251,3 +252,11 @@ def test_a_bad_pipeline_file_writes_nothing(tmp_path):
     assert json.loads(result.stdout)["event"] == "error"
     assert "Did you mean 'seed'?" in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("name", "jobs"), [("sample.toml", 1), ("regional.toml", 5)])
+def test_the_examples_inputs_are_sound(name, jobs):
+    assert (
+        run(ROOT / "pipelines" / name, "--dry-run", "--force", "--workers", 1).stdout.count("would-plan")
+        == jobs
+    )
