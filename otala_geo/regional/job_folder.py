@@ -34,7 +34,7 @@ class JobFolder:
         """What the job must do, and why."""
         record = self.record
         if record.plan is None:
-            return Need("plan", "it has no plan yet")
+            return Need("plan", "new job")
         if changes := _changes(record.plan.basis, self.job.basis):
             return Need("plan", changes)
         if record.state == "pending":
