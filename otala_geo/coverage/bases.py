@@ -9,6 +9,7 @@ from otala_geo.domain.arrays import Floats, Ints
 
 _OTHERS_TRIED = 4
 _OUT_OF_REACH = 1e9
+_SERVED_ANYWAY = 3
 
 
 class Bases:
@@ -24,13 +25,20 @@ class Bases:
         parcels = np.arange(len(apart_m))
         self._base = np.zeros((len(scene.fleet), len(parcels)), dtype=np.int64)
         self.ferry_m = np.zeros(self._base.shape)  # there and back
+        self.serves = np.zeros(self._base.shape, dtype=bool)  # from a base that the type is expected to have
         cost = np.zeros(self._base.shape)
+        activation_cost = airfields["activation_cost"].to_numpy(dtype=float)
         for kind, aircraft in enumerate(scene.fleet):
             ferry_m = np.where(self._usable[kind], 2 * apart_m, np.inf)
             costs = _costs(scene, aircraft, ferry_m) * scene.allowed[:, kind, None]
-            opened = _opened(costs, airfields["activation_cost"].to_numpy(dtype=float), aircraft.count)
+            # A parcel that an earlier type serves need not be within this one's reach at any price.
+            served = np.where(self.serves, cost, np.inf).min(axis=0)
+            opened = _opened(
+                np.minimum(costs, _SERVED_ANYWAY * served[:, None]), activation_cost, aircraft.count
+            )
             base = opened[ferry_m[:, opened].argmin(axis=1)]
-            self._base[kind] = np.where(costs[parcels, base] < _OUT_OF_REACH, base, ferry_m.argmin(axis=1))
+            self.serves[kind] = scene.allowed[:, kind] & (costs[parcels, base] < _OUT_OF_REACH)
+            self._base[kind] = np.where(self.serves[kind], base, ferry_m.argmin(axis=1))
             self.ferry_m[kind] = ferry_m[parcels, self._base[kind]]
             cost[kind] = np.where(scene.allowed[:, kind], costs[parcels, self._base[kind]], np.inf)
         self.lead: Ints = _cheapest_overall(cost)

@@ -20,6 +20,7 @@ _ROUNDING = 1 - 1e-9
 class _Offer(NamedTuple):
     """About what one type would need for an area."""
 
+    elsewhere: bool  # the type is expected to be based out of reach
     cost: float
     kind: int
     sorties: float
@@ -30,9 +31,9 @@ class _Offer(NamedTuple):
 class Cutter:
     """A block is an Area that fits a sortie of some type or, failing that, one that cannot be flown."""
 
-    def __init__(self, scene: Scene, bases: Bases, most_l: float = math.inf) -> None:
-        """`most_l` keeps blocks smaller than the hoppers would, so that they pack more tightly."""
-        self._scene, self._bases, self._most_l = scene, bases, most_l
+    def __init__(self, scene: Scene, bases: Bases, fill: float) -> None:
+        """`fill` is the share of a hopper that a block may take. Smaller blocks pack more tightly."""
+        self._scene, self._bases, self._fill = scene, bases, fill
         self._budget = Budget(scene.fleet)
 
     def blocks(self, areas: list[Area]) -> list[Area]:
@@ -44,7 +45,7 @@ class Cutter:
         return [block for index in range(len(areas)) for block in blocks[index]]
 
     def _offers(self, area: Area) -> list[_Offer]:
-        """Cheapest first."""
+        """The best first."""
         scene, parcel = self._scene, area.patch.parcels[0]
         ferries_m = self._bases.ferry_m[:, area.patch.parcels].mean(axis=1)
         kinds = [kind for kind, ways in enumerate(area.ways) if ways and math.isfinite(ferries_m[kind])]
@@ -56,14 +57,16 @@ class Cutter:
             sorties = float(sorties_needed(aircraft, load_l, way.length_m, ferry_m))
             sortie_m = way.length_m / sorties + ferry_m
             cost = sortie_m / 1000 * aircraft.cost_per_km(scene.settings.fuel_price) + aircraft.sortie_cost
-            offers.append(_Offer(cost * sorties, kind, sorties, sortie_m, ferry_m))
+            offers.append(
+                _Offer(not self._bases.serves[kind, parcel], cost * sorties, kind, sorties, sortie_m, ferry_m)
+            )
         return sorted(offers)
 
     def _blocks_of(self, area: Area, offers: list[_Offer]) -> list[Area]:
         if not offers:
             return [area]
         affordable = [
-            offer for offer in offers if self._left(offer) >= min(offer.sorties, self._share(offer.kind))
+            offer for offer in offers if self._left(offer) >= min(offer.sorties, self._fill)
         ] or offers
         # In the paper's model a parcel that fits an aircraft is never cut, even for a cheaper one.
         uncut = len(area.patch.parcels) == 1 and all(
@@ -73,9 +76,8 @@ class Cutter:
             if self._fits(area.patch, area.ways[offer.kind][0], offer.kind):
                 self._budget.spend(offer.kind, offer.sorties, offer.sortie_m)
                 kinds = {offer.kind for offer in offers}
-                return [
-                    Area(area.patch, tuple(ways * (kind in kinds) for kind, ways in enumerate(area.ways)))
-                ]
+                offered = tuple(ways if kind in kinds else [] for kind, ways in enumerate(area.ways))
+                return [Area(area.patch, offered)]
         return self._in_strips(area.patch, area.ways[affordable[0].kind][0], affordable[0], offers)
 
     def _left(self, offer: _Offer) -> float:
@@ -83,7 +85,7 @@ class Cutter:
 
     def _limits(self, patch: Patch, kind: int) -> Limits:
         aircraft = self._scene.fleet[kind]
-        load_m2 = min(aircraft.hopper_l, self._most_l) / self._scene.rate_l_m2[patch.parcels[0]]
+        load_m2 = self._fill * aircraft.hopper_l / self._scene.rate_l_m2[patch.parcels[0]]
         return Limits(load_m2 * _ROUNDING, aircraft.range_km * 1000 * _ROUNDING)
 
     def _tally(self, patch: Patch, way: Way, kind: int) -> Tally:
@@ -111,11 +113,10 @@ class Cutter:
         take_off_m = (
             1000 * aircraft.sortie_cost / max(aircraft.cost_per_km(self._scene.settings.fuel_price), 1e-9)
         )
-        hopper_m2 = aircraft.hopper_l / self._scene.rate_l_m2[patch.parcels[0]]
         blocks, stranded = [], []
         first, end = 0, len(way.order.runs)
         while first < end:
-            relief = self._next_in_line(offers) if self._left(offer) < self._share(kind) else None
+            relief = self._next_in_line(offers) if self._left(offer) < self._fill else None
             if relief and relief is not offer:
                 rest = Strip(self._scene, patch, way, np.arange(first, end))
                 if ways := rest.ways_of(relief.kind):
@@ -127,10 +128,9 @@ class Cutter:
             if count:
                 strip = Strip(self._scene, patch, way, np.arange(first, first + count))
                 blocks.append(strip.block(kind, kinds))
-                shares_a_sortie = first + count == end or self._share(kind) < 1
-                self._budget.spend(
-                    kind, strip.layout.load_m2 / hopper_m2 if shares_a_sortie else 1, offer.sortie_m
-                )
+                taken = self._fill * strip.layout.load_m2 / limits.load_m2
+                shares_a_sortie = first + count == end or self._fill < 1
+                self._budget.spend(kind, taken if shares_a_sortie else 1, offer.sortie_m)
             else:
                 stranded.append(first)
             first += max(count, 1)
@@ -138,12 +138,8 @@ class Cutter:
             blocks.append(Strip(self._scene, patch, way, np.array(stranded)).block(kind, kinds))
         return blocks
 
-    def _share(self, kind: int) -> float:
-        """The part of a sortie that the largest strip takes."""
-        return min(1, self._most_l / self._scene.fleet[kind].hopper_l)
-
     def _next_in_line(self, offers: list[_Offer]) -> _Offer | None:
-        return next((offer for offer in offers if self._left(offer) >= self._share(offer.kind)), None)
+        return next((offer for offer in offers if self._left(offer) >= self._fill), None)
 
 
 def _regret(offers: list[_Offer]) -> float:

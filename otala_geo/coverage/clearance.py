@@ -21,7 +21,8 @@ def with_room_to_turn(
         return layout
     run, _, low_u, high_u = layout.stretches
     gap_end_u = np.where(np.append(run[1:] == run[:-1], False), np.roll(low_u, -1), high_u)
-    layout = layout.parted(_crosses(layout.heading, layout.v[run], high_u, gap_end_u, keep_out))
+    if (parting := _crosses(layout.heading, layout.v[run], high_u, gap_end_u, keep_out)).any():
+        layout = layout.parted(parting)
     v, low_u, high_u = layout.passes
     limits = []
     for end_u, sign in ((low_u, -1), (high_u, 1)):
@@ -52,6 +53,8 @@ def ways_beside_zones(layout: Layout, flying: Flying, upwind_v: int, airspace: A
 def _crosses(heading: float, v: Floats, from_u: Floats, to_u: Floats, keep_out: shapely.STRtree) -> Bools:
     crosses = np.zeros(len(v), dtype=bool)
     long = np.flatnonzero(from_u != to_u)
+    if not len(long):
+        return crosses
     ends = np.stack([to_grid(from_u[long], v[long], heading), to_grid(to_u[long], v[long], heading)], axis=1)
     crosses[long[keep_out.query(shapely.linestrings(ends), "intersects")[0]]] = True
     return crosses

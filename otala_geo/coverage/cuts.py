@@ -57,7 +57,7 @@ def in_columns(scene: Scene, patch: Patch, way: Way, kind: int, count: int) -> l
     """The patch cut across the way's lines into equal lengths, each with its shortest way on those lines."""
     heading, lines = way.layout.heading, np.unique(way.layout.v)
     along_u, across_v = patch.extent(heading)
-    cuts_u = np.linspace(*along_u, count + 1)
+    cuts_u = np.linspace(along_u[0], along_u[1], count + 1)
     columns = []
     for column in range(count):
         part = patch.within(heading, cuts_u[column : column + 2], across_v[None] + _BEYOND_M)

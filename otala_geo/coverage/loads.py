@@ -48,16 +48,20 @@ class Tally:
         return int(fitting[-1]) + 1 if len(fitting) else 0
 
     def thriftiest(self, first: int, count: int, take_off_m: float, limits: Limits) -> int:
-        """`count` passes or one fewer, whichever ferries less for each litre.
+        """`count` passes or one fewer, if that ferries less for each litre and adds no sortie.
 
         An odd number of long passes ends at the far side of the field.
         """
         if count < 2 or first + count == len(self._out_m):
             return count
         last = first + np.array([count - 1, count - 2])
+        load_m2 = self._sprayed_m2[last + 1] - self._sprayed_m2[first]
+        sorties_after = np.ceil((self._sprayed_m2[-1] - self._sprayed_m2[last + 1]) / load_m2[0] - 1e-9)
+        if sorties_after[1] > sorties_after[0]:
+            return count
         # The solver may fly the same passes in the opposite directions.
         ferry_m = np.minimum(self._out_m[first] + self._home_m[last], self._home_m[first] + self._out_m[last])
-        each_m = (ferry_m + take_off_m) / (self._sprayed_m2[last + 1] - self._sprayed_m2[first])
+        each_m = (ferry_m + take_off_m) / load_m2
         fewer = count - 1
         return (
             fewer if each_m[1] < each_m[0] and self._sortie_m(first, fewer)[-1] <= limits.range_m else count

@@ -19,6 +19,7 @@ from otala_geo.settings import Settings
 # A little under 30 degrees, since joined parcels differ slightly in where north is.
 _OFF_CROSSWIND = math.radians(29.8)
 _ZONE_CLEARANCE_M = 0.02
+_TRACE_M2 = 10.0  # a parcel of which a zone leaves less lies wholly inside it
 _SLACK = {"centre": 0.01, "cover": 0.0002, "inside": 0.0}
 
 
@@ -60,7 +61,10 @@ class Scene:
         shape, zone = self._zones.query(shapes, "intersects")
         touched, first = np.unique(shape, return_index=True)
         for index, near in zip(touched, np.split(zone, first[1:]), strict=False):
-            shapes[index] = shapes[index].difference(shapely.union_all(self._zones.geometries[near]))
+            left = shapes[index].difference(shapely.union_all(self._zones.geometries[near]))
+            shapes[index] = (
+                left if left.area >= min(_TRACE_M2, 0.01 * shapes[index].area) else shapely.Polygon()
+            )
         return shapes
 
     def keep_dry_near(self, polygons: Shapes) -> Shapes:

@@ -1,6 +1,7 @@
 """Chooses a patch's direction and lines for one aircraft type, and finds the ways to fly them."""
 
 import math
+from operator import itemgetter
 
 import numpy as np
 import shapely
@@ -21,6 +22,8 @@ _SPILL_PRICE = 0.5
 _UNDER_NEED_PRICE = 20.0
 _DIFFERENT = math.radians(30)
 _CLOSE_CALL = 1.03
+_ALIKE = math.sin(math.radians(4))
+_WET_ENOUGH = 0.995
 _INSETS = (0.0, 0.1, 0.3)  # in swaths: an edge that is not quite straight needs some
 
 
@@ -83,20 +86,29 @@ class Survey:
         return distinct([way for way in ways if way.layout is layout] + followed)
 
     def _ranked_layouts(self, headings: Floats) -> list[Layout]:
-        hemmed_in = self._near_no_fly or len(self._patch.zones) or self._scene.settings.edge == "inside"
-        tried = headings[:, 0] if hemmed_in else self._shortlist(headings)
         flying_price = headings[0, 1] / self._patch.area_m2.sum()
-        scored = [self._scored(heading, self._scene.fit, flying_price) for heading in tried]
-        if hemmed_in:
+        scored = {
+            heading: self._scored(heading, self._scene.fit, flying_price)
+            for heading in self._shortlist(headings)
+        }
+        flush = []
+        if self._near_no_fly or len(self._patch.zones) or self._scene.settings.edge == "inside":
+            # The estimates saw no zone, so a longer direction may win by leaving less dry.
+            for heading, length_m in headings:
+                hopeful = length_m < min(score for score, _ in scored.values())
+                if hopeful and all(abs(math.sin(heading - other)) > _ALIKE for other in scored):
+                    scored[heading] = self._scored(heading, self._scene.fit, flying_price)
+            best = min(scored.values(), key=itemgetter(0))[1]
             # A swath that would overhang is lost whole, so it matters which side the lines start from.
-            promising = [layout.heading for _, layout in sorted(scored, key=lambda pair: pair[0])[:2]]
-            scored += [
-                self._scored(heading, self._flush(anchor, inset), flying_price)
-                for heading in dict.fromkeys([*promising, *headings[:2, 0]])
-                for anchor in (FLUSH_BOTH, FLUSH_LOW, FLUSH_HIGH)
-                for inset in _INSETS
-            ]
-        return [layout for score, layout in sorted(scored, key=lambda pair: pair[0]) if math.isfinite(score)]
+            if best.wet_m2.sum() < _WET_ENOUGH * self._patch.area_m2.sum() or best.heading != headings[0, 0]:
+                flush = [
+                    self._scored(heading, self._flush(anchor, inset), flying_price)
+                    for heading in dict.fromkeys([best.heading, *headings[:2, 0]])
+                    for anchor in (FLUSH_BOTH, FLUSH_LOW, FLUSH_HIGH)
+                    for inset in _INSETS
+                ]
+        ranked = sorted([*scored.values(), *flush], key=itemgetter(0))
+        return [layout for score, layout in ranked if math.isfinite(score)]
 
     def _flush(self, anchor: int, inset: float) -> Fit:
         clearance_m = 0.05 if len(self._patch.zones) else 0.0

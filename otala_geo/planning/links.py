@@ -14,7 +14,7 @@ from otala_geo.graph.model import Arcs, Ways
 # With no-fly zones, a block has arcs to this many of the nearest that can share its hopper.
 _NEAREST = 24
 _LOOKED_AT = 128
-_ARCS_AT_ONCE = 1_000_000
+ARCS_AT_ONCE = 1_000_000
 
 
 def arcs_between(scene: Scene, blocks: list[Area], ways: Ways, ends_m: Floats, load_l: Floats) -> Arcs:
@@ -27,22 +27,17 @@ def arcs_between(scene: Scene, blocks: list[Area], ways: Ways, ends_m: Floats, l
     for kind, aircraft in enumerate(scene.fleet):
         first, pairs = ways.first[kind], impossible
         if detours:
-            near = _near_pairs(first, ends_m, products, load_l[kind] / aircraft.hopper_l)
-            pairs = np.setdiff1d(near, impossible)
+            pairs = np.union1d(pairs, _near_pairs(first, ends_m, products, load_l[kind] / aircraft.hopper_l))
         source, target = np.divmod(pairs, max(count, 1))
         size = np.diff(first)[source] * np.diff(first)[target]
-        table_km = np.full(size.sum(), np.inf)
-        if detours:
-            pair = np.repeat(np.arange(len(pairs)), size)
-            cell = np.arange(len(pair)) - (np.cumsum(size) - size)[pair]
-            for start in range(0, len(pair), _ARCS_AT_ONCE):
-                lot = slice(start, start + _ARCS_AT_ONCE)
-                row, column = np.divmod(cell[lot], np.diff(first)[target[pair[lot]]])
-                exits, entries = (
-                    ends_m[first[source[pair[lot]]] + row, 3:],
-                    ends_m[first[target[pair[lot]]] + column, :3],
-                )
-                table_km[lot] = scene.airspace[kind].lengths_m(exits, entries) / 1000
+        pair = np.repeat(np.arange(len(pairs)), size)
+        table_km = np.full(len(pair), np.inf)
+        possible, table_start = np.flatnonzero(~np.isin(pairs, impossible)[pair]), np.cumsum(size) - size
+        for cells in np.array_split(possible, 1 + len(possible) // ARCS_AT_ONCE):
+            own = pair[cells]
+            row, column = np.divmod(cells - table_start[own], np.diff(first)[target[own]])
+            exits, entries = ends_m[first[source[own]] + row, 3:], ends_m[first[target[own]] + column, :3]
+            table_km[cells] = scene.airspace[kind].lengths_m(exits, entries) / 1000
         keys.append(kind * count * count + pairs)
         sizes.append(size)
         tables.append(table_km)

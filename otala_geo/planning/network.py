@@ -10,7 +10,7 @@ from otala_geo.coverage.scene import Scene
 from otala_geo.coverage.ways import Way
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Fleet, Graph, Ways
-from otala_geo.planning.links import arcs_between
+from otala_geo.planning.links import ARCS_AT_ONCE, arcs_between
 
 _POSE_IN_KM = np.array([1e-3, 1e-3, 1.0])
 
@@ -99,9 +99,12 @@ def _ferries_km(scene: Scene, airfield_xy: Floats, nodes: Ways, ends_m: Floats) 
     out_km, home_km = np.full((2, len(airfield_xy), len(ends_m)), np.inf)
     for kind, airspace in enumerate(scene.airspace):
         own = np.arange(nodes.first[kind, 0], nodes.first[kind, -1])
-        for airfield, xy in enumerate(airfield_xy):
-            near = own[np.hypot(*(ends_m[own, :2] - xy).T) <= 1000 * scene.fleet[kind].range_km]
-            poses = np.tile([*xy, np.nan], (len(near), 1))
-            out_km[airfield, near] = airspace.lengths_m(poses, ends_m[near, :3]) / 1000
-            home_km[airfield, near] = airspace.lengths_m(ends_m[near, 3:], poses) / 1000
+        homes = np.column_stack([airfield_xy, np.full(len(airfield_xy), np.nan)])
+        # Detours are searched once for each way, so a lot holds all airfields and only some ways.
+        for lot in np.array_split(own, 1 + len(own) * len(homes) // ARCS_AT_ONCE):
+            apart_m = np.hypot(*(airfield_xy[:, None, axis] - ends_m[lot, axis] for axis in (0, 1)))
+            airfield, near = np.nonzero(apart_m <= 1000 * scene.fleet[kind].range_km)
+            way = lot[near]
+            out_km[airfield, way] = airspace.lengths_m(homes[airfield], ends_m[way, :3]) / 1000
+            home_km[airfield, way] = airspace.lengths_m(ends_m[way, 3:], homes[airfield]) / 1000
     return out_km, home_km

@@ -22,14 +22,14 @@ def parcels_layer(scene: Scene, passes: gpd.GeoDataFrame, reasons: dict[int, str
     skip_reason = source["skip_reason"].to_numpy(dtype=object, copy=True)
     skip_reason[(skip_reason == "") & ~(shapely.area(outside_zones) > 0)] = "It lies wholly inside a zone."
     skipped = skip_reason != ""
-    coverage = _coverage(scene, np.where(skipped, None, outside_zones), passes)
+    coverage = _coverage(scene, np.where(skipped, shapely.Polygon(), outside_zones), passes)
     sprayed = source["parcel_id"].isin(passes["parcel_id"]).to_numpy()
     status = np.select(
         [skipped, coverage >= TREATED_COVERAGE, sprayed], ["skipped", "treated", "partial"], "untreated"
     )
     reason = skip_reason
-    for parcel in np.flatnonzero(~skipped & (status != "treated")):
-        reason[parcel] = reasons.get(int(parcel)) or _why_dry(scene, parcel)
+    for parcel in np.flatnonzero(~skipped & (status != "treated")).tolist():
+        reason[parcel] = reasons.get(parcel) or _why_dry(scene, parcel)
     own = {
         "parcel_id": source["parcel_id"],
         "status": status,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
@@ -17,18 +18,18 @@ from otala_geo.settings import SolverSettings
 from otala_geo.solvers.search import search
 
 _TRIAL_ITERATIONS = 3000
-_FINE_SHARE = 0.25  # of the smallest hopper
+_FILLS = (1.0, 0.25)  # the share of a hopper that a block may take
 
 
 def best_network(scene: Scene, progress: Progress) -> Network:
     """The first proposal in which the fleet treats everything or, failing that, the one that treats most."""
-    tried = []
+    tried: list[tuple[float, Network]] = []
     for network in _proposals(scene, progress):
         missed_l = _missed_l(network, progress)
         if missed_l == 0:
             return network
-        tried.append((missed_l, len(tried), network))
-    return min(tried)[2]
+        tried.append((missed_l, network))
+    return min(tried, key=itemgetter(0))[1]
 
 
 def _proposals(scene: Scene, progress: Progress) -> Iterator[Network]:
@@ -39,13 +40,12 @@ def _proposals(scene: Scene, progress: Progress) -> Iterator[Network]:
         bases = Bases(scene)
         pieces = cut_concave(whole, bases.lead)
     limited = any(math.isfinite(min(aircraft.max_sorties, aircraft.max_hours)) for aircraft in scene.fleet)
-    sizes_l = [math.inf, _FINE_SHARE * min(aircraft.hopper_l for aircraft in scene.fleet)]
     for join_gap_m in dict.fromkeys([scene.settings.join_gap, 0]):
         with progress.stage("Laying out passes"):
             areas = areas_of(pieces, bases, join_gap_m, progress)
-        for most_l in sizes_l if limited else sizes_l[:1]:
+        for fill in _FILLS if limited else _FILLS[:1]:
             with progress.stage("Building the routing graph"):
-                network = network_of(scene, Cutter(scene, bases, most_l).blocks(areas))
+                network = network_of(scene, Cutter(scene, bases, fill).blocks(areas))
             yield network
         if not limited and not _joined_in_vain(network):
             return
