@@ -1,0 +1,31 @@
+"""The real regions that the planning benchmarks use, and their independent audit."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+_PARCELS = {"bahia": "parcels.shp", "carolina": "parcels.zip", "waterland": "parcels.shp"}
+REGIONS = tuple(_PARCELS)
+
+
+def job(region: str) -> dict[str, Any]:
+    """The arguments of `otala_geo.plan` for a region."""
+    folder = SHARED / "data" / region
+    return {
+        "parcels": folder / _PARCELS[region],
+        "airfields": folder / "airfields.csv",
+        "fleet": folder / "fleet.csv",
+        "rate": 12 if region == "carolina" else 10,
+    }
+
+
+def audited(plan_file: Path, fleet_file: Path) -> dict[str, float]:
+    """The auditor's figures. Exits if it finds a fault."""
+    command = [sys.executable, SHARED / "tools" / "audit_plan.py", plan_file, fleet_file]
+    audit = subprocess.run(command, capture_output=True, text=True, check=False)
+    if audit.returncode:
+        sys.exit(f"{plan_file} fails the audit:\n{audit.stdout}{audit.stderr}")
+    return json.loads(audit.stdout)
