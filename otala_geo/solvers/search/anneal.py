@@ -19,6 +19,7 @@ _MOST_POOLED = 2**16
 _POOLING_FROM = 0.15  # of a run: before that its sorties are poor
 _LOWEST_FINE, _HIGHEST_FINE = 0.03, 1e4  # as multiples of the fines that a run starts with
 _PACKING_FINE = 100
+_LENIENT_FINE, _LENIENT_UNTIL = 0.1, 0.6
 _STRICT_FROM = 0.5  # of a run that has not treated everything by then
 _BATCH = 500  # steps between two looks at the clock
 _SLACK = 0.25  # how far a sortie may exceed its hopper or range on the way, for a fine
@@ -34,6 +35,7 @@ class Cooling:
     hot: float
     cold: float
     goes_on: bool = False  # a later run carries on cooling, so a late state is wanted rather than the best
+    lenient: bool = False  # fines start low, which lets the search do with fewer, fuller sorties
 
     def at(self, done: float) -> float:
         return self.hot * (self.cold / self.hot) ** done
@@ -82,8 +84,9 @@ def anneal(tables: Tables, flights: Flights, run: Run) -> Roster:
         done = _share_done(effort, steps + count / 2, started)
         dials["temperature"] = scale * run.cooling.at(done)
         dials["pooling"] = run.pool is not None and done > _POOLING_FROM
+        highest = _highest_fine(run.cooling, done)
         for name, fair in fair_fines.items():
-            dials[name] = min(max(dials[name], fair * _LOWEST_FINE), fair * _HIGHEST_FINE)
+            dials[name] = min(max(dials[name], fair * _LOWEST_FINE), fair * highest)
         dials["packing"] = (flyable & (best.stops["sortie"] == NONE)).any()
         if before < _STRICT_FROM <= done and dials["packing"]:
             # The fleet seems too small, so breaking limits only hides which blocks have to be left out.
@@ -95,6 +98,11 @@ def anneal(tables: Tables, flights: Flights, run: Run) -> Roster:
         steps += count
         effort.report(done)
     return unload(run.region, best)
+
+
+def _highest_fine(cooling: Cooling, done: float) -> float:
+    lenient = cooling.lenient and done < _LENIENT_UNTIL
+    return _LENIENT_FINE ** (1 - done / _LENIENT_UNTIL) if lenient else _HIGHEST_FINE
 
 
 def _share_done(effort: Effort, steps: float, started: float) -> float:

@@ -4,6 +4,7 @@ A layout is a (T, A) array of booleans. It is judged here by an estimate only, i
 share of a sortie from its best base. Races between the proposals follow.
 """
 
+import heapq
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +18,8 @@ from otala_geo.solvers.search.tables import Tables
 
 _DOUBT = 0.3  # how far the estimate may be out, as a share of what ferry flights and airfields cost
 _MOST_GROUPS = 2000  # more blocks than this are estimated in groups of neighbours
+_STEPS_PER_LOOK = 150_000  # of effort, for each look round a layout that may bring no better one
+_MOST_VAIN_LOOKS = 20
 _NEAR_AIRFIELDS = 12  # how many airfields are tried in the place of an open one
 _FEW_SORTIES = 3  # a unit with no more than these is free so often that single steps can move it
 
@@ -47,20 +50,26 @@ class Layouts:
         return layout
 
     def likeliest(self, ferry_weight: float, effort: Effort) -> list[Bools]:
-        """The layout of least estimate that a descent finds, then the others it met that come close."""
+        """The layout of least estimate that was found, then the others that come close.
+
+        Airfields are opened while that helps; a best-first search over all moves follows.
+        """
         shares, least = self._shares(ferry_weight)
-        layout = self.completed(np.zeros_like(self._usable))
-        seen = {layout.tobytes(): (self._estimate(shares, layout), layout)}
-        for moves in (self._openings, self._moves):
-            while True:
-                for other in map(self.completed, moves(layout)):
-                    if other.tobytes() not in seen:
-                        seen[other.tobytes()] = (self._estimate(shares, other), other)
-                estimate, best = min(seen.values(), key=lambda entry: entry[0])
-                settled, layout = best is layout, best
-                if settled or effort.is_over:
-                    break
-        limit = estimate + _DOUBT * (least + self._activation @ layout.any(axis=0))
+        best = self.completed(np.zeros_like(self._usable))
+        seen = {best.tobytes(): (self._estimate(shares, best), best)}
+        patience = min(effort.expected_steps // _STEPS_PER_LOOK, _MOST_VAIN_LOOKS)
+        for moves, most_in_vain in ((self._openings, 0), (self._moves, patience)):
+            waiting, in_vain = [(estimate, key) for key, (estimate, _) in seen.items()], 0
+            heapq.heapify(waiting)
+            while waiting and in_vain <= most_in_vain and not (effort.is_over and best.any()):
+                in_vain += 1
+                for other in map(self.completed, moves(seen[heapq.heappop(waiting)[1]][1])):
+                    if (key := other.tobytes()) not in seen:
+                        seen[key] = (self._estimate(shares, other), other)
+                        heapq.heappush(waiting, (seen[key][0], key))
+                        if seen[key][0] < seen[best.tobytes()][0]:
+                            best, in_vain = other, 0
+        limit = seen[best.tobytes()][0] + _DOUBT * (least + self._activation @ best.any(axis=0))
         return [other for value, other in sorted(seen.values(), key=lambda entry: entry[0]) if value <= limit]
 
     def _openings(self, layout: Bools) -> Iterator[Bools]:

@@ -23,6 +23,8 @@ from otala_geo.solvers.search.tables import Tables, new_flights, tabulate
 from otala_geo.solvers.solution import Solution, Sortie, solution_of
 from otala_geo.solvers.units import assign_units
 
+_FINISHING_S_PER_BLOCK = 5e-5  # kept back from the time limit for assigning units and costing
+
 
 def search(graph: Graph, settings: SolverSettings, progress: Progress) -> Solution:
     """The best solution found: the least untreated litres, then the least cost."""
@@ -45,7 +47,8 @@ def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple
         _compile(tables)
     blocks = int(tables.hopeful.sum())
     steps = settings.iterations or (enough_steps if settings.time_limit else default_steps)(blocks)
-    effort = Effort(steps, time.monotonic() - clock.elapsed_s + (settings.time_limit or math.inf))
+    seconds = (settings.time_limit or math.inf) - clock.elapsed_s - _FINISHING_S_PER_BLOCK * blocks
+    effort = Effort(steps, time.monotonic() + seconds)
     threads = settings.threads or _cores()
     with ThreadPoolExecutor(threads + 1) as executor:
         running = executor.submit(solve, tables, Crew(tables, executor, threads, settings.seed), effort)

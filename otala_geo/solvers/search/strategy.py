@@ -14,7 +14,7 @@ from otala_geo.solvers.search.roster import Roster, rank
 from otala_geo.solvers.search.sweep import anneal_by_regions
 from otala_geo.solvers.search.tables import Tables
 
-_COOLING = Cooling(0.4, 0.01)
+_COOLINGS = (Cooling(0.4, 0.01), Cooling(0.4, 0.01, lenient=True), Cooling(1.5, 0.01))  # taken in turn
 _POLISH = Cooling(0.04, 0.003)
 _BY_REGIONS = Cooling(0.3, 0.003)
 _MOST_WHOLE_BLOCKS = 600
@@ -22,7 +22,7 @@ _RUN_STEPS_PER_BLOCK = 1500  # several runs of this length, recombined, beat a l
 _MOST_WAVES = 16
 _RECOMBINE_SHARE = 0.12
 _POLISH_SHARE = 0.07
-_FEWEST_RECOMBINING_STEPS = 20_000  # less effort does not cover setting up the MIP
+_RECOMBINING_STEPS_PER_STOP = 9000  # the least effort that covers the MIP, for each stop of a mean sortie
 _MOST_RECOMBINED = 6000  # blocks times blocks in a sortie: beyond it even the linear programme is slow
 
 
@@ -32,9 +32,7 @@ def solve(tables: Tables, crew: Crew, effort: Effort) -> tuple[Roster, Roster]:
     if tables.hopeful.sum() > _MOST_WHOLE_BLOCKS:
         return anneal_by_regions(tables, crew, roster, layout, _BY_REGIONS, effort), Roster.empty()
     best_of = partial(min, key=partial(rank, tables))
-    recombining = effort.expected_steps * _RECOMBINE_SHARE >= _FEWEST_RECOMBINING_STEPS and 0 < len(
-        roster.ways
-    ) ** 2 <= _MOST_RECOMBINED * len(roster.sorties)
+    recombining = _is_worth_recombining(roster, effort.expected_steps * _RECOMBINE_SHARE)
     reserved = _POLISH_SHARE + _RECOMBINE_SHARE * recombining
     rosters, pools = _explore(tables, crew, roster, layout, effort.take(1 - reserved))
     roster, pool = best_of([roster, *rosters]), pooled(pools)
@@ -42,6 +40,12 @@ def solve(tables: Tables, crew: Crew, effort: Effort) -> tuple[Roster, Roster]:
         roster = best_of(roster, recombine(tables, roster, pool, effort.take(_RECOMBINE_SHARE / reserved)))
     polished = crew.anneal([crew.run(roster, layout, _POLISH, effort) for _ in range(crew.size)])
     return best_of([roster, *polished]), pool
+
+
+def _is_worth_recombining(roster: Roster, steps: float) -> bool:
+    """Set partitioning is quick where sorties are short, and slow where they are long."""
+    size = len(roster.ways) / max(len(roster.sorties), 1)
+    return 0 < size * len(roster.ways) <= _MOST_RECOMBINED and steps >= _RECOMBINING_STEPS_PER_STOP * size
 
 
 def _explore(
@@ -54,7 +58,10 @@ def _explore(
     for wave, share in crew.waves(range(waves * crew.size), effort):
         if effort.is_over:
             break
-        runs = [replace(crew.run(roster, layout, _COOLING, share), pool=new_pool(share)) for _ in wave]
+        runs = [
+            replace(crew.run(roster, layout, _COOLINGS[turn % len(_COOLINGS)], share), pool=new_pool(share))
+            for turn in wave
+        ]
         rosters += crew.anneal(runs)
         pools += [run.pool for run in runs if run.pool]
     return rosters, pools
