@@ -11,11 +11,16 @@ from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba takes a literal 0 for a type of its own, and would compile each kernel that it is passed to twice.
+ZERO: int = np.int64(0)  # type: ignore[assignment]
+_DEFAULTS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @overload
@@ -27,7 +32,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return lambda late: kernel(late, **options)
     root = _cache_root()
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
+    options = _DEFAULTS | options
     if root is None:
         return numba.njit(**options)(function)
     # numba notices an edit of a kernel's own file only, so the folder is named after its callees' too.

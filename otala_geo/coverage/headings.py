@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otala_geo.compiled import kernel
+from otala_geo.compiled import ZERO, kernel
 from otala_geo.coverage.lattice import Fit, line_from, lines_over, spans_of
 from otala_geo.coverage.outlines import Outlines, in_frame, u_at
 from otala_geo.coverage.patterns import Flying, Passes, best_pattern
@@ -66,7 +66,7 @@ def _passes_over(outlines: Outlines, lines: Floats) -> Passes:
 def _flown_m(outlines: Outlines, members: Ints, heading: float, flying: Flying, fit: Fit) -> float:
     turned = in_frame(outlines, members, heading)
     passes = _passes_over(turned, lines_over(spans_of(turned), flying.swath_m, fit))
-    return best_pattern(passes, np.int64(0), flying, np.int64(0))[0]
+    return best_pattern(passes, ZERO, flying, ZERO)[0]
 
 
 @kernel
@@ -98,7 +98,7 @@ def try_headings(outlines: Outlines, members: Ints, sector: Sector, flying: Flyi
     """Rows of a heading and its flown length: the longest edges', a sweep's, then some near the best."""
     tried = np.empty((_EDGES_TRIED + effort.sweep + 2 * _REFINEMENTS, 2))
     step = 2 * sector.half / effort.sweep
-    count = best = 0
+    count = best = ZERO
     centre = 0.0
     for attempt in range(len(tried)):
         swept = attempt - _EDGES_TRIED

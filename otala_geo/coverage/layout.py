@@ -28,6 +28,13 @@ class Stretches(NamedTuple):
     low_u: Floats
     high_u: Floats
 
+    def picked(self, index: Ints | Bools, run: Ints) -> "Stretches":
+        return Stretches(run, self.parcel[index], self.low_u[index], self.high_u[index])
+
+    def length_m(self, passes: int) -> Floats:
+        """For each pass."""
+        return np.bincount(self.run, self.high_u - self.low_u, passes).astype(float)
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -49,7 +56,7 @@ class Layout:
     @cached_property
     def spray_m(self) -> Floats:
         """For each pass."""
-        return np.bincount(self.stretches.run, self.stretches.high_u - self.stretches.low_u, len(self.v))
+        return self.stretches.length_m(len(self.v))
 
     @cached_property
     def load_m2(self) -> float:
@@ -69,11 +76,11 @@ class Layout:
     def parted(self, after: Bools) -> Self:
         """With a pass ended after each marked stretch. The rest of its line goes to the next side."""
         run = self.stretches.run
-        breaks = np.cumsum(after) - after
+        breaks: Ints = np.cumsum(after) - after
         side = self.side[run] + breaks - breaks[np.searchsorted(run, run)]
         keys, new_run = np.unique(side * len(self.v) + run, return_inverse=True)
         order = np.argsort(new_run, kind="stable")
-        stretches = Stretches(new_run[order], *(column[order] for column in self.stretches[1:]))
+        stretches = self.stretches.picked(order, new_run[order])
         return self._from(keys % len(self.v), keys // len(self.v), stretches)
 
     def bands(self) -> Floats:
@@ -87,11 +94,11 @@ class Layout:
 
     def _with(self, stretches: Stretches, kept: Bools) -> Self:
         runs, run = np.unique(stretches.run[kept], return_inverse=True)
-        return self._from(runs, self.side[runs], Stretches(run, *(column[kept] for column in stretches[1:])))
+        return self._from(runs, self.side[runs], stretches.picked(kept, run))
 
     def _from(self, runs: Ints, side: Ints, stretches: Stretches) -> Self:
         """A layout of parts of the passes `runs`. Their wet area is taken to shrink with their length."""
-        share = np.bincount(stretches.run, stretches.high_u - stretches.low_u, len(runs)) / self.spray_m[runs]
+        share = stretches.length_m(len(runs)) / self.spray_m[runs]
         wet_m2 = self.wet_m2[runs] * share[:, None]
         return type(self)(
             self.heading, self.swath_m, self.v[runs], side, stretches, wet_m2, self.ground_per_wet

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otala_geo.compiled import kernel
+from otala_geo.compiled import ZERO, kernel
 from otala_geo.coverage.lattice import line_from
 from otala_geo.coverage.outlines import Outlines, u_at
 from otala_geo.domain.arrays import Floats, Ints
@@ -80,7 +80,7 @@ def _insert(events: Floats, count: int, u: float, counter: float, change: float)
 def _events(edges: Floats, listed: Ints, zones_from: int, v: float, half_m: float) -> Floats:
     """Rows of u, a bit of the state, and the change in how many reasons there are to set that bit."""
     events = np.empty((3 * len(listed), 3))
-    count = np.int64(0)
+    count = ZERO
     run_low = run_high = run_bit = 0.0
     for edge in listed:
         if (edges[edge, 1] <= v) != (edges[edge, 3] <= v):
