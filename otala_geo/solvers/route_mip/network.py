@@ -15,8 +15,9 @@ from otala_geo.solvers.limits import ROUNDING, liftable
 MOST_ARCS = 40_000_000  # over all types; each takes 16 bytes
 MOST_BLOCKS = 1500
 MEMORY = 7  # how many of its nearest blocks a block remembers in an ng-route
-_CELLS = 600_000  # ways times steps of weight: finer steps relax less, and take longer
-_STEPS = (300, 2000)  # the fewest and the most
+# Finer steps of weight relax the hopper less. A run of pricing takes up to ways squared times steps.
+_PRICING_SIZE = 500_000_000
+_STEPS = (300, 3000)  # the fewest and the most
 _COARSE_STEPS = 100
 _ARCS_AT_ONCE = 250_000
 
@@ -120,7 +121,7 @@ def _least_by_block(first: Ints, by_way: Floats) -> Floats:
 
 def _weights(graph: Graph, kind: int, served: Bools, block_km: Floats, ways: int) -> tuple[Ints, int]:
     """Whole numbers for whichever fills up sooner, the hopper or the tank. Rounding only ever relaxes."""
-    steps = int(np.clip(_CELLS // ways, *_STEPS))
+    steps = int(np.clip(_PRICING_SIZE // ways**2, *_STEPS))
     by_load = graph.load_l[kind, served] / graph.fleet.hopper_l[kind]
     by_fuel = block_km[served] / max(graph.fleet.range_km[kind], 1e-9)
     share = by_load if by_load.sum() >= by_fuel.sum() else by_fuel

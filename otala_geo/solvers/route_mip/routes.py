@@ -1,4 +1,4 @@
-"""Runs the labelling for one type at one airfield: roughly for columns, exactly for bounds."""
+"""Runs the labelling for one type at one airfield: quickly for columns, exactly for bounds."""
 
 import math
 from typing import NamedTuple

@@ -23,8 +23,8 @@ from otala_geo.solvers.solution import Solution, Sortie, solution_of
 _FEW = Size(paths=100_000, sorties=2_500)  # the model over all of these is solved at once
 _MANY = Size(paths=1_000_000, sorties=20_000)  # worth it only where not everything can be flown
 _MOST_LISTED_BLOCKS = 60
-_SEARCH_SHARE = 0.25  # of the time limit
-_SEARCH_S_PER_BLOCK = 0.08
+_SEARCH_SHARE = 0.2  # of the time limit
+_SEARCH_S_PER_BLOCK = 0.15
 
 
 def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
@@ -40,7 +40,8 @@ def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: 
             if pricer and (columns := pricer.list_all(_FEW, budget)) is not None:
                 start = solution_of(graph, "mip", complete(Draft(graph)).sorties)
                 return _from_all(graph, columns, start, budget)
-    found, pool = _search(graph, settings, budget.part(_SEARCH_SHARE), progress)
+    share = min(_SEARCH_SHARE, _SEARCH_S_PER_BLOCK * len(graph.block_ids) / (settings.time_limit or 1))
+    found, pool = _search(graph, settings, budget.part(share), progress)
     with budget.clock.hearing_ctrl_c():
         pricer = pricer or _pricer(graph, settings, budget)
         if pricer is None or not budget.left_s:
@@ -49,7 +50,11 @@ def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: 
             return _from_all(graph, columns, found, budget)
         tree = Tree(graph, pricer, found, pool)
         bound = tree.explore(budget)
-        return _concluded(graph, tree.best, bound if pricer.servable.all() else math.inf)
+    best = tree.best
+    if bound == math.inf and settings.time_limit and budget.left_s:
+        # Nothing is left to prove, so the rest of the time goes to a better partial solution.
+        best = best_of(graph, best, _search(graph, settings, budget, progress)[0])
+    return _concluded(graph, best, bound if pricer.servable.all() else math.inf)
 
 
 def _pricer(graph: Graph, settings: SolverSettings, budget: Budget) -> Pricer | None:
@@ -60,9 +65,7 @@ def _pricer(graph: Graph, settings: SolverSettings, budget: Budget) -> Pricer | 
 def _search(
     graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress
 ) -> tuple[Solution, list[Sortie]]:
-    time_limit = None
-    if settings.time_limit:
-        time_limit = max(min(budget.time_left_s, _SEARCH_S_PER_BLOCK * len(graph.block_ids)), 0.01)
+    time_limit = max(budget.time_left_s, 0.01) if settings.time_limit else None
     found, pool = search_with_pool(graph, settings.model_copy(update={"time_limit": time_limit}), progress)
     budget.clock.interrupted |= found.interrupted
     return found, pool
