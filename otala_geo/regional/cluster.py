@@ -36,7 +36,8 @@ def connected(address: str, log: Log) -> Iterator["Cluster"]:
             "--scheduler needs Dask. Install otala's `cluster` extra, or: pip install 'dask[distributed]'"
         ) from None
     # Dask logs a traceback for what we report in one line, and warns of inputs over 10 MB.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         try:
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
