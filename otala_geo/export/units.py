@@ -5,9 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from otala_geo.domain.plan import Plan
-
-_LITRES_PER_GALLON = 3.785411784
-_HECTARES_PER_ACRE = 0.40468564224
+from otala_geo.domain.units import HECTARES_PER_ACRE, KM_PER_MILE, LITRES_PER_GALLON, METRES_PER_FOOT
 
 
 class Unit(NamedTuple):
@@ -42,12 +40,12 @@ METRIC = Units(
     speed=Unit("km/h", "kmh", 1),
 )
 US = Units(
-    area=Unit("ac", "ac", _HECTARES_PER_ACRE),
-    volume=Unit("gal", "gal", _LITRES_PER_GALLON),
-    distance=Unit("mi", "mi", 1.609344),
-    width=Unit("ft", "ft", 0.3048),
-    rate=Unit("gal/ac", "gal_ac", _LITRES_PER_GALLON / _HECTARES_PER_ACRE),
-    speed=Unit("mph", "mph", 1.609344),
+    area=Unit("ac", "ac", HECTARES_PER_ACRE),
+    volume=Unit("gal", "gal", LITRES_PER_GALLON),
+    distance=Unit("mi", "mi", KM_PER_MILE),
+    width=Unit("ft", "ft", METRES_PER_FOOT),
+    rate=Unit("gal/ac", "gal_ac", LITRES_PER_GALLON / HECTARES_PER_ACRE),
+    speed=Unit("mph", "mph", KM_PER_MILE),
 )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from otala_geo.domain.units import HECTARES_PER_ACRE, LITRES_PER_GALLON
 from otala_geo.errors import InputError
 from otala_geo.ingest.attributes import require_attribute
 from otala_geo.ingest.findings import Findings, counted, listed, quoted, refuse_rows
@@ -17,7 +18,6 @@ from otala_geo.ingest.limits import MAX_RATE_L_HA
 from otala_geo.ingest.parcels import ParcelRecords
 from otala_geo.ingest.tables.numbers import CellError, decimal_marks, is_blank, parse_number
 from otala_geo.ingest.tables.table import as_text, cells_of
-from otala_geo.ingest.units import HECTARES_PER_ACRE, LITRES_PER_GALLON
 from otala_geo.settings import Settings
 
 L_HA_PER_UNIT = {"l/ha": 1.0, "gal/ac": LITRES_PER_GALLON / HECTARES_PER_ACRE}

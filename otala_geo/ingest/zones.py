@@ -12,6 +12,7 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
+from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.buffers import covering_buffer
 from otala_geo.ingest.crs import WGS84, move_shapes, note_unknown_datum, place_text, resolve_crs
@@ -23,7 +24,6 @@ from otala_geo.ingest.surroundings import Surroundings
 from otala_geo.ingest.tables.columns import Column, key
 from otala_geo.ingest.tables.numbers import CellError
 from otala_geo.ingest.tables.table import Table, frame_table, read_table
-from otala_geo.ingest.units import METRES_PER_FOOT
 from otala_geo.ingest.vector.choice import is_osm_output, named_layers
 from otala_geo.ingest.vector.formats import is_table, open_layers
 from otala_geo.ingest.vector.layer import Features, Selection

@@ -17,7 +17,7 @@ from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.search import search
 
-_TRIAL_ITERATIONS = 3000
+_TRIAL_ITERATIONS_A_BLOCK = 30
 _FILLS = (1.0, 0.25)  # the share of a hopper that a block may take
 
 
@@ -68,7 +68,8 @@ def _missed_l(network: Network, progress: Progress) -> float:
     missed = ~flyable
     if flyable.any() and np.isfinite([fleet.max_sorties, fleet.max_hours]).any():
         with progress.stage("Trying the blocks on the fleet"):
-            trial = SolverSettings(iterations=_TRIAL_ITERATIONS, seed=scene.settings.seed, threads=1)
+            iterations = _TRIAL_ITERATIONS_A_BLOCK * max(len(flyable), 100)
+            trial = SolverSettings(iterations=iterations, seed=scene.settings.seed, threads=1)
             solution = search(network.graph, trial, progress)
         if solution.interrupted:
             raise KeyboardInterrupt
