@@ -6,8 +6,6 @@ Each row adds one lever to the row above. Every plan passes otala's own check.
 """
 
 import argparse
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -16,7 +14,7 @@ import pyproj
 import shapely
 
 import otala_geo
-from benchmarks.regions import REGIONS, audited, job
+from benchmarks.regions import REGIONS, audited_plan, job
 
 _PLAIN = {"pattern": "back-and-forth", "join_gap": 0}
 LEVERS: dict[str, dict[str, Any]] = {
@@ -58,8 +56,7 @@ def main() -> None:
                 flush=True,
             )
             if arguments.audit:
-                with tempfile.TemporaryDirectory() as scratch:
-                    print(audited(otala_geo.write_plan(plan, Path(scratch) / "plan.gpkg"), inputs["fleet"]))
+                print(audited_plan(plan, region))
 
 
 if __name__ == "__main__":

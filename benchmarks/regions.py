@@ -3,8 +3,11 @@
 import json
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
+
+import otala_geo
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _PARCELS = {"bahia": "parcels.shp", "carolina": "parcels.zip", "waterland": "parcels.shp"}
@@ -29,3 +32,8 @@ def audited(plan_file: Path, fleet_file: Path) -> dict[str, float]:
     if audit.returncode:
         sys.exit(f"{plan_file} fails the audit:\n{audit.stdout}{audit.stderr}")
     return json.loads(audit.stdout)
+
+
+def audited_plan(plan: "otala_geo.Plan", region: str) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        return audited(otala_geo.write_plan(plan, Path(scratch) / "plan.gpkg"), job(region)["fleet"])

@@ -1,17 +1,13 @@
 """Plans Bahia with and without a river across its fields and a concave town between its two clusters.
 
-    python -m benchmarks.zones [--data ../shared] [--repeats 3] [--picture zones.png]
+    python -m benchmarks.zones [--repeats 3] [--picture zones.png]
 
 The times are the medians of alternating runs of `otala_geo.plan`, after one run of each that compiles.
-Coverage and faults are the independent auditor's.
+Each plan must pass the independent audit, which also gives the coverage.
 """
 
 import argparse
-import json
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -21,7 +17,7 @@ import numpy as np
 import shapely
 
 import otala_geo
-from otala_geo.domain.plan import Plan
+from benchmarks.regions import audited_plan, job
 from otala_geo.export.picture import draw_map
 
 UTM_23_SOUTH = 32723
@@ -46,50 +42,31 @@ def river_and_town() -> dict[str, Any]:
     }
 
 
-def plan_bahia(shared: Path, **options: Any) -> Plan:
-    data = shared / "data" / "bahia"
-    return otala_geo.plan(
-        data / "parcels.shp", data / "airfields.csv", data / "fleet.csv", rate=10, **options
-    )
-
-
-def audit_bahia(shared: Path, plan: Plan) -> dict[str, float]:
-    """The auditor's figures; `faults` counts what it objects to."""
-    with tempfile.TemporaryDirectory() as scratch:
-        path = otala_geo.write_plan(plan, Path(scratch) / "plan.gpkg")
-        command = [sys.executable, shared / "tools" / "audit_plan.py", path, shared / "data/bahia/fleet.csv"]
-        *faults, figures = subprocess.run(command, stdout=subprocess.PIPE, text=True).stdout.splitlines()
-    for fault in faults:
-        print(fault, file=sys.stderr)
-    return json.loads(figures)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--picture", type=Path, help="where to draw the plan with zones")
     arguments = parser.parse_args()
 
     jobs = {"none": {}, "river and town": river_and_town()}
-    plans = {name: plan_bahia(arguments.data, **options) for name, options in jobs.items()}
+    plans = {name: otala_geo.plan(**job("bahia"), **options) for name, options in jobs.items()}
     times: dict[str, list[tuple[float, float]]] = {name: [] for name in jobs}
     for _ in range(arguments.repeats):
         for name, options in jobs.items():
             wall, cpu = time.perf_counter(), time.process_time()
-            plan_bahia(arguments.data, **options)
+            otala_geo.plan(**job("bahia"), **options)
             times[name].append((time.perf_counter() - wall, time.process_time() - cpu))
 
-    print("| zones | seconds | CPU seconds | cost | ferry km | coverage | parcels treated | faults |")
-    print("|---|---|---|---|---|---|---|---|")
+    print("| zones | seconds | CPU seconds | cost | ferry km | coverage | parcels treated |")
+    print("|---" * 7 + "|")
     medians = {
         name: [statistics.median(run) for run in zip(*runs, strict=True)] for name, runs in times.items()
     }
     for name, plan in plans.items():
-        audit, (wall, cpu) = audit_bahia(arguments.data, plan), medians[name]
+        audit, (wall, cpu) = audited_plan(plan, "bahia"), medians[name]
         print(
             f"| {name} | {wall:.1f} | {cpu:.1f} | {plan.cost:,.0f} | {plan.summary['ferry_km']:,.0f} "
-            f"| {audit['coverage']:.4f} | {audit['treated']} | {audit['faults']} |"
+            f"| {audit['coverage']:.4f} | {audit['treated']} |"
         )
     wall, cpu = np.divide(medians["river and town"], medians["none"])
     print(f"\nWith zones it takes {wall:.2f} times as long ({cpu:.2f} times the CPU time).")
