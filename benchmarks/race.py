@@ -1,6 +1,6 @@
 """Races the search against PyVRP and OR-Tools routing, one thread each, and audits every solution.
 
-    python -m benchmarks.race [--seconds 60] [--seeds 3] [--plot race.png] [INSTANCE ...]
+    python -m benchmarks.race [--seconds 60] [--seeds 0,1,2] [--plot race.png] [INSTANCE ...]
 
 Needs the `benchmarks` extra. The peers are handed the airfields and the basing of our best run at a tenth
 of their time. Annealing plans its whole run, so each of our points is a run with that time limit.
@@ -20,7 +20,7 @@ from benchmarks.peers import with_ortools, with_pyvrp
 from benchmarks.peers.model import Result, model_of
 
 INSTANCES = ("real/carolina-245", "real/bahia-245", "real/waterland-1000")
-OUR_SHARES = (1 / 60, 1 / 20, 1 / 10, 1 / 4)  # of the peers' time
+OUR_SHARES = (1 / 60, 1 / 20, 1 / 10, 1 / 5)  # of the peers' time
 COMPARED = 1 / 10
 
 
@@ -32,7 +32,7 @@ class Heat:
     peer_costs: dict[str, list[float]]
 
 
-def run(instance: Instance, seconds: float, seeds: range) -> Heat:
+def run(instance: Instance, seconds: float, seeds: list[int]) -> Heat:
     ours = {share: [instance.searched(share * seconds, seed)[0] for seed in seeds] for share in OUR_SHARES}
     model = model_of(instance.graph, min(ours[COMPARED], key=lambda solution: solution.cost))
     peers = {
@@ -91,7 +91,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("instances", nargs="*", default=INSTANCES)
     parser.add_argument("--seconds", type=float, default=60, help="the peers' time limit")
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=lambda text: [int(seed) for seed in text.split(",")], default="0,1,2")
     parser.add_argument("--plot", type=Path, default=Path("race.png"))
     parser.add_argument("--shared", type=Path, default=SHARED, help="the folder with data/ and tools/")
     options = parser.parse_args()
@@ -100,7 +100,7 @@ def main() -> None:
     )
     heats = []
     for name in options.instances:
-        heats.append(run(Instance(options.shared, name), options.seconds, range(options.seeds)))
+        heats.append(run(Instance(options.shared, name), options.seconds, options.seeds))
         print("\n".join(rows(heats[-1], options.seconds)), flush=True)
     plot(heats, options.seconds, options.plot)
     print(f"\nCost against time: {options.plot}")

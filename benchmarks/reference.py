@@ -1,6 +1,6 @@
 """Compares the search, on one thread, with the best known costs, and audits every solution.
 
-    python -m benchmarks.reference [--seeds 3] [--seconds S] [PART_OF_A_NAME ...]
+    python -m benchmarks.reference [--seeds 0,1,2] [--seconds S] [PART_OF_A_NAME ...]
 
 By default an instance gets 30 s if its cost is the best published, and 60 s if it is the best found.
 """
@@ -19,7 +19,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=[""])
     parser.add_argument("--seconds", type=float)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=lambda text: [int(seed) for seed in text.split(",")], default="0,1,2")
     parser.add_argument("--shared", type=Path, default=SHARED, help="the folder with data/ and tools/")
     options = parser.parse_args()
     print(
@@ -31,9 +31,7 @@ def main() -> None:
         if row["kind"] not in SECONDS or not any(part in name for part in options.parts):
             continue
         instance = Instance(options.shared, name)
-        runs = [
-            instance.searched(options.seconds or SECONDS[row["kind"]], seed) for seed in range(options.seeds)
-        ]
+        runs = [instance.searched(options.seconds or SECONDS[row["kind"]], seed) for seed in options.seeds]
         costs = [round(instance.audited_cost(solution), 2) for solution, _ in runs]
         families[name.split("-")[0] if name.startswith("public") else row["kind"]].append(
             mean(costs) / known - 1

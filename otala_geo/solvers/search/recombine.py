@@ -19,9 +19,9 @@ from otala_geo.solvers.units import pack_units
 
 _PRICED_AT_ONCE = 500
 _MOST_PRICINGS = 25
-_STEPS_PER_ENTRY = 4  # of the MIP's matrix: what solving it takes, in steps of the search
-_STEPS_PER_NODE = 2000
-_MOST_ENTRIES = 60_000
+_STEPS_PER_ENTRY = 10  # of the MIP's matrix: what solving it takes, in steps of the search
+_STEPS_PER_NODE = 5000
+_MOST_ENTRIES = 25_000
 # No node limit holds back restarts, strong branching and these heuristics, which seldom gain here.
 _QUICK = {"mip_pscost_minreliable": 0, "mip_allow_restart": False} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")

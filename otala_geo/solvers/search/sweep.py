@@ -1,4 +1,4 @@
-"""Works through a large problem region by region, so that a step costs the same at any size."""
+"""Works through a problem region by region: to anneal a large one, and to refine any."""
 
 import math
 
@@ -15,6 +15,11 @@ _FEWEST_REGION_BLOCKS = 150  # regions get down to this to keep every thread bus
 _BUILT_AT_ONCE = 1000
 _STEPS_PER_BLOCK = 25  # in one sweep, at least
 _MOST_SWEEPS = 60
+_REFINING = Cooling(0.2, 0.012)
+_REFINING_STEPS_PER_BLOCK = 100
+_FEWEST_REFINING_STEPS = 5000  # in one sweep: fewer do not repay setting it up
+_REFINED_BLOCKS = (25, 70)
+_FEWEST_REFINED_SORTIES = 4
 
 
 def build(tables: Tables, crew: Crew, layout: Bools, effort: Effort) -> Roster:
@@ -42,6 +47,23 @@ def anneal_by_regions(
         roster = _sweep(tables, crew, roster, layout, stage, effort.take(1 / (sweeps - sweep)), regions)
         best = min(best, roster, key=lambda found: rank(tables, found))
     return best
+
+
+def refine(tables: Tables, crew: Crew, roster: Roster, layout: Bools, effort: Effort) -> Roster:
+    """Solve a few sorties at a time afresh. That keeps each stroke of luck, which one long cooling cannot."""
+    blocks = int(tables.hopeful.sum())
+    sweep_steps = max(_REFINING_STEPS_PER_BLOCK * blocks / crew.size, _FEWEST_REFINING_STEPS)
+    for sweeps_left in range(math.ceil(effort.expected_steps / sweep_steps), 0, -1):
+        if effort.is_over:
+            break
+        count = min(
+            blocks / crew.rng.uniform(*_REFINED_BLOCKS), len(roster.sorties) / _FEWEST_REFINED_SORTIES
+        )
+        found = _sweep(
+            tables, crew, roster, layout, _REFINING, effort.take(1 / sweeps_left), max(round(count), 1)
+        )
+        roster = min(found, roster, key=lambda either: rank(tables, either))
+    return roster
 
 
 def _sweep(
