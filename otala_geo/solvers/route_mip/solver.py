@@ -16,7 +16,6 @@ from otala_geo.solvers.route_mip.integer import choose_cheapest, choose_most
 from otala_geo.solvers.route_mip.network import fits_in_memory, networks_of
 from otala_geo.solvers.route_mip.pricing import Pricer
 from otala_geo.solvers.route_mip.tree import Tree
-from otala_geo.solvers.search import search_with_pool
 from otala_geo.solvers.simple_bound import simple_bound
 from otala_geo.solvers.solution import Solution, Sortie, solution_of
 
@@ -65,6 +64,9 @@ def _pricer(graph: Graph, settings: SolverSettings, budget: Budget) -> Pricer | 
 def _search(
     graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress
 ) -> tuple[Solution, list[Sortie]]:
+    # Imported late: loading it takes longer than proving a small graph's optimum.
+    from otala_geo.solvers.search import search_with_pool
+
     time_limit = max(budget.time_left_s, 0.01) if settings.time_limit else None
     found, pool = search_with_pool(graph, settings.model_copy(update={"time_limit": time_limit}), progress)
     budget.clock.interrupted |= found.interrupted

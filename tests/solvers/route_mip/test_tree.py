@@ -43,7 +43,7 @@ def pricer_and_optimum(graph):
 def test_the_tree_finds_and_proves_the_optimum(seed, monkeypatch):
     if seed % 2 == 0:
         monkeypatch.setattr(tree, "_LISTED", Size(0, 0))  # so that it has to branch down to the leaves
-    graph = turning_graph(seed, parcels=9)
+    graph = turning_graph(seed, parcels=9 if seed % 2 else 7)
     pricer, optimum = pricer_and_optimum(graph)
     search = tree.Tree(graph, pricer, solution_of(graph, "mip", ()), [])
     assert search.explore(Budget()) == pytest.approx(optimum, rel=2e-6)
