@@ -29,9 +29,9 @@ class Area:
     patch: Patch
     ways: tuple[list[Way], ...]
 
-    def wet_m2(self) -> Floats:
-        """The most of each polygon that a type wets."""
-        wet_m2 = [ways[0].layout.wet_m2.sum(axis=0) for ways in self.ways if ways]
+    def wet_m2(self, kinds: Ints) -> Floats:
+        """The most of each polygon that one of the types wets."""
+        wet_m2 = [self.ways[kind][0].layout.wet_m2.sum(axis=0) for kind in kinds if self.ways[kind]]
         return np.max([np.zeros(len(self.patch.parcels)), *wet_m2], axis=0)
 
 
@@ -46,7 +46,7 @@ def areas_of(pieces: Pieces, bases: Bases, join_gap_m: float, progress: Progress
         progress.advance(done / len(groups))
         members = np.array(sorted(group))
         area = _surveyed(pieces, members, need_m2)
-        worse_off = _worse_off(area, pieces, members, need_m2)
+        worse_off = _worse_off(area, pieces, members, need_m2, bases)
         if worse_off:
             groups += [frozenset([piece]) for piece in worse_off] + joining.connected(group - set(worse_off))
         else:
@@ -67,13 +67,15 @@ def _surveyed(pieces: Pieces, members: Ints, need_m2: Floats) -> Area:
     )
 
 
-def _worse_off(area: Area, pieces: Pieces, members: Ints, need_m2: Floats) -> list[int]:
+def _worse_off(area: Area, pieces: Pieces, members: Ints, need_m2: Floats, bases: Bases) -> list[int]:
     """The members that shared lines leave short of their need, and drier than lines of their own would."""
     if len(members) == 1:
         return []
-    wet_m2, worse = area.wet_m2(), []
+    parcel = area.patch.parcels[0]
+    kinds = np.union1d(np.flatnonzero(bases.serves[:, parcel]), bases.lead[parcel])
+    wet_m2, worse = area.wet_m2(kinds), []
     for index in np.flatnonzero(wet_m2 < area.patch.need_m2):
-        alone_m2 = _surveyed(pieces, members[[index]], need_m2).wet_m2()[0]
+        alone_m2 = _surveyed(pieces, members[[index]], need_m2).wet_m2(kinds)[0]
         if alone_m2 >= area.patch.need_m2[index] or wet_m2[index] < _AS_WET * alone_m2:
             worse.append(int(members[index]))
     return worse

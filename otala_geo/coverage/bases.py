@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from otala_geo.coverage.patch import Patch
 from otala_geo.coverage.scene import Scene
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Floats, Ints
@@ -18,10 +19,10 @@ class Bases:
     def __init__(self, scene: Scene) -> None:
         airfields = scene.site.airfields
         self._xy = shapely.get_coordinates(airfields.geometry.to_numpy())
-        self._centre_xy = np.nan_to_num(scene.centre_xy)
+        centre_xy = np.nan_to_num(scene.centre_xy)
         self._usable = np.array([[a.may_use(name) for name in airfields["airfield_id"]] for a in scene.fleet])
         self._usable[:, scene.keep_out.query(airfields.geometry.to_numpy(), "intersects")[0]] = False
-        apart_m = np.hypot(*(self._centre_xy[:, None, axis] - self._xy[:, axis] for axis in (0, 1)))
+        apart_m = np.hypot(*(centre_xy[:, None, axis] - self._xy[:, axis] for axis in (0, 1)))
         parcels = np.arange(len(apart_m))
         self._base = np.zeros((len(scene.fleet), len(parcels)), dtype=np.int64)
         self.ferry_m = np.zeros(self._base.shape)  # there and back
@@ -43,10 +44,11 @@ class Bases:
             cost[kind] = np.where(scene.allowed[:, kind], costs[parcels, self._base[kind]], np.inf)
         self.lead: Ints = _cheapest_overall(cost)
 
-    def candidates(self, kind: int, parcel: int) -> Floats:
+    def candidates(self, kind: int, patch: Patch) -> Floats:
         """Poses at the expected base, then at the nearest other airfields that the type may use."""
-        nearest = np.argsort(np.hypot(*(self._xy - self._centre_xy[parcel]).T), kind="stable")
-        base = self._base[kind, parcel]
+        middle_xy = shapely.total_bounds(patch.polygons).reshape(2, 2).mean(axis=0)
+        nearest = np.argsort(np.hypot(*(self._xy - middle_xy).T), kind="stable")
+        base = self._base[kind, patch.parcels[0]]
         airfields = np.r_[base, nearest[nearest != base]]
         xy = self._xy[airfields[self._usable[kind, airfields]][: 1 + _OTHERS_TRIED]]
         return np.column_stack([xy, np.full(len(xy), np.nan)])

@@ -4,15 +4,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from otala_geo.coverage.areas import Area, wet_enough
 from otala_geo.coverage.bases import Bases, sorties_needed
 from otala_geo.coverage.budget import Budget
 from otala_geo.coverage.cuts import Strip, in_columns
-from otala_geo.coverage.loads import Limits, Tally, columns_needed
+from otala_geo.coverage.loads import Limits, Tally, columns_needed, shortest_pass_m
 from otala_geo.coverage.patch import Patch
 from otala_geo.coverage.scene import Scene
 from otala_geo.coverage.ways import Way
+from otala_geo.domain.arrays import Ints
 
 _ROUNDING = 1 - 1e-9
 
@@ -89,7 +91,7 @@ class Cutter:
         return Limits(load_m2 * _ROUNDING, aircraft.range_km * 1000 * _ROUNDING)
 
     def _tally(self, patch: Patch, way: Way, kind: int) -> Tally:
-        airfields = self._bases.candidates(kind, patch.parcels[0])
+        airfields = self._bases.candidates(kind, patch)
         return Tally(way, self._scene.airspace[kind], airfields, self._limits(patch, kind).range_m)
 
     def _fits(self, patch: Patch, way: Way, kind: int) -> bool:
@@ -100,8 +102,10 @@ class Cutter:
 
     def _in_strips(self, patch: Patch, way: Way, offer: _Offer, offers: list[_Offer]) -> list[Area]:
         """Strips of one load each. Passes that are too long for that are first cut across."""
-        kind, radius_m = offer.kind, self._scene.flying[offer.kind].radius_m
-        count = columns_needed(way, self._limits(patch, kind), offer.ferry_m, radius_m)
+        kind, extent_m = offer.kind, float(np.ptp(patch.extent(way.layout.heading)[0]))
+        count = columns_needed(
+            way, extent_m, self._limits(patch, kind), offer.ferry_m, self._scene.flying[kind]
+        )
         columns = in_columns(self._scene, patch, way, kind, count) if count > 1 else [(patch, way)]
         return [block for part, own in columns for block in self._loads(part, own, offer, offers)]
 
@@ -134,9 +138,34 @@ class Cutter:
             else:
                 stranded.append(first)
             first += max(count, 1)
-        if stranded:
-            blocks.append(Strip(self._scene, patch, way, np.array(stranded)).block(kind, kinds))
-        return blocks
+        return blocks + (self._rescued(patch, way, np.array(stranded), offer, offers) if stranded else [])
+
+    def _rescued(
+        self, patch: Patch, way: Way, steps: Ints, offer: _Offer, offers: list[_Offer]
+    ) -> list[Area]:
+        """Passes that no sortie could take: from another airfield, or in halves, or by a later type."""
+        kind, strip = offer.kind, Strip(self._scene, patch, way, steps)
+        if len(steps) < len(way.order.runs):
+            if ways := strip.ways_of(kind):
+                return self._loads(strip.patch, ways[0], offer, offers)
+        elif self._worth_halving(patch, way, kind):
+            halves = in_columns(self._scene, patch, way, kind, 2)
+            return [block for part, own in halves for block in self._loads(part, own, offer, offers)]
+        for later in offers[offers.index(offer) + 1 :]:
+            if ways := strip.ways_of(later.kind):
+                return self._in_strips(strip.patch, ways[0], later, offers[offers.index(later) :])
+        return [strip.block(kind, [other.kind for other in offers])]
+
+    def _worth_halving(self, patch: Patch, way: Way, kind: int) -> bool:
+        """Whether the passes are long, and their nearest ground within reach."""
+        shortest_m = shortest_pass_m(self._scene.flying[kind])
+        airfields = shapely.points(self._bases.candidates(kind, patch)[:, :2])
+        ferry_m = 2 * shapely.distance(patch.polygons[:, None], airfields).min()
+        return bool(
+            np.ptp(patch.extent(way.layout.heading)[0]) >= 2 * shortest_m
+            and ferry_m + 2 * shortest_m < self._limits(patch, kind).range_m
+            and self._tally(patch, way, kind).connected
+        )
 
     def _next_in_line(self, offers: list[_Offer]) -> _Offer | None:
         return next((offer for offer in offers if self._left(offer) >= self._fill), None)

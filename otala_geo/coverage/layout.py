@@ -1,6 +1,6 @@
 """The passes over some ground in one direction, before any order is put on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -47,6 +47,7 @@ class Layout:
     stretches: Stretches
     wet_m2: Floats  # (passes, polygons of the patch)
     ground_per_wet: float  # a treated patch is loaded for all its ground, not only for the wet part
+    cramped: bool = False  # passes gave up ground for room to turn
 
     @cached_property
     def passes(self) -> Passes:
@@ -68,7 +69,8 @@ class Layout:
         run, parcel, low, high = self.stretches
         low = np.maximum(low, low_u[run])
         high = np.minimum(high, high_u[run])
-        return self._with(Stretches(run, parcel, low, high), high - low >= _SHORTEST_M)
+        layout = self._with(Stretches(run, parcel, low, high), high - low >= _SHORTEST_M)
+        return replace(layout, cramped=self.cramped or layout.spray_m.sum() < 0.99 * self.spray_m.sum())
 
     def only(self, runs: Ints) -> Self:
         return self._with(self.stretches, np.isin(self.stretches.run, runs))
@@ -87,10 +89,8 @@ class Layout:
         """The least and greatest v of each strip of adjoining swaths."""
         v = np.unique(self.v)
         ends = np.flatnonzero(np.diff(v) > self.swath_m + 1e-3)
-        return (
-            np.column_stack([v[np.r_[0, ends + 1]], v[np.r_[ends, -1]]])
-            + np.array([-0.5, 0.5]) * self.swath_m
-        )
+        half_m = self.swath_m / 2
+        return np.column_stack([v[np.r_[0, ends + 1]] - half_m, v[np.r_[ends, -1]] + half_m])
 
     def _with(self, stretches: Stretches, kept: Bools) -> Self:
         runs, run = np.unique(stretches.run[kept], return_inverse=True)
@@ -100,9 +100,7 @@ class Layout:
         """A layout of parts of the passes `runs`. Their wet area is taken to shrink with their length."""
         share = stretches.length_m(len(runs)) / self.spray_m[runs]
         wet_m2 = self.wet_m2[runs] * share[:, None]
-        return type(self)(
-            self.heading, self.swath_m, self.v[runs], side, stretches, wet_m2, self.ground_per_wet
-        )
+        return replace(self, v=self.v[runs], side=side, stretches=stretches, wet_m2=wet_m2)
 
 
 def lay_out(patch: Patch, heading: float, lines: Floats, swath_m: float, edge: Edge) -> Layout:

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otala_geo.coverage.patterns import Flying
 from otala_geo.coverage.ways import Way
 from otala_geo.domain.arrays import Floats
 from otala_geo.flight.airspace import Airspace
+
+_FEW_SWATHS = 4
 
 
 class Limits(NamedTuple):
@@ -37,6 +40,7 @@ class Tally:
                 reached, self._out_m, self._home_m = count, out_m, home_m
             if reached == len(runs):
                 break
+        self.connected = bool(np.isfinite(self._out_m + self._home_m).any())  # at any range
 
     def passes_that_fit(self, first: int, limits: Limits) -> int:
         """How many passes from the `first` on make one sortie; 0 if that one cannot be flown."""
@@ -73,15 +77,19 @@ class Tally:
         return self._out_m[first] + self._end_m[last] - self._start_m[first] + self._home_m[last]
 
 
-def columns_needed(way: Way, limits: Limits, ferry_m: float, radius_m: float) -> int:
-    """Into how many lengths the passes must be cut for a sortie to fly at least out and back."""
+def shortest_pass_m(flying: Flying) -> float:
+    """Passes shorter than their turns, or than a few swaths, would be no way to treat a field."""
+    return max(_FEW_SWATHS * flying.swath_m, 2 * flying.radius_m)
+
+
+def columns_needed(way: Way, extent_m: float, limits: Limits, ferry_m: float, flying: Flying) -> int:
+    """Into how many lengths a patch of this extent must be cut for a sortie to fly out and back over it."""
     layout = way.layout
-    longest_m = float((layout.passes.high_u - layout.passes.low_u).max())
-    by_load = layout.spray_m.max() * layout.swath_m * layout.ground_per_wet / limits.load_m2
-    spare_m = limits.range_m - ferry_m - 4 * math.pi * radius_m
-    by_range = longest_m / spare_m if spare_m > 0 else 0.0
-    if max(by_load, by_range) <= 0.5:
-        return 1
-    # Passes shorter than their turns, or than a few swaths, would be no way to treat a field.
-    most = longest_m // max(4 * layout.swath_m, 2 * radius_m * (by_range > by_load))
-    return max(1, int(min(math.ceil(4 * max(by_load, by_range)), most)))
+    by_load_m = limits.load_m2 / (layout.swath_m * layout.ground_per_wet)
+    by_range_m = limits.range_m - ferry_m - 4 * math.pi * flying.radius_m
+    column_m = extent_m
+    if 2 * layout.spray_m.max() > by_load_m:
+        column_m = max(by_load_m / 4, _FEW_SWATHS * flying.swath_m)
+    if 0 < by_range_m < 2 * (layout.passes.high_u - layout.passes.low_u).max():
+        column_m = min(column_m, max(by_range_m / 4, shortest_pass_m(flying)))
+    return math.ceil(extent_m / column_m)

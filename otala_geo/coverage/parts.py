@@ -22,13 +22,14 @@ _KERF_M = 0.001
 
 
 def whole_pieces(scene: Scene) -> Pieces:
-    """Each parcel's polygons, less crumbs too small to be worth a pass or to count in its coverage."""
+    """Each parcel's polygons, less crumbs too small to be worth a pass, unless all must be covered."""
     polygons, parcels = polygons_in(scene.targets)
     area_m2 = shapely.area(polygons)
     crumb = area_m2 < min(flying.swath_m for flying in scene.flying) ** 2
     crumbs_m2 = np.bincount(parcels, area_m2 * crumb, len(scene.targets))
     kept = ~crumb | (crumbs_m2 > _CRUMB_SHARE * shapely.area(scene.targets))[parcels]
     kept &= area_m2 > 1e-4 * shapely.area(scene.targets)[parcels] * crumb
+    kept |= scene.settings.edge == "cover"
     return Pieces(scene, polygons[kept], parcels[kept])
 
 

@@ -21,6 +21,7 @@ _DRY_PRICE = 3.0
 _SPILL_PRICE = 0.5
 _UNDER_NEED_PRICE = 20.0
 _DIFFERENT = math.radians(30)
+_SHORTENED_TRIED = 3  # layouts that had to give up ground for turns, before the wettest is taken
 _CLOSE_CALL = 1.03
 _ALIKE = math.sin(math.radians(4))
 _WET_ENOUGH = 0.995
@@ -46,11 +47,16 @@ class Survey:
         `headings` has rows of a heading and its estimated length.
         """
         layouts = self._ranked_layouts(headings[np.argsort(headings[:, 1], kind="stable")])
-        ways: list[Way] = []
-        while layouts and not ways:
-            ways = self.ways(layouts.pop(0))
-        if not ways:
+        found: list[list[Way]] = []
+        while layouts and len(found) < _SHORTENED_TRIED:
+            layout = layouts.pop(0)
+            if ways := self.ways(layout):
+                found.append(ways)
+                if ways[0].layout is layout:
+                    break
+        if not found:
             return []
+        ways = max(found, key=lambda ways: ways[0].layout.wet_m2.sum())
         first = ways[0].layout
         for layout in layouts:
             if _different(layout.heading, first.heading):
@@ -59,7 +65,10 @@ class Survey:
                 )
                 as_good = as_wet.all() and layout.wet_m2.sum() >= 0.998 * first.wet_m2.sum()
                 if as_good and layout.load_m2 <= 1.01 * first.load_m2:
-                    ways += [w for w in self.ways(layout) if w.length_m < ways[0].length_m + self._leeway_m()]
+                    longest_m = ways[0].length_m + self._leeway_m()
+                    ways += [
+                        way for way in self.ways(layout) if way.layout is layout and way.length_m < longest_m
+                    ]
                 break
         return ways
 
@@ -83,7 +92,10 @@ class Survey:
         both_ways = [known.runs] if upwind_v else [known.runs, known.runs[::-1]]
         orders = [Order(known.pattern, runs, backward) for runs in both_ways for backward in (0, 1)]
         followed, _ = measured(layout, orders, self._flying.run_in_m, self._airspace)
-        return distinct([way for way in ways if way.layout is layout] + followed)
+        best = distinct([way for way in ways if way.layout is layout] + followed)
+        # The strip was cut to fit the range in the known order, so a shorter one must not displace it.
+        ends = {way.ends() for way in best}
+        return best + [way for way in followed[:2] if math.isfinite(way.length_m) and way.ends() not in ends]
 
     def _ranked_layouts(self, headings: Floats) -> list[Layout]:
         flying_price = headings[0, 1] / self._patch.area_m2.sum()

@@ -10,9 +10,9 @@ from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import TREATED_COVERAGE
 from otala_geo.planning.check.passes import swaths_of
 from otala_geo.planning.check.wet import wet_share
+from otala_geo.planning.reasons import FROM_THE_GROUND, NO_ROOM
 
 _SHARED_M2 = 0.01
-_FROM_THE_GROUND = "or treat it from the ground."
 
 
 def parcels_layer(scene: Scene, passes: gpd.GeoDataFrame, reasons: dict[int, str]) -> gpd.GeoDataFrame:
@@ -29,7 +29,7 @@ def parcels_layer(scene: Scene, passes: gpd.GeoDataFrame, reasons: dict[int, str
     )
     reason = skip_reason
     for parcel in np.flatnonzero(~skipped & (status != "treated")).tolist():
-        reason[parcel] = reasons.get(parcel) or _why_dry(scene, parcel)
+        reason[parcel] = reasons.get(parcel) or _why_dry(scene, parcel, status[parcel])
     own = {
         "parcel_id": source["parcel_id"],
         "status": status,
@@ -61,16 +61,16 @@ def _coverage(scene: Scene, outside_zones: np.ndarray, passes: gpd.GeoDataFrame)
     return np.clip(np.divide(wet_m2, whole_m2, out=np.zeros_like(wet_m2), where=whole_m2 > 0), 0, 1)
 
 
-def _why_dry(scene: Scene, parcel: int) -> str:
+def _why_dry(scene: Scene, parcel: int, status: str) -> str:
     """For a parcel whose passes, if it has any, are all flown."""
     ground = scene.site.parcels.geometry.to_numpy()[[parcel]]
-    widest_turn = max(scene.flying, key=lambda flying: flying.radius_m)
-    if scene.near_no_fly(ground, widest_turn)[0]:
-        return (
-            f"A no-fly zone leaves too little room to turn. Use a type that turns tighter, {_FROM_THE_GROUND}"
-        )
+    allowed = [flying for flying, may in zip(scene.flying, scene.allowed[parcel], strict=True) if may]
+    if status == "untreated" and all(
+        flying.radius_m and scene.near_no_fly(ground, flying)[0] for flying in allowed
+    ):
+        return NO_ROOM
     if scene.settings.edge == "inside":
         return "Whole swaths do not fit inside all of it. Use a narrower swath, or --edge centre."
     if len(scene.keep_dry_near(ground)):
-        return f"A swath over the dry part would touch a zone. Use a narrower swath, {_FROM_THE_GROUND}"
+        return f"A swath over the dry part would touch a zone. Use a narrower swath, {FROM_THE_GROUND}"
     return "Part of it overlaps a parcel that is not treated. See that parcel's reason."

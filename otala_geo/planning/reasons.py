@@ -11,14 +11,18 @@ from otala_geo.domain.aircraft import Aircraft
 from otala_geo.planning.network import Network
 from otala_geo.solvers.solution import Solution
 
+FROM_THE_GROUND = "or treat it from the ground."
+NO_ROOM = f"A no-fly zone leaves too little room to turn. Use a type that turns tighter, {FROM_THE_GROUND}"
 _AIRFIELDS_TRIED = 5
 
 
 def parcel_reasons(network: Network, solution: Solution) -> dict[int, str]:
-    """For each parcel with a block that has ways but is not flown."""
+    """For each parcel with a block that has ways but is not flown, or is not flown to its ends."""
     flyable = network.flyable()
+    flown = [way for sortie in solution.sorties for way in sortie.ways]
+    cramped = [int(network.graph.ways.block[way]) for way in flown if network.ways[way].layout.cramped]
     spare = [index for index in solution.untreated if flyable[index]]
-    texts = _fleet_reasons(network, solution, spare) if spare else {}
+    texts = dict.fromkeys(cramped, NO_ROOM) | (_fleet_reasons(network, solution, spare) if spare else {})
     # A cause that more aircraft would not cure goes last, and so wins.
     for index in solution.untreated:
         if not flyable[index] and any(network.blocks[index].ways):
@@ -67,7 +71,10 @@ def _why_unflyable(scene: Scene, block: Area) -> str:
     if math.isinf(over_km):
         return "No-fly zones cut it off from every airfield. Open a corridor, or add an airfield on its side."
     if over_km <= 0:
-        return f"Even a short pass takes more than the hopper of {aircraft.id}. Check the rate and hopper_l."
+        return (
+            f"Part of it could not be cut into sorties that fit the hopper and range of {aircraft.id}. "
+            "Check the rate, or add a larger type or a nearer airfield."
+        )
     return (
         f"Out of range by {math.ceil(over_km * 10) / 10:,.1f} km: a sortie of {aircraft.id} from "
         f"{airfield_id} takes {sortie_km:,.1f} km, and its range is {aircraft.range_km:,.1f} km. "

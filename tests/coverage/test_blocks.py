@@ -8,6 +8,8 @@ from otala_geo import InputError
 from tests.support.fields import AEROPLANE, DRONE, layer, planned, swaths, wet_share
 
 ONE_SORTIE = AEROPLANE | {"count": 1, "max_sorties": 1}
+SHORT_RANGE = DRONE | {"hopper_l": 40, "fuel_l": 0.75, "swath_m": 10}  # 3 km
+ACROSS = {"columns": {"rows": [0]}, "heading_field": "rows"}
 
 
 def test_a_field_is_cut_into_full_loads_that_meet_without_gap_or_overlap():
@@ -31,6 +33,31 @@ def test_passes_longer_than_a_load_are_cut_across():
     plan = planned([field], [DRONE | {"hopper_l": 10}])
     assert wet_share(plan, field) > 0.999
     assert len(plan.routes) <= 10
+
+
+def test_a_long_field_is_flown_from_a_pad_at_each_end():
+    assert planned([box(500, 0, 2700, 200)], [SHORT_RANGE], [(500, 100), (2700, 100)], **ACROSS).complete
+
+
+def test_a_longer_range_type_takes_the_far_side_of_a_field():
+    dear = SHORT_RANGE | {"id": "dear", "fuel_l": 30, "hourly_cost": 500}
+    plan = planned([box(500, 0, 2500, 300)], [SHORT_RANGE, dear], [(500, 150)], **ACROSS)
+    assert plan.complete
+    assert set(plan.routes["aircraft_id"]) == {"drone", "dear"}
+
+
+def test_passes_far_from_a_central_pad_are_halved_to_come_within_range():
+    assert planned([box(500, 0, 1900, 1400)], [SHORT_RANGE], [(1200, 700)], iterations=20).complete
+
+
+def test_slanted_passes_longer_than_a_load_are_cut_across():
+    slanted = {"columns": {"rows": [45]}, "heading_field": "rows", "rate": 50}
+    assert planned([box(0, 0, 1200, 200)], [DRONE | {"hopper_l": 10}], iterations=20, **slanted).complete
+
+
+def test_cover_takes_in_the_smallest_part():
+    crumb = box(1100, 0, 1115, 15)
+    assert wet_share(planned([box(0, 0, 1000, 400) | crumb], edge="cover"), crumb) > 0.99
 
 
 @pytest.mark.parametrize("small_swath_m", [20, 15])

@@ -149,6 +149,13 @@ def test_passes_that_must_head_at_a_no_fly_zone_end_a_turn_short_of_it():
     assert "too little room to turn" in plan.parcels["reason"][0]
 
 
+def test_a_no_fly_zone_nearby_is_not_blamed_for_what_a_ditch_leaves_dry():
+    field = box(0, 0, 1000, 50)
+    zones = {"no_spray": layer([field.buffer(10) - field]), "no_fly": layer([box(0, 700, 1000, 900)])}
+    plan = planned([field], columns={"rows": [90]}, heading_field="rows", **zones)
+    assert "narrower swath" in plan.parcels["reason"][0]
+
+
 @pytest.mark.parametrize("run_in_m", [0, 100])
 def test_a_large_field_round_a_no_fly_zone_is_flown_on_both_sides(run_in_m):
     village = shapely.Point(1500, 600).buffer(150)
