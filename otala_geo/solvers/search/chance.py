@@ -15,7 +15,7 @@ _HALF = np.uint64(32)
 def uniform(dials: Record) -> float:
     """In [0, 1), from the high bits of a linear congruential generator."""
     dials.random = dials.random * _MULTIPLIER + _INCREMENT
-    return np.int64(dials.random >> _SPARE_BITS) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(dials.random >> _SPARE_BITS) * 2.0**-53
 
 
 @inner

@@ -70,7 +70,7 @@ def _race(tables: Tables, crew: Crew, field: list[Entrant], effort: Effort, shar
     """Each heat takes `share` of the effort that is left, and halves the field at least."""
     luck = _LUCK
     while len(field) > 1:
-        results = []
+        results: list[Entrant] = []
         for wave, portion in crew.waves(field, effort.take(share)):
             if effort.is_over:
                 results += wave

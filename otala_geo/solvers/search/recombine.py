@@ -57,7 +57,7 @@ def recombine(tables: Tables, roster: Roster, pool: Roster, effort: Effort) -> R
     """A roster that treats the same blocks from the same airfields, and costs no more."""
     blocks = tables.graph.ways.block
     strange = np.bincount(pool.owners, ~np.isin(blocks[pool.ways], blocks[roster.ways]), len(pool.sorties))
-    opened = bases(tables, roster).any(axis=0)
+    opened = bases(tables, roster).sum(axis=0) > 0
     offered = Roster.joined([roster, pool.only((strange == 0) & opened[pool.sorties["airfield"]])])
     model = _model(tables, roster, offered)
     shortlist = _shortlist(model, effort)
@@ -97,7 +97,7 @@ def _model(tables: Tables, roster: Roster, offered: Roster) -> _Model:
         [np.bincount(base_of[one_per_unit], minlength=len(keys)), np.ones(len(roster.sorties))]
     )
     cost = np.concatenate([np.zeros(len(keys)), costs(tables, offered)])
-    return _Model(cost, sparse.block_array(rows, format="csc"), lower, upper, start)
+    return _Model(cost, sparse.block_array(rows, format="csc"), lower, upper, start.astype(float))
 
 
 def _shortlist(model: _Model, effort: Effort) -> Ints:
@@ -141,9 +141,8 @@ def _partition(model: _Model, columns: Ints, effort: Effort) -> Ints:
 
 def _new_highs(model: _Model, effort: Effort, **options: Any) -> highspy.Highs:
     highs = highspy.Highs()
-    for name, value in (
-        {"output_flag": False, "parallel": "off", "time_limit": effort.seconds} | options
-    ).items():
+    options |= {"output_flag": False, "parallel": "off", "time_limit": effort.seconds}
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     none = np.zeros(0, np.int32)
     highs.addRows(len(model.lower), model.lower, model.upper, 0, none, none, np.zeros(0))
