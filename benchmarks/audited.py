@@ -5,8 +5,9 @@ import json
 import runpy
 import time
 from functools import cached_property
-from pathlib import Path
+from typing import Any
 
+from benchmarks.shared import SHARED
 from otala_geo.graph.instance import read_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
@@ -14,28 +15,26 @@ from otala_geo.solvers.search import search
 from otala_geo.solvers.solution import Solution
 from otala_geo.solvers.solution_file import solution_document
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
-
-def references(shared: Path) -> list[dict[str, str]]:
-    with (shared / "data" / "instances" / "reference.csv").open(newline="") as file:
+def references() -> list[dict[str, str]]:
+    with (SHARED / "data" / "instances" / "reference.csv").open(newline="") as file:
         return list(csv.DictReader(file))
 
 
 class Instance:
-    def __init__(self, shared: Path, name: str) -> None:
+    def __init__(self, name: str) -> None:
         self.name = name
-        self._path = shared / "data" / "instances" / f"{name}.json"
-        self._audit = runpy.run_path(str(shared / "tools" / "audit_solution.py"))["audit"]
+        self._path = SHARED / "data" / "instances" / f"{name}.json"
+        self._audit = runpy.run_path(str(SHARED / "tools" / "audit_solution.py"))["audit"]
         self.graph = read_instance(self._path)
 
     @cached_property
-    def _document(self) -> object:
+    def document(self) -> dict[str, Any]:
         return json.loads(self._path.read_text("utf-8"))
 
     def audited_cost(self, solution: Solution) -> float:
         """The cost as the auditor works it out. Stops the benchmark if it finds a fault."""
-        cost, faults = self._audit(self._document, solution_document(self.graph, solution, 0.0))
+        cost, faults = self._audit(self.document, solution_document(self.graph, solution, 0.0))
         if faults:
             raise SystemExit(f"{solution.solver} on {self.name}: " + "; ".join(faults[:5]))
         return cost

@@ -15,7 +15,7 @@ from statistics import mean
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.audited import SHARED, Instance
+from benchmarks.audited import Instance
 from benchmarks.peers import with_ortools, with_pyvrp
 from benchmarks.peers.model import Result, model_of
 
@@ -93,14 +93,13 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60, help="the peers' time limit")
     parser.add_argument("--seeds", type=lambda text: [int(seed) for seed in text.split(",")], default="0,1,2")
     parser.add_argument("--plot", type=Path, default=Path("race.png"))
-    parser.add_argument("--shared", type=Path, default=SHARED, help="the folder with data/ and tools/")
     options = parser.parse_args()
     print(
         "| instance | solver | seconds | mean cost | against otala | each seed |\n|---|---|--:|--:|--:|---|"
     )
     heats = []
     for name in options.instances:
-        heats.append(run(Instance(options.shared, name), options.seconds, options.seeds))
+        heats.append(run(Instance(name), options.seconds, options.seeds))
         print("\n".join(rows(heats[-1], options.seconds)), flush=True)
     plot(heats, options.seconds, options.plot)
     print(f"\nCost against time: {options.plot}")

@@ -7,10 +7,9 @@ By default an instance gets 30 s if its cost is the best published, and 60 s if 
 
 import argparse
 from collections import defaultdict
-from pathlib import Path
 from statistics import mean
 
-from benchmarks.audited import SHARED, Instance, references
+from benchmarks.audited import Instance, references
 
 SECONDS = {"best published": 30.0, "best found": 60.0}
 
@@ -20,17 +19,16 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=[""])
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--seeds", type=lambda text: [int(seed) for seed in text.split(",")], default="0,1,2")
-    parser.add_argument("--shared", type=Path, default=SHARED, help="the folder with data/ and tools/")
     options = parser.parse_args()
     print(
         "| instance | known | mean cost | mean gap | worst gap | longest run, s |\n|---|--:|--:|--:|--:|--:|"
     )
     families = defaultdict(list)
-    for row in references(options.shared):
+    for row in references():
         name, known = row["instance"], float(row["cost"])
         if row["kind"] not in SECONDS or not any(part in name for part in options.parts):
             continue
-        instance = Instance(options.shared, name)
+        instance = Instance(name)
         runs = [instance.searched(options.seconds or SECONDS[row["kind"]], seed) for seed in options.seeds]
         costs = [round(instance.audited_cost(solution), 2) for solution, _ in runs]
         families[name.split("-")[0] if name.startswith("public") else row["kind"]].append(

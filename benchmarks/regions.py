@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import otala_geo
+from benchmarks.shared import SHARED
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 _PARCELS = {"bahia": "parcels.shp", "carolina": "parcels.zip", "waterland": "parcels.shp"}
 REGIONS = tuple(_PARCELS)
 

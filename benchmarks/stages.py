@@ -8,7 +8,6 @@ that compiles; its total is the process's whole life. Memory is the peak up to t
 
 import argparse
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -19,6 +18,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from benchmarks.memory import peak_mb
 from benchmarks.regions import REGIONS, audited, job
 from otala_geo.progress import Progress
 
@@ -36,8 +36,7 @@ class Stopwatch(Progress):
         started = time.perf_counter()
         yield
         self.seconds[name] = self.seconds.get(name, 0) + time.perf_counter() - started
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        self.peak_mb[name] = peak / (2**20 if sys.platform == "darwin" else 2**10)
+        self.peak_mb[name] = peak_mb()
 
 
 def run_one(options: dict[str, Any], output: Path) -> None:

@@ -1,6 +1,6 @@
 """Times a regional run with one local worker and with two, at one thread per job.
 
-    python benchmarks/workers.py [--data ../shared/data/bahia] [--districts 8] [--iterations N]
+    python -m benchmarks.workers [--districts 8] [--iterations N]
 
 The region is cut into districts of equal parcel counts. Each time is the whole command's, from start-up
 to the regional files. The runs that follow show what an unchanged night and one edited parcel cost.
@@ -17,7 +17,9 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-ROOT = Path(__file__).resolve().parents[1]
+from benchmarks.shared import SHARED
+
+BAHIA = SHARED / "data" / "bahia"
 
 
 def with_districts(parcels: gpd.GeoDataFrame, count: int) -> gpd.GeoDataFrame:
@@ -28,11 +30,11 @@ def with_districts(parcels: gpd.GeoDataFrame, count: int) -> gpd.GeoDataFrame:
     return parcels.assign(district=band.astype(str) + np.where(east, "-east", "-west"))
 
 
-def write_pipeline(folder: Path, data: Path, iterations: int | None) -> None:
+def write_pipeline(folder: Path, iterations: int | None) -> None:
     keys = {
         "parcels": "region.gpkg",
-        "airfields": str(data / "region_ourairports.csv"),
-        "fleet": str(data / "fleet.csv"),
+        "airfields": str(BAHIA / "region_ourairports.csv"),
+        "fleet": str(BAHIA / "fleet.csv"),
         "rate": 10,
         "split_by": "district",
         "threads": 1,
@@ -45,7 +47,7 @@ def write_pipeline(folder: Path, data: Path, iterations: int | None) -> None:
 def timed_run(label: str, folder: Path, *options: str) -> float:
     command = [sys.executable, "-m", "otala_geo", "run", str(folder / "region.toml"), "--json", *options]
     started = time.perf_counter()
-    run = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
+    run = subprocess.run(command, stdout=subprocess.PIPE, text=True)
     seconds = time.perf_counter() - started
     last = json.loads(run.stdout.splitlines()[-1])
     if run.returncode not in (0, 3):
@@ -57,15 +59,14 @@ def timed_run(label: str, folder: Path, *options: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data" / "bahia")
     parser.add_argument("--districts", type=int, default=8, help="an even number")
     parser.add_argument("--iterations", type=int, help="of the search; default: by problem size")
     arguments = parser.parse_args()
-    parcels = with_districts(gpd.read_file(arguments.data / "region.gpkg"), arguments.districts)
+    parcels = with_districts(gpd.read_file(BAHIA / "region.gpkg"), arguments.districts)
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        write_pipeline(folder, arguments.data.resolve(), arguments.iterations)
+        write_pipeline(folder, arguments.iterations)
         print("| run | seconds | jobs | cost | parcels left out |\n|---|---|---|---|---|")
         parcels[parcels["district"] == "1-west"].head(40).to_file(folder / "region.gpkg")
         timed_run("40 parcels, to compile and warm up", folder)
