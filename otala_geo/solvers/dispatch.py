@@ -9,6 +9,7 @@ from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.limits import with_bound
 from otala_geo.solvers.solution import Solution, solution_of
+from otala_geo.solvers.units import assign_units
 
 AUTO_PROVES_BLOCKS = 30
 _AUTO_WORK_S = 4.0
@@ -33,7 +34,8 @@ def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Solutio
     budget = _budget(settings, progress)
     with budget.clock.sparing_compilation():
         solution = _run(graph, settings, budget, progress)
-    return replace(solution, interrupted=budget.clock.interrupted)
+    spread = assign_units(graph, solution.sorties) or solution.sorties
+    return replace(solution, sorties=tuple(spread), interrupted=budget.clock.interrupted)
 
 
 def _budget(settings: SolverSettings, progress: Progress) -> Budget:
