@@ -33,6 +33,8 @@ class Pieces:
 
     def flown_m(self, members: Ints, kind: int) -> float:
         """In the best direction, with the hop from the block before."""
+        return float(np.min(self.headings(members, kind, QUICK_SWEEP)[:, 1])) + self.hop_m(kind)
+
+    def hop_m(self, kind: int) -> float:
         flying = self.scene.flying[kind]
-        hop_m = math.pi * flying.radius_m + 2 * flying.swath_m
-        return float(np.min(self.headings(members, kind, QUICK_SWEEP)[:, 1])) + hop_m
+        return math.pi * flying.radius_m + 2 * flying.swath_m

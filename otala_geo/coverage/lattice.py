@@ -56,7 +56,8 @@ def spans_of(outlines: Outlines) -> Floats:
 @kernel
 def _fitted(low: float, high: float, swath_m: float, slack_m: float, fit: Fit) -> tuple[float, float, int]:
     """The first line, the spacing and the number of lines for one width."""
-    low, high = low + fit.inset_m, high - fit.inset_m
+    low += fit.inset_m * (fit.anchor != FLUSH_HIGH)
+    high -= fit.inset_m * (fit.anchor != FLUSH_LOW)
     count = max(1, math.ceil((high - low - slack_m) / swath_m - 1e-9))
     if fit.anchor == FLUSH_LOW:
         return low + swath_m / 2, swath_m, count

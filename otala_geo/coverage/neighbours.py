@@ -30,13 +30,9 @@ def neighbours_of(pieces: Pieces, bases: Bases, join_gap_m: float) -> list[set[i
 
 
 def _joinable(pieces: Pieces, bases: Bases) -> Bools:
-    scene, kinds = pieces.scene, bases.lead[pieces.parcels]
-    range_m = np.array([aircraft.range_km * 1000 for aircraft in scene.fleet])
-    joinable = bases.ferry_m[kinds, pieces.parcels] < _FERRY_SHARE * range_m[kinds]
-    for kind in np.unique(kinds):
-        # The estimates know nothing of detours.
-        joinable[kinds == kind] &= ~scene.near_no_fly(pieces.polygons[kinds == kind], scene.flying[kind])
-    return joinable
+    kinds = bases.lead[pieces.parcels]
+    range_m = np.array([aircraft.range_km * 1000 for aircraft in pieces.scene.fleet])
+    return bases.ferry_m[kinds, pieces.parcels] < _FERRY_SHARE * range_m[kinds]
 
 
 def _of_one_parcel(pieces: Pieces) -> Ints:

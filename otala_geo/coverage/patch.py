@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import shapely
 
+from otala_geo.coverage.lattice import spans_of
 from otala_geo.coverage.outlines import Outlines, in_frame, outlines_of, polygons_in, to_grid
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 
@@ -34,6 +35,21 @@ class Patch:
     def in_frame(self, heading: float) -> Outlines:
         """The polygons' outlines, and then all the zones' as one more."""
         return in_frame(self._outlines, np.arange(len(self.polygons) + 1), heading)
+
+    def spans(self, heading: float) -> Floats:
+        """Each polygon's least and greatest v, sorted by the least."""
+        first, edges = self.in_frame(heading)
+        return spans_of(Outlines(first[:-1], edges))
+
+    @cached_property
+    def wettable(self) -> Self:
+        """Without the margin that swaths must leave beside a no-fly zone, unless nothing else is left."""
+        if not len(self.zones):
+            return self
+        parts, source = polygons_in(shapely.difference(self.polygons, shapely.union_all(self.zones)))
+        if not len(parts):
+            return self
+        return type(self)(parts, self.parcels[source], self.need_m2[source], self.zones)
 
     def extent(self, heading: float) -> tuple[Floats, Floats]:
         """The least and greatest u, and the least and greatest v."""

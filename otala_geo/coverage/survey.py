@@ -7,9 +7,8 @@ import numpy as np
 import shapely
 
 from otala_geo.coverage.clearance import ways_beside_zones, with_room_to_turn
-from otala_geo.coverage.lattice import FLUSH_BOTH, FLUSH_HIGH, FLUSH_LOW, Fit, lines_over, spans_of
+from otala_geo.coverage.lattice import CENTRED, FLUSH_BOTH, FLUSH_HIGH, FLUSH_LOW, Fit, lines_over
 from otala_geo.coverage.layout import Layout, lay_out
-from otala_geo.coverage.outlines import Outlines
 from otala_geo.coverage.patch import Patch
 from otala_geo.coverage.patterns import best_pattern
 from otala_geo.coverage.scene import Scene
@@ -25,6 +24,7 @@ _SHORTENED_TRIED = 3  # layouts that had to give up ground for turns, before the
 _CLOSE_CALL = 1.03
 _ALIKE = math.sin(math.radians(4))
 _WET_ENOUGH = 0.995
+_FLUSH_HEADINGS = 3
 _INSETS = (0.0, 0.1, 0.3)  # in swaths: an edge that is not quite straight needs some
 
 
@@ -34,19 +34,17 @@ class Survey:
     def __init__(self, scene: Scene, patch: Patch, kind: int) -> None:
         self._scene, self._patch = scene, patch
         self._flying, self._airspace = scene.flying[kind], scene.airspace[kind]
-        self._near_no_fly = bool(
-            len(scene.keep_out)
-            and scene.near_no_fly(np.array([shapely.GeometryCollection(list(patch.polygons))]), self._flying)[
-                0
-            ]
-        )
+        self._near_no_fly = False
+        if len(scene.keep_out):
+            whole = shapely.geometrycollections(patch.polygons[None])
+            self._near_no_fly = bool(scene.near_no_fly(whole, self._flying)[0])
 
     def best_ways(self, headings: Floats) -> list[Way]:
         """Ways in the best direction and, if it can be of use, in a different one. Empty if there is none.
 
-        `headings` has rows of a heading and its estimated length.
+        `headings` has rows of a heading and its estimated length; the longest edge's comes first.
         """
-        layouts = self._ranked_layouts(headings[np.argsort(headings[:, 1], kind="stable")])
+        layouts = self._ranked_layouts(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])
         found: list[list[Way]] = []
         while layouts and len(found) < _SHORTENED_TRIED:
             layout = layouts.pop(0)
@@ -97,12 +95,16 @@ class Survey:
         ends = {way.ends() for way in best}
         return best + [way for way in followed[:2] if math.isfinite(way.length_m) and way.ends() not in ends]
 
-    def _ranked_layouts(self, headings: Floats) -> list[Layout]:
+    def _ranked_layouts(self, headings: Floats, along_edge: Floats) -> list[Layout]:
         flying_price = headings[0, 1] / self._patch.area_m2.sum()
         scored = {
             heading: self._scored(heading, self._scene.fit, flying_price)
             for heading in self._shortlist(headings)
         }
+        # Lines a little askew look shorter than those along an edge, but only by the wedges they leave dry.
+        edge, edge_m = along_edge
+        if edge not in scored and edge_m < min(score for score, _ in scored.values()):
+            scored[edge] = self._scored(edge, self._scene.fit, flying_price)
         flush = []
         if self._near_no_fly or len(self._patch.zones) or self._scene.settings.edge == "inside":
             # The estimates saw no zone, so a longer direction may win by leaving less dry.
@@ -113,9 +115,10 @@ class Survey:
             best = min(scored.values(), key=itemgetter(0))[1]
             # A swath that would overhang is lost whole, so it matters which side the lines start from.
             if best.wet_m2.sum() < _WET_ENOUGH * self._patch.area_m2.sum() or best.heading != headings[0, 0]:
+                likely = [best.heading, *({edge} & scored.keys()), *headings[:2, 0]]
                 flush = [
                     self._scored(heading, self._flush(anchor, inset), flying_price)
-                    for heading in dict.fromkeys([best.heading, *headings[:2, 0]])
+                    for heading in list(dict.fromkeys(likely))[:_FLUSH_HEADINGS]
                     for anchor in (FLUSH_BOTH, FLUSH_LOW, FLUSH_HIGH)
                     for inset in _INSETS
                 ]
@@ -139,10 +142,8 @@ class Survey:
 
     def _scored(self, heading: float, fit: Fit, flying_price: float) -> tuple[float, Layout]:
         """A layout and its length, plus a price for what it leaves dry and what it spills."""
-        first, edges = self._patch.in_frame(heading)
-        layout = self.laid(
-            heading, lines_over(spans_of(Outlines(first[:-1], edges)), self._flying.swath_m, fit)
-        )
+        ground = self._patch.wettable if self._near_no_fly and fit.anchor != CENTRED else self._patch
+        layout = self.laid(heading, lines_over(ground.spans(heading), self._flying.swath_m, fit))
         if not len(layout.v):
             return math.inf, layout
         wet_m2, area_m2 = layout.wet_m2.sum(axis=0), self._patch.area_m2
@@ -150,7 +151,7 @@ class Survey:
         penalty_m2 = (
             _DRY_PRICE * (area_m2.sum() - wet_m2.sum())
             + _SPILL_PRICE * (layout.spray_m.sum() * layout.swath_m - wet_m2.sum())
-            + (_UNDER_NEED_PRICE * under_m2 + area_m2 / 4)[under_m2 > 0].sum()
+            + (_UNDER_NEED_PRICE * under_m2 + area_m2)[under_m2 > 0].sum()
         )
         return best_pattern(layout.passes, 0, self._flying, 0)[0] + flying_price * penalty_m2, layout
 

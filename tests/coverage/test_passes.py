@@ -103,3 +103,8 @@ def test_any_polygon_is_treated_once_and_loaded_for(field, aircraft):
         >= max(plan.parcels["demand_l"][0], shapely.area(swaths(plan)).sum() / 1e3) - 0.1
     )
     assert plan.routes["load_l"].max() <= aircraft["hopper_l"]
+
+
+def test_a_strip_just_over_three_swaths_wide_is_not_flown_askew():
+    plan = planned([box(0, 0, 800, 62)])
+    assert pass_bearings_deg(plan) == pytest.approx(90)
