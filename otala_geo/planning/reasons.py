@@ -6,8 +6,12 @@ import numpy as np
 import shapely
 
 from otala_geo.coverage.areas import Area
+from otala_geo.coverage.loads import shortest_pass_m
 from otala_geo.coverage.scene import Scene
+from otala_geo.coverage.ways import Way
 from otala_geo.domain.aircraft import Aircraft
+from otala_geo.domain.arrays import Floats
+from otala_geo.domain.units import KM_PER_MILE, LITRES_PER_GALLON
 from otala_geo.planning.network import Network
 from otala_geo.solvers.solution import Solution
 
@@ -51,7 +55,6 @@ def airfield_reasons(network: Network) -> list[str]:
 
 
 def _why_unflyable(scene: Scene, block: Area) -> str:
-    rate_l_m2 = scene.rate_l_m2[block.patch.parcels[0]]
     airfields = scene.site.airfields
     apart_m = shapely.distance(airfields.geometry.to_numpy(), block.patch.polygons[0])
     ids = airfields["airfield_id"].to_numpy()
@@ -59,11 +62,8 @@ def _why_unflyable(scene: Scene, block: Area) -> str:
     for kind, (aircraft, ways) in enumerate(zip(scene.fleet, block.ways, strict=True)):
         usable = [airfield for airfield in np.argsort(apart_m) if aircraft.may_use(ids[airfield])]
         for airfield in usable[:_AIRFIELDS_TRIED] if ways else []:
-            home = np.tile([*airfields.geometry.array[airfield].coords[0], np.nan], (len(ways), 1))
-            ends, airspace = np.array([way.ends() for way in ways]), scene.airspace[kind]
-            ferry_m = airspace.lengths_m(home, ends[:, :3]) + airspace.lengths_m(ends[:, 3:], home)
-            one_load = min(1, aircraft.hopper_l / (ways[0].layout.load_m2 * rate_l_m2))
-            sortie_km = (ferry_m + one_load * np.array([way.length_m for way in ways])).min() / 1000
+            home = np.array([*airfields.geometry.array[airfield].coords[0], np.nan])
+            sortie_km = _least_range_m(scene, kind, ways[0], home) / 1000
             sorties.append((sortie_km - aircraft.range_km, sortie_km, aircraft.id, ids[airfield], aircraft))
     if not sorties:
         return "No aircraft allowed on it may use any airfield. Change the fleet's airfields column."
@@ -75,22 +75,51 @@ def _why_unflyable(scene: Scene, block: Area) -> str:
             f"Part of it could not be cut into sorties that fit the hopper and range of {aircraft.id}. "
             "Check the rate, or add a larger type or a nearer airfield."
         )
+    us = scene.settings.units == "us"
+    unit, unit_km = ("mi", KM_PER_MILE) if us else ("km", 1)
     return (
-        f"Out of range by {math.ceil(over_km * 10) / 10:,.1f} km: a sortie of {aircraft.id} from "
-        f"{airfield_id} takes {sortie_km:,.1f} km, and its range is {aircraft.range_km:,.1f} km. "
-        f"Add a nearer airfield, or {_more_range(aircraft, sortie_km)}."
+        f"Out of range by {math.ceil(over_km / unit_km * 10) / 10:,.1f} {unit}: the shortest sortie of "
+        f"{aircraft.id} from {airfield_id} to its far side takes {sortie_km / unit_km:,.1f} {unit}, and its "
+        f"range is {aircraft.range_km / unit_km:,.1f} {unit}. "
+        f"Add a nearer airfield, or {_more_range(aircraft, sortie_km, us)} at least."
     )
 
 
-def _more_range(aircraft: Aircraft, sortie_km: float) -> str:
+def _least_range_m(scene: Scene, kind: int, way: Way, home: Floats) -> float:
+    """With which every pass can be flown: whole, or in the shortest lengths that it would be cut into."""
+    airspace, (starts, ends) = scene.airspace[kind], way.poses()
+    homes, whole_m = np.tile(home, (len(starts), 1)), np.hypot(*(ends - starts)[:, :2].T)
+    cut_m = np.minimum(whole_m, 2 * shortest_pass_m(scene.flying[kind]) + way.run_in_m)
+    step = (ends - starts) * (cut_m / whole_m)[:, None]
+
+    def sortie_m(first: Floats, last: Floats, pass_m: Floats) -> Floats:
+        return airspace.lengths_m(homes, first) + pass_m + airspace.lengths_m(last, homes)
+
+    # A length at either end of a pass may come to be flown in either direction.
+    about = np.array([0, 0, math.pi])
+    lengths = [(starts, starts + step), (ends - step, ends)]
+    lengths += [(last + about, first + about) for first, last in lengths]
+    in_lengths_m = np.max([sortie_m(first, last, cut_m) for first, last in lengths], axis=0)
+    uncut_m = sortie_m(starts, ends, whole_m)
+    return float(np.where(np.isfinite(in_lengths_m), in_lengths_m, uncut_m).max())
+
+
+def _more_range(aircraft: Aircraft, sortie_km: float, us: bool) -> str:
     hours = sortie_km / aircraft.speed_kmh
     fuel_l = (hours + aircraft.reserve_min / 60) * aircraft.burn_l_per_h
     day_h = hours + aircraft.turnaround_min / 60
+    column, unit_l = ("fuel_gal", LITRES_PER_GALLON) if us else ("fuel_l", 1)
     cures = {
-        f"fuel_l to {math.ceil(fuel_l):,}": fuel_l > aircraft.fuel_l,
-        f"max_hours to {math.ceil(day_h * 10) / 10:g}": day_h > aircraft.max_hours,
+        f"{column} to {_rounded_up(fuel_l / unit_l)}": fuel_l > aircraft.fuel_l,
+        f"max_hours to {_rounded_up(day_h)}": day_h > aircraft.max_hours,
     }
     return "raise " + " and ".join(cure for cure, needed in cures.items() if needed)
+
+
+def _rounded_up(value: float) -> str:
+    """Whole, or to two significant digits."""
+    scale = 10 ** max(1 - math.floor(math.log10(value)), 0)
+    return f"{math.ceil(value * scale) / scale:,g}"
 
 
 def _fleet_reasons(network: Network, solution: Solution, blocks: list[int]) -> dict[int, str]:

@@ -1,7 +1,7 @@
 """Take-off and landing times: each unit flies its sorties in order, within the day's flying hours."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from itertools import count
 from zoneinfo import ZoneInfo
 
@@ -43,15 +43,18 @@ def with_times(routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], settings: 
 
 
 def schedule_notes(routes: gpd.GeoDataFrame, settings: Settings) -> list[str]:
-    """What the user should know of the times: sorties that cannot keep to the day's hours."""
-    hours = _daily_hours(settings)
-    too_long = routes[routes["minutes"] > hours * 60]
-    if settings.start is None or hours == 24 or too_long.empty:
+    """What the user should know of the times: a start with no hour, and sorties longer than a day's hours."""
+    hours, notes = _daily_hours(settings), []
+    if settings.start is None or hours == 24:
         return []
-    return [
-        f"{len(too_long)} of the sorties cannot land within a day's {hours:g} flying hours (the longest "
-        f"takes {too_long['minutes'].max() / 60:.1f}). Each has a day of its own, and overruns it."
-    ]
+    if settings.start.time() == time.min:
+        notes.append(f"Flying begins at midnight. For another hour, give it: {settings.start.date()}T06:00.")
+    if len(too_long := routes[routes["minutes"] > hours * 60]):
+        notes.append(
+            f"{len(too_long)} of the sorties cannot land within a day's {hours:g} flying hours (the longest "
+            f"takes {too_long['minutes'].max() / 60:.1f}). Each has a day of its own, and overruns it."
+        )
+    return notes
 
 
 def _on_local_clock(start: datetime, time_zone: str | None) -> datetime:

@@ -38,7 +38,7 @@ def summary_of(
     wet_ha = parcels["coverage"] * sprayed * np.nan_to_num(shapely.area(scene.targets)) / 1e4
     counts = parcels["status"].value_counts()
     complete = parcels["status"].isin(["treated", "skipped"]).all()
-    notes = [*scene.site.notes, *schedule_notes(routes, settings)]
+    notes = [*scene.site.notes, *_option_notes(scene), *schedule_notes(routes, settings)]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
     if solution.interrupted:
         notes.append("The solver was interrupted. This is the best plan found until then.")
@@ -74,6 +74,22 @@ def summary_of(
         "settings": _as_json(settings),
         **scene.site.provenance,
     }
+
+
+def _option_notes(scene: Scene) -> list[str]:
+    """On options that are allowed, but may well not be what was meant."""
+    settings, notes = scene.settings, []
+    if settings.units == "us" and settings.rate_unit == "l/ha":
+        notes.append(
+            "The rate is read in litres per hectare: --units changes only how figures are shown. "
+            "For gallons per acre, give --rate-unit gal/ac."
+        )
+    if free := [aircraft.id for aircraft in scene.fleet if not aircraft.cost_per_km(settings.fuel_price)]:
+        notes.append(
+            f"Flying costs nothing for {', '.join(free)}, so routes may be needlessly long. "
+            "Give a --fuel-price above 0, or an hourly_cost."
+        )
+    return notes
 
 
 def _as_json(settings: Settings) -> dict[str, Any]:

@@ -163,3 +163,37 @@ def test_a_large_field_round_a_no_fly_zone_is_flown_on_both_sides(run_in_m):
     plan = planned([box(0, 0, 3000, 1200)], [aircraft], no_fly=layer([village]))
     assert plan.parcels["coverage"][0] > 0.96
     assert not np.any(plan.routes.intersects(village))
+
+
+@pytest.mark.parametrize("solver", ["auto", *SOLVERS])
+def test_every_solver_spreads_the_sorties_over_the_units(solver):
+    plan = planned([box(0, 0, 2000, 3700)], [AEROPLANE | {"count": 4}], solver=solver)
+    assert plan.routes["unit"].value_counts().tolist() == [2, 2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("units", "over", "column"), [("metric", r"1\.2 km", "l"), ("us", r"0\.8 mi", "gal")]
+)
+def test_a_field_partly_out_of_range_is_short_by_the_flight_to_its_far_corner(units, over, column):
+    """The corner is 2,088 m away, and the range is 3 km."""
+    drone, field = DRONE | {"hopper_l": 40, "fuel_l": 0.75}, [box(1000, 0, 2000, 600)]
+    reason = planned(field, [drone], [(0, 0)], units=units, iterations=20).parcels["reason"][0]
+    assert re.match(f"Out of range by {over}", reason)
+    del drone["fuel_l"]
+    drone[f"fuel_{column}"] = float(re.search(rf"raise fuel_{column} to ([\d.]+) ", reason)[1])
+    assert planned(field, [drone], [(0, 0)], iterations=20).complete
+
+
+@pytest.mark.parametrize(
+    ("options", "notes"),
+    [
+        ({"units": "us"}, ["litres per hectare"]),
+        ({"units": "us", "rate_unit": "gal/ac", "rate": 1}, []),
+        ({"fuel_price": 0}, ["Flying costs nothing for plane"]),
+        ({"start": "2027-05-10", "time_zone": "Europe/Belgrade"}, ["begins at midnight"]),
+    ],
+)
+def test_options_that_are_easily_mistaken_get_a_note(options, notes):
+    said = planned(THREE[:1], **options).summary["notes"]
+    assert len(said) == len(notes)
+    assert all(note in text for note, text in zip(notes, said, strict=True))
