@@ -7,8 +7,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from otala_geo.domain.plan import Plan
-from otala_geo.export.units import Units, counted, duration, money, units_of
+from otala_geo.export.units import Unit, Units, counted, duration, money, units_of
 
 CAUTION = "This plan aids the pilot. It does not replace the product label, the law or a look at the field."
 NO_PRODUCT = "(no product named)"
@@ -49,12 +51,12 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
         "Airfields": [f"{len(summary['airfields'])} of {len(plan.airfields)}" + _airfield_ids(plan)],
         "Sorties": [_sorties(plan)],
         "Parcels": [statuses],
-        "Sprayed": [f"{unit.area.text(summary['treated_ha'])} with {unit.volume.text(summary['load_l'])}"],
+        "Sprayed": [_sprayed(plan, unit)],
         "By product": _products(plan, unit),
         "Flying": _flying(plan, unit),
         "Wind": wind(plan),
         "Buffers": buffers(plan, unit),
-        "Left out": _left_out_lines(plan),
+        "Left out": left_out_lines(plan),
         "Credit": [summary["credit"]] if summary.get("credit") else [],
     }
     return [
@@ -109,9 +111,7 @@ def buffers(plan: Plan, unit: Units) -> list[str]:
     """The buffers in the plan's zones, by kind and source, and how near a listed hazard is."""
     lines = []
     for (kind, source), widths_m in plan.zones.groupby(["kind", "source"])["buffer_m"]:
-        least, most = (unit.width.text(width) for width in widths_m.fillna(0).agg(["min", "max"]))
-        width = least if least == most else f"{least} to {most}"
-        lines.append(f"{kind.replace('_', '-')}, {source}: {width}")
+        lines.append(f"{kind.replace('_', '-')}, {source}: {_span(widths_m.fillna(0), unit.width)}")
     # These were asked for, so they are shown even where the map has nothing of the kind.
     for layer, key in _OSM_BUFFERS.items():
         if key in plan.summary and layer not in set(plan.zones["source"]):
@@ -160,6 +160,17 @@ def _sorties(plan: Plan) -> str:
     return f"{len(plan.routes):,} ({by_type})" if by_type else "0"
 
 
+def _sprayed(plan: Plan, unit: Units) -> str:
+    text = f"{unit.area.text(plan.summary['treated_ha'])} with {unit.volume.text(plan.summary['load_l'])}"
+    rates_l_ha = plan.parcels.loc[plan.parcels["status"].isin(["treated", "partial"]), "rate_l_ha"]
+    return f"{text}, at {_span(rates_l_ha, unit.rate)}" if len(rates_l_ha) else text
+
+
+def _span(values: pd.Series, unit: Unit) -> str:
+    least, most = unit.text(values.min()), unit.text(values.max())
+    return least if least == most else f"{least} to {most}"
+
+
 def _products(plan: Plan, unit: Units) -> list[str]:
     return [
         f"{name}: {unit.area.text(total['treated_ha'])} with "
@@ -179,7 +190,7 @@ def _flying(plan: Plan, unit: Units) -> list[str]:
     ]
 
 
-def _left_out_lines(plan: Plan) -> list[str]:
+def left_out_lines(plan: Plan) -> list[str]:
     groups = left_out(plan)
     lines = [f"{some(group.parcel_ids)} ({group.status}): {group.reason}" for group in groups[:_MOST_REASONS]]
     if rest := sum(len(group.parcel_ids) for group in groups[_MOST_REASONS:]):

@@ -67,7 +67,7 @@ def _plan_warnings(plan: Plan) -> list[str]:
 
 def _check_replaceable(path: Path, plan: Plan, options: ExportOptions) -> None:
     """A slip after -o must not cost the user the plan, an input or a file of some other kind."""
-    if path.suffix.lower() == ".gpkg" or (path.is_file() and _is_database(path)):
+    if path.suffix.lower() == ".gpkg" or (path.is_file() and _start_of(path).startswith(_SQLITE_START)):
         raise InputError(f"{path} is a GeoPackage's name, and a plan is never overwritten. Choose another.")
     if not path.is_file() or path.stat().st_size == 0:
         return
@@ -76,14 +76,16 @@ def _check_replaceable(path: Path, plan: Plan, options: ExportOptions) -> None:
     # The plan may have moved since it was made, so its inputs are known by name alone.
     if path.name.casefold() in set(_file_names(plan.summary.get("settings", {}))):
         raise InputError(f"{path} has the name of an input of the plan, and is kept. Choose another output.")
+    if options.format == "csv" and b"route_id" not in _start_of(path):
+        raise InputError(f"{path} exists, and holds no load sheets. Choose another output.")
 
 
-def _is_database(path: Path) -> bool:
+def _start_of(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(len(_SQLITE_START)) == _SQLITE_START
+            return file.read(64)
     except OSError:
-        return False
+        return b""
 
 
 def _file_names(settings: dict[str, Any]) -> Iterator[str]:

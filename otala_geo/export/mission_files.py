@@ -104,6 +104,11 @@ def _flight_warnings(options: ExportOptions) -> list[str]:
             f"The whole route is flown at the spraying height of {options.height:g} m. "
             "Give --ferry-height to fly higher to, from and between blocks."
         )
+    if options.height_reference == "sea-level":
+        warnings.append(
+            f"The passes are flown {options.height:g} m above the sea, not above the field. "
+            "--height must include the elevation of the ground."
+        )
     if options.height_reference != "terrain":
         warnings.append(
             "Heights do not follow the ground, and the plan knows no terrain: check the clearance."

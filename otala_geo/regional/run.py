@@ -149,6 +149,9 @@ class _Run:
         if len(self.manifest.jobs) == 1:
             for line in outcome.summary:
                 self._log.event("summary", None, line)
+        else:
+            for line in outcome.left_out:
+                self._log.event("note", name, f"Left out: {line}")
         change = f" ({plan.change.cost:+,.2f})" if plan.change else ""
         left_out = f", {counted(plan.left_out, 'parcel')} left out" if plan.left_out else ""
         message = f"cost {money(plan.cost)}{change}, {counted(plan.sorties, 'sortie')}{left_out}: {path}"

@@ -11,7 +11,7 @@ from typing import Any
 
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
-from otala_geo.export.figures import summary_lines
+from otala_geo.export.figures import left_out_lines, summary_lines
 from otala_geo.export.geopackage import read_plan, write_plan
 from otala_geo.export.options import ExportOptions
 from otala_geo.progress import Progress
@@ -45,6 +45,7 @@ class Outcome:
     files: dict[str, bytes]
     facts: PlanFacts | None
     summary: list[str]
+    left_out: list[str]  # the summary's lines on parcels that are not treated
     seconds: float
 
 
@@ -76,7 +77,7 @@ def perform(task: Task, scratch: Path, progress: Progress) -> Outcome:
         if path.is_file()
     }
     facts = _facts(plan, watch.seconds) if task.stored is None else None
-    return Outcome(files, facts, summary_lines(plan), time.perf_counter() - started)
+    return Outcome(files, facts, summary_lines(plan), left_out_lines(plan), time.perf_counter() - started)
 
 
 def check_inputs(settings: Settings, progress: Progress) -> int:
@@ -109,12 +110,15 @@ def renamed(value: Any, aliases: Mapping[str, str]) -> Any:
 
 
 def _export(plan: Plan, task: Task, folder: Path, progress: Progress) -> None:
+    said: set[str] = set()
     for name, options in task.exports.items():
         from otala_geo.export.formats import export_plan
 
         with progress.stage(f"Exporting {name}"):
             for warning in export_plan(plan, options, folder / name).warnings:
-                progress.note(warning)
+                if warning not in said:
+                    said.add(warning)
+                    progress.note(warning)
     if task.picture:
         from otala_geo.export.picture import draw_map
 

@@ -96,6 +96,7 @@ def test_a_full_disk_changes_nothing(tmp_path, monkeypatch, format_name, name):
     ("format_name", "name", "start"),
     [
         ("csv", "Fleet.csv", b"id,count"),
+        ("csv", "other-fleet.csv", b"id,count"),
         ("csv", "parcels.dbf", b"\x03"),
         ("csv", "renamed-plan.csv", b"SQLite format 3\0"),
         ("html", "plan.gpkg", b"SQLite format 3\0"),

@@ -19,7 +19,7 @@ def by_label(plan, units=None):
 def test_the_summary_of_the_small_plan():
     texts = by_label(small_plan())
     assert texts["Cost"] == ["278.08 (fuel 66.68, flight hours 61.40, take-offs 50.00, airfields 100.00)"]
-    assert texts["Sprayed"] == ["50 ha with 1,000 L"]
+    assert texts["Sprayed"] == ["50 ha with 1,000 L, at 20 L/ha"]
     assert texts["Flying"] == ["17 min, 49.4 km, 44.5 L of fuel", "57% spraying, 27% turning, 16% ferrying"]
     assert "no-spray, pond: 10 m" in texts["Buffers"]
     assert texts["Left out"] == ["005 (untreated): no aircraft may fly it", "006 (skipped): its rate is 0"]
@@ -29,7 +29,7 @@ def test_the_summary_of_the_small_plan():
 def test_us_units():
     texts = by_label(with_summary(small_plan(), units="us"))
     assert texts == by_label(small_plan(), "us")
-    assert texts["Sprayed"] == ["124 ac with 264 gal"]
+    assert texts["Sprayed"] == ["124 ac with 264 gal, at 2.14 gal/ac"]
     assert texts["Flying"][0] == "17 min, 30.7 mi, 11.7 gal of fuel"
 
 

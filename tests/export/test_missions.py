@@ -135,6 +135,11 @@ def test_missions_past_the_item_limit_are_named(tmp_path):
     assert "Over the limit" not in " ".join(export(small_plan(), "wpl", tmp_path, max_items=longest).warnings)
 
 
+def test_a_height_above_the_sea_is_warned_of(tmp_path):
+    warnings = export(small_plan(), "wpl", tmp_path, height_reference="sea-level").warnings
+    assert any("elevation of the ground" in warning for warning in warnings)
+
+
 MISSION = {"format": "wpl", "height": 3, "height_reference": "home"}
 
 

@@ -247,6 +247,17 @@ def test_parcels_left_out_give_status_3_on_every_run(tmp_path):
     assert (last["event"], last["jobs"], last["left_out"]) == ("finished", {"skipped": 1}, 2)
 
 
+def test_a_run_of_many_jobs_logs_what_each_leaves_out_and_why(tmp_path):
+    pipeline = write_project(tmp_path, 'export = ["csv", "kml"]\n' + BY_DISTRICT)
+    (tmp_path / "fleet.csv").write_text(
+        "id,count,hopper_l,fuel_l,burn_l_per_h,speed_kmh,swath_m,turn_radius_m,max_sorties\n"
+        "plane,1,50,300,100,180,20,100,1\n"
+    )
+    log = run(pipeline, status=3).output
+    assert log.count("The plan leaves") == 3  # once for each job, not for each export
+    assert sorted(re.findall(r"Left out: (P\d) .* sorties? short", log)) == ["P0", "P1", "P2", "P3"]
+
+
 def test_a_bad_pipeline_file_writes_nothing(tmp_path):
     result = run(write_project(tmp_path, "sede = 1"), "--json", status=2)
     assert json.loads(result.stdout)["event"] == "error"
