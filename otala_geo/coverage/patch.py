@@ -41,15 +41,17 @@ class Patch:
         first, edges = self.in_frame(heading)
         return spans_of(Outlines(first[:-1], edges))
 
+    def wettable_spans(self, heading: float) -> Floats:
+        """The same without the margin that swaths leave beside a no-fly zone, unless nothing else is left."""
+        count = len(self._wettable.first) - 1
+        return spans_of(in_frame(self._wettable, np.arange(count), heading))
+
     @cached_property
-    def wettable(self) -> Self:
-        """Without the margin that swaths must leave beside a no-fly zone, unless nothing else is left."""
-        if not len(self.zones):
-            return self
-        parts, source = polygons_in(shapely.difference(self.polygons, shapely.union_all(self.zones)))
-        if not len(parts):
-            return self
-        return type(self)(parts, self.parcels[source], self.need_m2[source], self.zones)
+    def _wettable(self) -> Outlines:
+        parts = self.polygons
+        if len(self.zones):
+            parts, _ = polygons_in(shapely.difference(parts, shapely.union_all(self.zones)))
+        return outlines_of(parts if len(parts) else self.polygons)
 
     def extent(self, heading: float) -> tuple[Floats, Floats]:
         """The least and greatest u, and the least and greatest v."""

@@ -142,8 +142,9 @@ class Survey:
 
     def _scored(self, heading: float, fit: Fit, flying_price: float) -> tuple[float, Layout]:
         """A layout and its length, plus a price for what it leaves dry and what it spills."""
-        ground = self._patch.wettable if self._near_no_fly and fit.anchor != CENTRED else self._patch
-        layout = self.laid(heading, lines_over(ground.spans(heading), self._flying.swath_m, fit))
+        at_margin = self._near_no_fly and fit.anchor != CENTRED
+        spans = self._patch.wettable_spans(heading) if at_margin else self._patch.spans(heading)
+        layout = self.laid(heading, lines_over(spans, self._flying.swath_m, fit))
         if not len(layout.v):
             return math.inf, layout
         wet_m2, area_m2 = layout.wet_m2.sum(axis=0), self._patch.area_m2
