@@ -16,7 +16,7 @@ from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.dispatch import solve
-from otala_geo.solvers.savings import published_savings
+from otala_geo.solvers.paper.savings import published_savings
 from otala_geo.solvers.solution import Solution
 
 Solver = Callable[[Graph], Solution]

@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 from typing import Any
 
+from otala_geo import check
 from otala_geo.domain.plan import Plan
 from otala_geo.export import formats, geopackage
 from otala_geo.export.formats import Exported
 from otala_geo.export.options import ExportOptions
 from otala_geo.pipeline import make_plan
-from otala_geo.planning import check
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, parse_settings
 

@@ -1,12 +1,12 @@
 """The stages of a planning job, in order."""
 
+from otala_geo.assembly.assemble import assemble
+from otala_geo.check import check_plan
 from otala_geo.coverage.scene import Scene
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import VerificationError
 from otala_geo.graph.model import Graph
 from otala_geo.ingest.site import read_site
-from otala_geo.planning.assemble import assemble
-from otala_geo.planning.check import check_plan
 from otala_geo.planning.network import Network
 from otala_geo.planning.proposals import best_network
 from otala_geo.progress import Progress

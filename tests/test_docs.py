@@ -8,7 +8,7 @@ import pytest
 import typer.main
 
 from otala_geo.cli import app
-from otala_geo.regional.pipeline_file import read_pipeline
+from otala_geo.regional.jobs.pipeline_file import read_pipeline
 from tests.support.projects import ROOT, otala
 
 PAGES = {

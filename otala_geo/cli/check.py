@@ -10,8 +10,8 @@ from otala_geo.cli.exit_status import ExitStatus
 
 def check(plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's GeoPackage.")]) -> None:
     """Re-measure a stored plan from its geometry, and test every limit."""
+    from otala_geo.check import check_plan
     from otala_geo.export.geopackage import read_plan
-    from otala_geo.planning.check import check_plan
 
     stored = read_plan(plan)
     faults = check_plan(stored)

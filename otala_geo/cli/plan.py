@@ -27,7 +27,7 @@ def plan(
     from otala_geo.export.figures import CAUTION, summary_lines
     from otala_geo.export.geopackage import check_destination, write_plan
     from otala_geo.export.picture import check_map_destination, draw_map
-    from otala_geo.ingest.files import input_files
+    from otala_geo.ingest.files.paths import input_files
     from otala_geo.pipeline import make_plan
 
     inputs = input_files(settings)

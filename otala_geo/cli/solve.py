@@ -41,7 +41,7 @@ def solve(
             check_not_input(path, [instance])
             check_writable(path)
         if lp_file:
-            from otala_geo.solvers.arc_mip import write_lp
+            from otala_geo.solvers.paper.arc_mip import write_lp
 
             with replacing(lp_file) as temporary:
                 write_lp(graph, temporary)
@@ -93,7 +93,7 @@ def graph(
     from otala_geo.export.safe_write import check_not_input, check_writable, replacing
     from otala_geo.graph.graphml import write_graphml
     from otala_geo.graph.instance_writer import STRAIGHT_FLIGHTS, write_instance
-    from otala_geo.ingest.files import input_files
+    from otala_geo.ingest.files.paths import input_files
     from otala_geo.pipeline import make_graph
 
     suffix = output.suffix.lower()

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
+from otala_geo.export.cockpit.folder import SortieFolder
+from otala_geo.export.cockpit.gpx import write_gpx
+from otala_geo.export.cockpit.kml import write_kml
+from otala_geo.export.cockpit.mission_files import write_missions
+from otala_geo.export.cockpit.shapefiles import write_shapefiles
 from otala_geo.export.figures import notices
-from otala_geo.export.folder import SortieFolder
-from otala_geo.export.gpx import write_gpx
-from otala_geo.export.kml import write_kml
 from otala_geo.export.load_sheets import write_load_sheets
-from otala_geo.export.mission_files import write_missions
 from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
 from otala_geo.export.report.page import write_report
 from otala_geo.export.safe_write import followed, replacing
-from otala_geo.export.shapefiles import write_shapefiles
 from otala_geo.export.sorties import plan_code
 from otala_geo.export.units import counted
 

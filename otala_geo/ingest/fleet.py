@@ -9,11 +9,11 @@ from typing import Any
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.units import KM_PER_MILE, KMH_PER_KNOT, LITRES_PER_GALLON, METRES_PER_FOOT
 from otala_geo.errors import InputError
+from otala_geo.ingest.files.tables.columns import Column
+from otala_geo.ingest.files.tables.numbers import CellError
+from otala_geo.ingest.files.tables.sheets import Row
+from otala_geo.ingest.files.tables.table import Table, read_table
 from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
-from otala_geo.ingest.tables.columns import Column
-from otala_geo.ingest.tables.numbers import CellError
-from otala_geo.ingest.tables.sheets import Row
-from otala_geo.ingest.tables.table import Table, read_table
 from otala_geo.settings import Settings, did_you_mean
 
 

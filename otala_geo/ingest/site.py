@@ -9,19 +9,19 @@ import shapely
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.site import Site
 from otala_geo.errors import InputError
-from otala_geo.ingest.airfields import read_airfields
+from otala_geo.ingest.airfields.candidates import read_airfields
+from otala_geo.ingest.airfields.reach import nearby_airfields, reach_km
 from otala_geo.ingest.attributes import storable
+from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
-from otala_geo.ingest.flights import read_impossible_flights
 from otala_geo.ingest.osm.package import credit_for
 from otala_geo.ingest.osm.zones import osm_zones
-from otala_geo.ingest.outlines import prepare_outlines
-from otala_geo.ingest.overlaps import share_ground
-from otala_geo.ingest.parcels import read_parcel_records
-from otala_geo.ingest.reach import nearby_airfields, reach_km
-from otala_geo.ingest.surroundings import Surroundings
-from otala_geo.ingest.treatment import read_treatment
+from otala_geo.ingest.parcels.impossible_flights import read_impossible_flights
+from otala_geo.ingest.parcels.outlines import prepare_outlines
+from otala_geo.ingest.parcels.overlaps import share_ground
+from otala_geo.ingest.parcels.records import read_parcel_records
+from otala_geo.ingest.parcels.treatment import read_treatment
 from otala_geo.ingest.zones import read_zones, zone_frame
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings

@@ -15,18 +15,18 @@ from numpy.typing import NDArray
 from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.buffers import covering_buffer
-from otala_geo.ingest.crs import WGS84, move_shapes, note_unknown_datum, place_text, resolve_crs
-from otala_geo.ingest.files import name_of
+from otala_geo.ingest.crs.positions import POSITION_COLUMNS, read_positions
+from otala_geo.ingest.crs.surroundings import Surroundings
+from otala_geo.ingest.crs.transform import WGS84, move_shapes, note_unknown_datum, place_text, resolve_crs
+from otala_geo.ingest.files.paths import name_of
+from otala_geo.ingest.files.tables.columns import Column, key
+from otala_geo.ingest.files.tables.numbers import CellError
+from otala_geo.ingest.files.tables.table import Table, frame_table, read_table
+from otala_geo.ingest.files.vector.choice import is_osm_output, named_layers
+from otala_geo.ingest.files.vector.formats import is_table, open_layers
+from otala_geo.ingest.files.vector.layer import Features, Selection
 from otala_geo.ingest.findings import Findings, listed, refuse_rows
-from otala_geo.ingest.positions import POSITION_COLUMNS, read_positions
 from otala_geo.ingest.shapes import Shapes, first_corners, polygons_of, repaired, simple_parts
-from otala_geo.ingest.surroundings import Surroundings
-from otala_geo.ingest.tables.columns import Column, key
-from otala_geo.ingest.tables.numbers import CellError
-from otala_geo.ingest.tables.table import Table, frame_table, read_table
-from otala_geo.ingest.vector.choice import is_osm_output, named_layers
-from otala_geo.ingest.vector.formats import is_table, open_layers
-from otala_geo.ingest.vector.layer import Features, Selection
 from otala_geo.settings import MAX_BUFFER_M, Settings, flag
 
 BUFFER = Column("buffer_m", units={"buffer_ft": METRES_PER_FOOT}, clues=("buffer",))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from otala_geo.regional.manifest import now
+from otala_geo.regional.output.manifest import now
 
 # Events after which a job is no longer running.
 ENDINGS = (

@@ -11,20 +11,20 @@ from filelock import FileLock, Timeout
 from otala_geo.errors import InputError, OtalaError, OutputError
 from otala_geo.export.safe_write import check_writable, staging
 from otala_geo.export.units import counted, money
-from otala_geo.regional.child import JobError
-from otala_geo.regional.cluster import connected
-from otala_geo.regional.files import make_folder
-from otala_geo.regional.index import check_index, write_index
-from otala_geo.regional.job_folder import JobFolder, Need
-from otala_geo.regional.jobs import workers_of
+from otala_geo.regional.jobs.listing import workers_of
+from otala_geo.regional.jobs.pipeline_file import Pipeline
 from otala_geo.regional.log import Log
-from otala_geo.regional.manifest import Manifest, now
-from otala_geo.regional.names import INDEX, MANIFEST, PLAN
-from otala_geo.regional.overview import check_overview, write_overview
-from otala_geo.regional.pipeline_file import Pipeline
-from otala_geo.regional.pool import Call, Pool
+from otala_geo.regional.output.files import make_folder
+from otala_geo.regional.output.index import check_index, write_index
+from otala_geo.regional.output.job_folder import JobFolder, Need
+from otala_geo.regional.output.manifest import Manifest, now
+from otala_geo.regional.output.names import INDEX, MANIFEST, PLAN
+from otala_geo.regional.output.overview import check_overview, write_overview
 from otala_geo.regional.survey import Survey, survey
-from otala_geo.regional.task import Outcome, Task, perform
+from otala_geo.regional.workers.child import JobError
+from otala_geo.regional.workers.cluster import connected
+from otala_geo.regional.workers.pool import Call, Pool
+from otala_geo.regional.workers.task import Outcome, Task, perform
 
 
 def run_pipeline(

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from otala_geo.errors import InputError, OtalaError
 from otala_geo.export.units import counted
-from otala_geo.ingest.files import input_files
-from otala_geo.regional.child import JobError
-from otala_geo.regional.job_folder import JobFolder, Need
-from otala_geo.regional.jobs import find_jobs, workers_of
+from otala_geo.ingest.files.paths import input_files
+from otala_geo.regional.jobs.listing import find_jobs, workers_of
+from otala_geo.regional.jobs.pipeline_file import Pipeline
 from otala_geo.regional.log import Log
-from otala_geo.regional.manifest import DamagedManifestError, JobRecord, Manifest, read_manifest
-from otala_geo.regional.names import MANIFEST, assign_folders
-from otala_geo.regional.pipeline_file import Pipeline
-from otala_geo.regional.pool import Call, Pool
-from otala_geo.regional.task import check_inputs
+from otala_geo.regional.output.job_folder import JobFolder, Need
+from otala_geo.regional.output.manifest import DamagedManifestError, JobRecord, Manifest, read_manifest
+from otala_geo.regional.output.names import MANIFEST, assign_folders
+from otala_geo.regional.workers.child import JobError
+from otala_geo.regional.workers.pool import Call, Pool
+from otala_geo.regional.workers.task import check_inputs
 from otala_geo.version import __version__
 
 

@@ -48,12 +48,12 @@ def _budget(settings: SolverSettings, progress: Progress) -> Budget:
 
 def _run(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
     if settings.solver == "savings":
-        from otala_geo.solvers.savings import savings
+        from otala_geo.solvers.paper.savings import savings
 
         with budget.clock.hearing_ctrl_c():
             return savings(graph, budget)
     if settings.solver == "arc-mip":
-        from otala_geo.solvers.arc_mip import arc_mip
+        from otala_geo.solvers.paper.arc_mip import arc_mip
 
         with budget.clock.hearing_ctrl_c():
             return arc_mip(graph, budget, progress)

@@ -13,7 +13,7 @@ import pytest
 
 from otala_geo.compiled import _cache_root
 from otala_geo.export.geopackage import read_plan
-from otala_geo.regional.pipeline_file import read_pipeline
+from otala_geo.regional.jobs.pipeline_file import read_pipeline
 from tests.support.projects import ROOT, otala
 
 PIP = ("-m", "pip", "install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-compile")

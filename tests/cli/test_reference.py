@@ -7,7 +7,7 @@ import typer.main
 
 from otala_geo.cli import app
 from otala_geo.cli.exit_status import ExitStatus
-from otala_geo.regional.pipeline_file import JobOptions, RunOptions
+from otala_geo.regional.jobs.pipeline_file import JobOptions, RunOptions
 from tests.support.projects import ROOT
 
 PAGE = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")

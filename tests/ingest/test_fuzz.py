@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.airfields import read_airfields
+from otala_geo.ingest.airfields.candidates import read_airfields
+from otala_geo.ingest.files.tables.degrees import parse_degrees
+from otala_geo.ingest.files.tables.numbers import CellError, parse_number
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
-from otala_geo.ingest.parcels import read_parcel_records
-from otala_geo.ingest.tables.degrees import parse_degrees
-from otala_geo.ingest.tables.numbers import CellError, parse_number
+from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.settings import Settings
 from tests.support.inputs import AIRFIELDS_CSV, FLEET_CSV, fields, save, write
 

@@ -91,7 +91,7 @@ def test_a_district_as_one_parcel():
 
 
 def test_a_pile_of_overlapping_parcels(monkeypatch):
-    monkeypatch.setattr("otala_geo.ingest.overlaps.MAX_OVERLAPS", 100)
+    monkeypatch.setattr("otala_geo.ingest.parcels.overlaps.MAX_OVERLAPS", 100)
     assert "pairs of parcels overlap" in refusal(parcels=layer(*(box(n, 0, n + 100, 100) for n in range(20))))
 
 

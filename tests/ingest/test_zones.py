@@ -88,8 +88,8 @@ def test_every_layer_is_taken_unless_the_file_has_another_use(tmp_path):
 
 
 def test_a_layer_past_the_limit_is_read_only_near_the_job(tmp_path, monkeypatch):
-    monkeypatch.setattr("otala_geo.ingest.vector.gdal.MAX_FEATURES", 3)
-    monkeypatch.setattr("otala_geo.ingest.vector.layer.MAX_FEATURES", 3)
+    monkeypatch.setattr("otala_geo.ingest.files.vector.gdal.MAX_FEATURES", 3)
+    monkeypatch.setattr("otala_geo.ingest.files.vector.layer.MAX_FEATURES", 3)
     far = [box(200_000 + 200 * n, 0, 200_100 + 200 * n, 100) for n in range(5)]
     assert len(read(no_spray=save(layer(*far, POND), tmp_path / "water.gpkg")).zones) == 1
 

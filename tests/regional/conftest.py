@@ -2,8 +2,8 @@ import pytest
 
 from otala_geo.errors import InputError
 from otala_geo.progress import Progress
-from otala_geo.regional import pool
-from otala_geo.regional.child import JobError
+from otala_geo.regional.workers import pool
+from otala_geo.regional.workers.child import JobError
 
 
 class _SameProcess:

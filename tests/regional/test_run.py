@@ -11,7 +11,7 @@ import geopandas as gpd
 import pytest
 
 from otala_geo.export.geopackage import read_plan
-from otala_geo.regional import files
+from otala_geo.regional.output import files
 from tests.support.gis_tools import validator_faults
 from tests.support.projects import (
     BY_DISTRICT,

@@ -17,11 +17,11 @@ import requests
 from platformdirs import user_cache_path
 
 from otala_geo.errors import OtalaError
-from otala_geo.ingest.osm.elements import Bounds, Elements
+from otala_geo.ingest.osm.extract.elements import Bounds, Elements
+from otala_geo.ingest.osm.extract.xml_file import BadXmlError, read_xml
 from otala_geo.ingest.osm.features import count_cut
 from otala_geo.ingest.osm.options import OsmOptions
 from otala_geo.ingest.osm.overpass import query_for
-from otala_geo.ingest.osm.xml_file import BadXmlError, read_xml
 from otala_geo.progress import Progress
 from otala_geo.version import __version__
 

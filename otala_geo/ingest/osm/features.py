@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from otala_geo.ingest.osm.elements import Elements, Relation, Way
+from otala_geo.ingest.osm.extract.elements import Elements, Relation, Way
 from otala_geo.ingest.osm.tags import Rule, Tags, rules_for
 
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from otala_geo.ingest.osm.download import download
-from otala_geo.ingest.osm.extract import read_extract
+from otala_geo.ingest.osm.extract.opening import read_extract
 from otala_geo.ingest.osm.layers import LAYER_NAMES, OsmLayers, layers_of
 from otala_geo.ingest.osm.options import OsmOptions
 from otala_geo.ingest.osm.overpass import boxes_around
-from otala_geo.ingest.parcels import read_parcel_frame
+from otala_geo.ingest.parcels.records import read_parcel_frame
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 

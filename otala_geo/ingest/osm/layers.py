@@ -10,7 +10,7 @@ import shapely
 
 from otala_geo.ingest.findings import listed
 from otala_geo.ingest.osm.airstrips import airstrips_of
-from otala_geo.ingest.osm.elements import Elements
+from otala_geo.ingest.osm.extract.elements import Elements
 from otala_geo.ingest.osm.features import Feature, features_of
 from otala_geo.ingest.osm.tags import width_m
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.osm.elements import Bounds
+from otala_geo.ingest.osm.extract.elements import Bounds
 from otala_geo.ingest.osm.tags import EMPTY_BUILDINGS, RULES
 
 # On a grid, so that a slightly different set of parcels finds the cached reply.

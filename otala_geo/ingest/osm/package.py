@@ -13,12 +13,12 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.crs import WGS84, move_shapes
+from otala_geo.ingest.crs.transform import WGS84, move_shapes
+from otala_geo.ingest.files.vector.formats import open_layers
+from otala_geo.ingest.files.vector.layer import Layer, Selection
 from otala_geo.ingest.findings import Findings, listed
-from otala_geo.ingest.osm.extract import first_bytes
+from otala_geo.ingest.osm.extract.opening import first_bytes
 from otala_geo.ingest.osm.layers import CREDIT, LAYER_NAMES, OsmLayers
-from otala_geo.ingest.vector.formats import open_layers
-from otala_geo.ingest.vector.layer import Layer, Selection
 from otala_geo.settings import MAX_BUFFER_M, Settings
 
 SQLITE_HEADER = b"SQLite format 3\0"

@@ -13,7 +13,7 @@ import shapely
 from otala_geo.errors import InputError
 from otala_geo.ingest.buffers import covering_buffer
 from otala_geo.ingest.findings import counted, listed
-from otala_geo.ingest.osm.extract import first_bytes, read_extract
+from otala_geo.ingest.osm.extract.opening import first_bytes, read_extract
 from otala_geo.ingest.osm.layers import CREDIT, OsmLayers, layers_of
 from otala_geo.ingest.osm.package import SQLITE_HEADER, read_package
 from otala_geo.ingest.osm.tags import RULES

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.osm.extract import read_extract
+from otala_geo.ingest.osm.extract.opening import read_extract
 from otala_geo.ingest.osm.layers import LAYER_NAMES, layers_of
 from otala_geo.ingest.osm.tags import rules_for, width_m
 from tests.support.osm import Extract, countryside, ring

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.osm.extract import read_extract
+from otala_geo.ingest.osm.extract.opening import read_extract
 from otala_geo.ingest.osm.layers import layers_of
 from otala_geo.ingest.osm.package import write_package
 from otala_geo.ingest.osm.zones import osm_zones

@@ -1,0 +1,1 @@
+"""Turns a Solution into the layers of a plan."""

@@ -1,0 +1,107 @@
+"""Rules on the line that each route draws: its ends, its length, its turns and where it goes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from otala_geo.check.faults import report
+from otala_geo.domain.arrays import Floats
+from otala_geo.domain.plan import Plan
+
+_AT_AIRFIELD_M = 0.5
+_LENGTH_TOLERANCE = 0.0045  # 0.3% for the CRS, and 0.13% by which chords of 10° fall short of their arc
+_SHARPEST_CORNER_DEG = 12
+_RADIUS_SHARE = 0.95
+_SAME_POINT_M = 0.02  # a shorter step has no direction to speak of
+_CHORD_SAG_M = 1.0  # a chord cuts inside the curve that is flown
+_ROUTES_AT_ONCE = 500
+
+
+def check_curves(plan: Plan) -> Iterator[str]:
+    if plan.routes.empty:
+        return
+    routes, lines = plan.routes, plan.routes.geometry.to_numpy()
+    home = plan.airfields.set_index("airfield_id").geometry.loc[routes["airfield_id"]].to_numpy()
+    for end, verb in ((0, "starts"), (-1, "ends")):
+        off_m = shapely.distance(shapely.get_point(lines, end), home)
+        sentence = f"Route {{route_id}} {verb} {{off_m:,.0f}} m from its airfield, {{airfield_id}}."
+        yield from report(routes, off_m > _AT_AIRFIELD_M, sentence, off_m=off_m)
+
+    lots = np.array_split(lines, 1 + len(lines) // _ROUTES_AT_ONCE)
+    projection = pyproj.Transformer.from_crs(plan.routes.crs, plan.routes.crs.geodetic_crs, always_xy=True)
+    ground_km = np.concatenate([_ground_length_m(lot, projection) for lot in lots]) / 1000
+    yield from report(
+        routes,
+        ~(np.abs(ground_km - routes["length_km"]) <= _LENGTH_TOLERANCE * ground_km),
+        "Route {route_id} is said to be {length_km:,.2f} km long, but its line is {ground_km:,.2f} km "
+        "on the ground.",
+        ground_km=ground_km,
+    )
+    yield from _check_turns(routes, lots)
+    yield from report(routes, _enters_no_fly(plan, lines), "Route {route_id} crosses into a no-fly zone.")
+
+
+def _ground_length_m(lines: np.ndarray, projection: pyproj.Transformer) -> Floats:
+    """Geodesic lengths. Only the longer steps are measured: the short chords of turns take their scale."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    start = np.flatnonzero(line[1:] == line[:-1])
+    step_m, drawn_m = np.hypot(*(points[start + 1] - points[start]).T), shapely.length(lines)
+    long = step_m >= 0.999 * (drawn_m / shapely.get_num_points(lines))[line[start]]
+    start, step_m = start[long], step_m[long]
+    crs = projection.target_crs
+    assert crs is not None
+    degrees_per_unit = np.degrees(crs.axis_info[0].unit_conversion_factor)  # some datums count in grads
+    ends = [np.array(projection.transform(*points[at].T)) * degrees_per_unit for at in (start, start + 1)]
+    geodesic_m = (crs.get_geod() or pyproj.Geod(ellps="WGS84")).inv(*ends[0], *ends[1])[2]
+    return drawn_m * np.bincount(line[start], geodesic_m) / np.bincount(line[start], step_m)
+
+
+def _check_turns(routes: pd.DataFrame, lots: list[np.ndarray]) -> Iterator[str]:
+    corner_deg, radius_m = np.concatenate([_sharpest_turns(lot) for lot in lots], axis=1)
+    cornered = (routes["turn_radius_m"] > 0) & (corner_deg > _SHARPEST_CORNER_DEG)
+    yield from report(
+        routes,
+        cornered,
+        "Route {route_id} has a corner of {corner_deg:.0f}°, which {aircraft_id} cannot fly.",
+        corner_deg=corner_deg,
+    )
+    yield from report(
+        routes,
+        ~cornered & (radius_m < _RADIUS_SHARE * routes["turn_radius_m"]),
+        "Route {route_id} turns on a radius of {radius_m:,.0f} m, but {aircraft_id} needs "
+        "{turn_radius_m:,.0f} m.",
+        radius_m=radius_m,
+    )
+
+
+def _sharpest_turns(lines: np.ndarray) -> Floats:
+    """Each line's largest corner in degrees, and the smallest circle through three of its points in a row."""
+    xy, line = shapely.get_coordinates(
+        shapely.remove_repeated_points(lines, _SAME_POINT_M), return_index=True
+    )
+    points = xy[:, 0] + 1j * xy[:, 1]
+    at = np.flatnonzero(line[2:] == line[:-2]) + 1
+    before, after = points[at] - points[at - 1], points[at + 1] - points[at]
+    corner = np.abs(np.angle(after * before.conj()))
+    curvature = 2 * np.sin(corner) / np.maximum(np.abs(before + after), 1e-9)
+    largest = np.zeros((2, len(lines)))
+    np.maximum.at(largest[0], line[at], corner)
+    np.maximum.at(largest[1], line[at], curvature)
+    return np.array([np.degrees(largest[0]), 1 / np.maximum(largest[1], 1e-12)])
+
+
+def _enters_no_fly(plan: Plan, lines: np.ndarray) -> np.ndarray:
+    zones = plan.zones.geometry.to_numpy()[(plan.zones["kind"] == "no_fly").to_numpy()]
+    routes = shapely.STRtree(lines)
+    zone, route = routes.query(zones, predicate="intersects")
+    enters = np.zeros(len(lines), dtype=bool)
+    if len(route):
+        # Merged first, or a route could slip along the seam between two zones.
+        touched = shapely.get_parts(shapely.union_all(zones[np.unique(zone)]))
+        cores = shapely.buffer(touched, -_CHORD_SAG_M)
+        cores = np.where(shapely.is_empty(cores), touched, cores)
+        enters[routes.query(cores, predicate="intersects")[1]] = True
+    return enters

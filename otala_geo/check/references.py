@@ -1,0 +1,48 @@
+"""Rules on ids: each names one thing, and each that is referred to exists."""
+
+from collections.abc import Iterator
+
+from otala_geo.check.faults import report
+from otala_geo.domain.plan import Plan
+
+_KEYS = {
+    "parcels": "parcel_id",
+    "airfields": "airfield_id",
+    "routes": "route_id",
+    "blocks": "block_id",
+    "fleet": "id",
+}
+_REFERENCES = (
+    ("routes", "aircraft_id", "fleet"),
+    ("routes", "airfield_id", "airfields"),
+    ("passes", "route_id", "routes"),
+    ("passes", "parcel_id", "parcels"),
+    ("passes", "block_id", "blocks"),
+    ("blocks", "route_id", "routes"),
+    ("ferries", "route_id", "routes"),
+)
+_WORDS = (
+    ("parcels", "status", ("treated", "partial", "untreated", "skipped")),
+    ("zones", "kind", ("no_spray", "no_fly")),
+)
+
+
+def check_references(plan: Plan) -> Iterator[str]:
+    for name, key in _KEYS.items():
+        rows = getattr(plan, name)
+        yield from report(rows, rows[key].duplicated(), f"The {name} layer has the {key} '{{{key}}}' twice.")
+        yield from report(rows, rows[key] == "", f"A row of the {name} layer has no {key}.")
+    for name, column, other in _REFERENCES:
+        rows = getattr(plan, name)[[column]].drop_duplicates()
+        yield from report(
+            rows,
+            ~rows[column].isin(getattr(plan, other)[_KEYS[other]]),
+            f"The {name} layer names the {column} '{{{column}}}', which is not in the {other} layer.",
+        )
+    for name, column, words in _WORDS:
+        rows = getattr(plan, name)[[column]].drop_duplicates()
+        yield from report(
+            rows,
+            ~rows[column].isin(words),
+            f"The {name} layer has the {column} '{{{column}}}', which is none of {', '.join(words)}.",
+        )

@@ -1,0 +1,1 @@
+"""Files for guidance systems and autopilots."""

@@ -1,0 +1,158 @@
+"""KML: the ground, and a folder for each aircraft with a folder for each of its sorties."""
+
+import html
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import shapely
+
+from otala_geo.domain.plan import Plan
+from otala_geo.export import palette
+from otala_geo.export.cockpit.markup import add, write_xml
+from otala_geo.export.figures import notices
+from otala_geo.export.options import ExportOptions
+from otala_geo.export.sorties import (
+    PlannedSortie,
+    airfield_label,
+    as_text,
+    by_unit,
+    plan_code,
+    sortie_line,
+    sorties_of,
+)
+from otala_geo.export.units import Units, units_of
+from otala_geo.export.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
+
+
+def write_kml(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
+    unit, degrees = units_of(plan, options.units), to_degrees(plan)
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = add(root, "Document")
+    add(document, "name", f"Plan {plan_code(plan)}")
+    add(document, "description", _as_html(notices(plan)))
+    colours = palette.unit_colours(plan.routes)
+    _add_styles(document, list(colours.values()))
+    _add_ground(document, plan, unit, degrees)
+    flown = by_unit(sorties_of(plan))
+    for index, key in enumerate(colours):
+        folder = _folder(document, palette.unit_label(*key))
+        for sortie in flown[key]:
+            _add_sortie(folder, sortie, index, unit, degrees)
+    write_xml(root, path)
+    return []
+
+
+def _add_styles(document: Element, unit_colours: list[str]) -> None:
+    for status, fill in palette.STATUS_COLOURS.items():
+        _style(document, status, palette.STATUS_OUTLINES[status], 1.5, fill)
+    for kind, colour in palette.ZONE_COLOURS.items():
+        _style(document, kind, colour, 2, colour)
+    _style(document, "hazard", palette.HAZARD_COLOUR, 3)
+    _style(document, "airfield", palette.INK, 1)
+    for index, colour in enumerate(unit_colours):
+        _style(document, f"route-{index}", colour, 1)
+        _style(document, f"passes-{index}", colour, 3)
+
+
+def _style(document: Element, name: str, colour: str, width: float, fill: str | None = None) -> None:
+    style = add(document, "Style", id=name)
+    line = add(style, "LineStyle")
+    add(line, "color", _abgr(colour, "ff"))
+    add(line, "width", str(width))
+    if fill:
+        add(add(style, "PolyStyle"), "color", _abgr(fill, "66"))
+    # The default balloon would put the name, which is the user's text, into HTML unescaped.
+    add(add(style, "BalloonStyle"), "text", "$[description]")
+
+
+def _abgr(colour: str, opacity: str) -> str:
+    return opacity + colour[5:7] + colour[3:5] + colour[1:3]
+
+
+def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) -> None:
+    airfields = [
+        (airfield_label(row), ["Airfield"], "airfield", row.geometry)
+        for row in plan.airfields.itertuples()
+        if row.active
+    ]
+    parcels = [
+        (
+            row.parcel_id,
+            [row.status, as_text(row.reason), unit.area.text(row.area_ha)],
+            row.status,
+            row.geometry,
+        )
+        for row in plan.parcels[["parcel_id", "status", "reason", "area_ha", "geometry"]].itertuples()
+        if row.geometry is not None and not row.geometry.is_empty
+    ]
+    zones = [
+        (f"{row.kind.replace('_', '-')} zone", [as_text(row.source)], row.kind, row.geometry)
+        for row in plan.zones.itertuples()
+    ]
+    hazards = [(row.kind, [as_text(row.name)], "hazard", row.geometry) for row in plan.hazards.itertuples()]
+    for title, rows in {
+        "Airfields": airfields,
+        "Parcels": parcels,
+        "Zones": zones,
+        "Hazards": hazards,
+    }.items():
+        if rows:
+            folder = _folder(document, title)
+            for name, lines, style, geometry in rows:
+                _placemark(folder, name, lines, style, in_degrees(geometry, degrees))
+
+
+def _add_sortie(parent: Element, sortie: PlannedSortie, style: int, unit: Units, degrees: ToDegrees) -> None:
+    folder = _folder(parent, sortie.title)
+    if sortie.times:
+        span = add(folder, "TimeSpan")
+        for tag, time in zip(("begin", "end"), sortie.times, strict=True):
+            add(span, tag, time.isoformat(timespec="seconds"))
+    lines = [sortie.title, sortie_line(sortie, unit), "Parcels: " + ", ".join(sortie.parcel_ids)]
+    _placemark(folder, "Route", lines, f"route-{style}", in_degrees(sortie.route.geometry, degrees))
+    passes = shapely.multilinestrings(degrees(sortie.pass_ends.reshape(-1, 2)).reshape(-1, 2, 2))
+    _placemark(folder, "Passes", lines, f"passes-{style}", passes)
+
+
+def _folder(parent: Element, name: str) -> Element:
+    folder = add(parent, "Folder")
+    add(folder, "name", name)
+    return folder
+
+
+def _placemark(parent: Element, name: str, lines: list[str], style: str, geometry: shapely.Geometry) -> None:
+    placemark = add(parent, "Placemark")
+    add(placemark, "name", name)
+    add(placemark, "description", _as_html([name, *lines]))
+    add(placemark, "styleUrl", f"#{style}")
+    _add_geometry(placemark, geometry)
+
+
+def _as_html(lines: list[str]) -> str:
+    """Viewers read a description as HTML, and replace $[...] in it."""
+    return "<br/>".join(html.escape(line).replace("$", "&#36;") for line in lines if line)
+
+
+def _add_geometry(parent: Element, geometry: shapely.Geometry) -> None:
+    match geometry.geom_type:
+        case "Point":
+            _add_coordinates(add(parent, "Point"), geometry)
+        case "LineString":
+            line = add(parent, "LineString")
+            add(line, "tessellate", "1")
+            _add_coordinates(line, geometry)
+        case "Polygon":
+            polygon = add(parent, "Polygon")
+            for index, ring in enumerate(shapely.get_rings(shapely.orient_polygons(geometry))):
+                boundary = add(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")
+                _add_coordinates(add(boundary, "LinearRing"), ring)
+        case _:
+            collection = add(parent, "MultiGeometry")
+            for part in geometry.geoms:
+                _add_geometry(collection, part)
+
+
+def _add_coordinates(parent: Element, geometry: shapely.Geometry) -> None:
+    positions: np.ndarray = shapely.get_coordinates(geometry)
+    add(parent, "coordinates", " ".join(f"{x:.{DECIMALS}f},{y:.{DECIMALS}f}" for x, y in positions.tolist()))

@@ -1,0 +1,1 @@
+"""The candidate airfields, and which of them are near enough to matter."""

@@ -1,0 +1,1 @@
+"""Opens users' files: text, tables and vector layers."""

@@ -1,0 +1,1 @@
+"""Reads the nodes, ways and relations of an OpenStreetMap file."""

@@ -1,0 +1,1 @@
+"""The parcels: their records, their outlines, and the treatment that each asks for."""

@@ -1,0 +1,46 @@
+"""The page to read in the morning: every job's outcome, with links to its files."""
+
+from collections import Counter
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from otala_geo.errors import InputError
+from otala_geo.export.units import METRIC, US, counted, duration, money
+from otala_geo.regional.output.files import put
+from otala_geo.regional.output.manifest import Manifest
+from otala_geo.regional.output.names import INDEX, MANIFEST
+
+_MARK = b'<meta name="generator" content="otala run">'
+
+
+def check_index(output: Path) -> None:
+    path = output / INDEX
+    if path.exists() and not (path.is_file() and _MARK in path.read_bytes()):
+        raise InputError(
+            f"{path} was not written by otala, and is never overwritten. Move it, or change `output`."
+        )
+
+
+def write_index(output: Path, manifest: Manifest, units: str) -> None:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"money": money, "duration": duration, "counted": counted}
+    template = environment.from_string((files(__package__) / "index.html.jinja").read_text(encoding="utf-8"))
+    jobs = sorted(
+        manifest.jobs.items(),
+        key=lambda job: (
+            job[1].state not in ("failed", "pending"),
+            not (job[1].plan and job[1].plan.left_out),
+        ),
+    )
+    page = template.render(
+        run=manifest,
+        jobs=jobs,
+        states=Counter(record.state for record in manifest.jobs.values()),
+        unit=US if units == "us" else METRIC,
+        links=[*manifest.written, MANIFEST],
+    )
+    put(output / INDEX, page.encode(errors="replace"))

@@ -1,0 +1,147 @@
+"""A job's folder: whether its plan still holds, and how a new one takes its place."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from otala_geo.errors import InputError
+from otala_geo.export.figures import some
+from otala_geo.export.geopackage import check_destination, read_plan, write_plan
+from otala_geo.export.geopackage.destination import free_name
+from otala_geo.export.safe_write import check_not_input, check_writable, followed
+from otala_geo.regional.jobs.listing import Job
+from otala_geo.regional.output.files import digest_of, file_digest, make_folder, put, put_all, remove_ours
+from otala_geo.regional.output.manifest import Basis, Figures, JobRecord, PlanFacts, StoredPlan, now
+from otala_geo.regional.output.names import HISTORY, PLAN
+from otala_geo.regional.workers.task import Outcome
+
+
+class Need(NamedTuple):
+    action: Literal["plan", "export", "skip"]
+    reason: str
+
+
+class JobFolder:
+    def __init__(self, output: Path, job: Job, record: JobRecord) -> None:
+        self.path = output / record.folder
+        self.job = job
+        self.record = record
+
+    def need(self) -> Need:
+        """What the job must do, and why."""
+        record = self.record
+        if record.plan is None:
+            return Need("plan", "new job")
+        if changes := _changes(record.plan.basis, self.job.basis):
+            return Need("plan", changes)
+        if record.state == "pending":
+            return Need("plan", "the last run stopped before finishing it")
+        if record.plan.file != PLAN:
+            return Need("plan", f"{PLAN} was in use when it was last planned")
+        if not self._plan_is_sound():
+            return Need("plan", f"{PLAN} is missing, damaged or another plan")
+        if record.exports != self.job.exports:
+            return Need("export", "its exports changed")
+        if missing := [name for name in self._exported() if not (self.path / name).exists()]:
+            return Need("export", f"missing: {some(missing)}")
+        return Need("skip", "nothing changed")
+
+    def check(self, inputs: list[Path]) -> None:
+        """Raise what writing would, before any time is spent on solving."""
+        for name in (PLAN, *self.job.exports):
+            check_not_input(self.path / name, inputs)
+        if not self.path.is_dir():
+            return
+        if PLAN in self.record.written:
+            check_writable(followed(self.path / PLAN))  # whatever is there now goes to the history
+        else:
+            check_destination(self.path / PLAN)
+
+    def accept(self, outcome: Outcome, inputs: list[Path], save: Callable[[], None]) -> None:
+        """Put the outcome's files in place. `save` stores the record."""
+        record, files = self.record, dict(outcome.files)
+        for name in files:
+            check_not_input(self.path / name, inputs)
+        make_folder(self.path)
+        held = free_name(self.path / PLAN).name != PLAN
+        earlier = self._name_in_history() if outcome.facts and not held else None
+        beside = files.pop(PLAN, None) if held else None
+        # Recorded before they are written, so that a kill leaves no file that we do not know as ours.
+        record.written |= {name: digest_of(content) for name, content in files.items()}
+        record.state = "pending"
+        save()
+
+        if earlier:
+            put(self.path / earlier, (self.path / PLAN).read_bytes())
+        put_all(self.path, files)
+        if outcome.facts:
+            self._store(outcome.facts, self._write_beside(beside) if beside else PLAN)
+        record.exports = self.job.exports
+        remove_ours(self.path, record.written, set(self._exported()) - set(files))
+        self.prune()
+        record.state, record.seconds = "planned" if outcome.facts else "exported", round(outcome.seconds, 2)
+        save()
+
+    def prune(self) -> None:
+        ours = sorted((name for name in self.record.written if _is_history(name)), reverse=True)
+        remove_ours(self.path, self.record.written, ours[self.job.table.options.keep :])
+
+    def _exported(self) -> list[str]:
+        """All that we wrote but the plans which are kept."""
+        newest = self.record.plan.file if self.record.plan else PLAN
+        return [name for name in self.record.written if name not in (PLAN, newest) and not _is_history(name)]
+
+    def _plan_is_sound(self) -> bool:
+        """QGIS changes a file's bytes by saving a style, so a changed file may still be the plan."""
+        if file_digest(self.path / PLAN) == self.record.written.get(PLAN, ""):
+            return True
+        try:
+            return self.record.plan is not None and read_plan(self.path / PLAN).cost == self.record.plan.cost
+        except InputError:
+            return False
+
+    def _name_in_history(self) -> str | None:
+        """Where the present plan goes. It keeps its file name, which its QGIS project refers to."""
+        digest = file_digest(self.path / PLAN)
+        if digest is None:
+            return None
+        stamp = f"{datetime.fromtimestamp((self.path / PLAN).stat().st_mtime, UTC):%Y-%m-%dT%H%M%SZ}"
+        names = (f"{HISTORY}/{stamp}{f'_{copy}' if copy > 1 else ''}/{PLAN}" for copy in count(1))
+        name = next(name for name in names if file_digest(self.path / name) in (None, digest))
+        if digest in self.record.written.values():  # else someone has changed it, and it is never pruned
+            self.record.written[name] = digest
+        return name
+
+    def _write_beside(self, content: bytes) -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, PLAN).write_bytes(content)
+            path = write_plan(read_plan(Path(folder, PLAN)), free_name(self.path / PLAN))
+        self.record.written[path.name] = file_digest(path) or ""
+        return path.name
+
+    def _store(self, facts: PlanFacts, file: str) -> None:
+        before = self.record.plan
+        change = before and Figures(
+            **{key: getattr(facts, key) - getattr(before, key) for key in Figures.model_fields}
+        )
+        self.record.plan = StoredPlan(
+            **dict(facts), file=file, planned_at=now(), basis=self.job.basis, change=change
+        )
+
+
+def _is_history(name: str) -> bool:
+    return name.startswith(f"{HISTORY}/")
+
+
+def _changes(before: Basis, after: Basis) -> str:
+    changed = [*_differing(before.inputs, after.inputs), *_differing(before.settings, after.settings)]
+    if before.version != after.version:
+        changed.append(f"otala's version, from {before.version}")
+    return f"changed: {some(changed)}" if changed else ""
+
+
+def _differing(before: dict, after: dict) -> Iterable[str]:
+    return (key for key in after | before if before.get(key) != after.get(key))

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from shapely import affinity
+
+from otala_geo.check import wet
+from otala_geo.check.wet import wet_share
+
+FIELD = shapely.box(0, 0, 100, 40)
+
+
+@pytest.mark.parametrize(
+    ("swaths", "share"),
+    [
+        ([], 0),
+        ([(0, 0, 100, 20), (0, 20, 100, 40)], 1),
+        ([(0, 0, 100, 20), (0, 10, 100, 30)], 0.75),
+        ([(0, 0, 100, 20), (0, 0, 100, 20)], 0.5),
+        ([(-50, -10, 50, 10)], 0.125),
+        ([(0, 0, 100, 20), (0, -30, 20, 60)], 0.6),
+        ([(0, 40, 100, 60), (500, 0, 600, 20)], 0),
+    ],
+)
+def test_shares_worked_out_on_paper(swaths, share):
+    assert wet_share([FIELD], [shapely.box(*bounds) for bounds in swaths]) == pytest.approx([share])
+
+
+def test_holes_parts_and_missing_targets():
+    holed = FIELD.difference(shapely.box(10, 5, 60, 15))
+    parted = shapely.MultiPolygon([FIELD, shapely.box(200, 0, 300, 40)])
+    shares = wet_share([None, holed, shapely.Polygon(), parted], [shapely.box(0, 0, 100, 20)])
+    assert shares == pytest.approx([0, 1500 / 3500, 0, 0.25])
+    assert len(wet_share([], [FIELD])) == 0
+
+
+def random_ground(seed):
+    """Star-shaped fields far from the origin, under sets of abutting strips in several directions."""
+    rng = np.random.default_rng(seed)
+    fields, swaths = [], []
+    for centre in rng.uniform(0, 900, (4, 2)) + np.array([5e5, 8e6]):
+        corners = rng.uniform(30, 300, 9) * np.exp(2j * np.pi * (np.arange(9) + rng.random(9)) / 9)
+        fields.append(shapely.Polygon(centre + np.column_stack([corners.real, corners.imag])))
+        angle, width = rng.uniform(0, 180), rng.uniform(5, 30)
+        for row in range(-8, 8):
+            strip = shapely.box(-rng.uniform(20, 300), row * width, rng.uniform(20, 300), (row + 1) * width)
+            swaths.append(affinity.translate(affinity.rotate(strip, angle, (0, 0)), *centre))
+    return fields, swaths
+
+
+@given(st.integers(0, 10_000))
+def test_agrees_with_a_polygon_overlay(seed):
+    fields, swaths = random_ground(seed)
+    overlay = shapely.intersection(fields, shapely.union_all(swaths, grid_size=1e-4))
+    assert wet_share(fields, swaths) == pytest.approx(shapely.area(overlay) / shapely.area(fields), abs=5e-4)
+
+
+def test_working_in_lots_changes_nothing(monkeypatch):
+    fields, swaths = random_ground(1)
+    at_once = wet_share(fields, swaths)
+    monkeypatch.setattr(wet, "_TARGETS_AT_ONCE", 3)
+    monkeypatch.setattr(wet, "_CROSSINGS_AT_ONCE", 500)
+    assert wet_share(fields, swaths) == pytest.approx(at_once)

@@ -1,0 +1,110 @@
+"""A real Dask scheduler and workers, all on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import pytest
+from geopandas.testing import assert_geodataframe_equal
+
+from otala_geo.export.geopackage import read_plan
+from otala_geo.regional.workers import cluster
+from tests.support.projects import (
+    environment,
+    fields,
+    manifest,
+    otala,
+    start_otala,
+    states,
+    wait_for,
+    write_project,
+)
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+JOBS = """
+workers = 1
+export = ["csv"]
+[[job]]
+name = "split"
+split_by = "district"
+[[job]]
+name = "whole"
+parcels = "fields.shp"
+"""
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """Starts `dask` commands in a folder of their own, where the project's relative paths lead nowhere."""
+    folder = tmp_path / "cluster"
+    folder.mkdir()
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+            env = environment() | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
+            process = stack.enter_context(subprocess.Popen(command, cwd=folder, env=env))
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+@pytest.fixture
+def address(dask, tmp_path):
+    file = tmp_path / "scheduler.json"
+    scheduler = dask("scheduler", "--port", "0", "--scheduler-file", str(file))
+    while scheduler.poll() is None:
+        try:
+            return json.loads(file.read_text())["address"]
+        except (OSError, ValueError):
+            time.sleep(0.1)
+    pytest.fail("the scheduler did not start")
+
+
+@pytest.mark.usefixtures("same_process")
+def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(tmp_path, dask, address):
+    workers = {
+        name: dask("worker", address, "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab"
+    }
+    local, remote = tmp_path / "local", tmp_path / "remote"
+    for folder in (local, remote):
+        write_project(folder, JOBS, fields(["north", "north", "south", "north"]))
+        fields().to_file(folder / "fields.shp")
+    assert otala("run", local / "night.toml").exit_code == 0
+
+    with start_otala("run", "night.toml", "--scheduler", address, "--json", cwd=remote) as run:
+        doomed = wait_for(run, lambda event: event["message"].startswith("Starting on worker"))
+        workers[doomed["message"][-1]].kill()
+        later = [json.loads(line) for line in run.stdout]
+    assert run.returncode == 0
+    assert any(event["job"] == doomed["job"] and "Starting on" in event["message"] for event in later)
+
+    assert states(remote) == dict.fromkeys(["split/north", "split/south", "whole"], "planned")
+    for job in manifest(remote)["jobs"].values():
+        ours, theirs = (folder / "out" / job["folder"] for folder in (local, remote))
+        expected, plan = read_plan(ours / "plan.gpkg"), read_plan(theirs / "plan.gpkg")
+        for layer in ("parcels", "routes", "passes"):
+            assert_geodataframe_equal(getattr(plan, layer), getattr(expected, layer))
+        assert (theirs / "loads.csv").read_bytes() == (ours / "loads.csv").read_bytes()
+        assert "input-" not in json.dumps(plan.summary)
+
+
+def test_a_cluster_with_no_workers_is_given_up(tmp_path, address, monkeypatch):
+    monkeypatch.setattr(cluster, "WORKERS_WAIT_S", 0)
+    result = otala("run", write_project(tmp_path / "project"), "--scheduler", address)
+    assert result.exit_code == 1 and "had no worker" in result.stdout
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        result = otala("run", write_project(tmp_path), "--scheduler", address)
+    assert result.exit_code == 2
+    assert f"Cannot reach a Dask scheduler at {address}" in result.stderr
+    assert not (tmp_path / "out").exists()
