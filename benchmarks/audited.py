@@ -11,8 +11,8 @@ from benchmarks.shared import SHARED
 from otala_geo.graph.instance import read_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.routing import Routing
 from otala_geo.solvers.search import search
-from otala_geo.solvers.solution import Solution
 from otala_geo.solvers.solution_file import solution_document
 
 
@@ -32,14 +32,14 @@ class Instance:
     def document(self) -> dict[str, Any]:
         return json.loads(self._path.read_text("utf-8"))
 
-    def audited_cost(self, solution: Solution) -> float:
+    def audited_cost(self, solution: Routing) -> float:
         """The cost as the auditor works it out. Stops the benchmark if it finds a fault."""
         cost, faults = self._audit(self.document, solution_document(self.graph, solution, 0.0))
         if faults:
             raise SystemExit(f"{solution.solver} on {self.name}: " + "; ".join(faults[:5]))
         return cost
 
-    def searched(self, seconds: float, seed: int) -> tuple[Solution, float]:
+    def searched(self, seconds: float, seed: int) -> tuple[Routing, float]:
         """The search's solution on one thread, and the wall time it took."""
         search(self.graph, SolverSettings(iterations=1, threads=1), Progress())  # loads the compiled kernels
         started = time.monotonic()

@@ -17,13 +17,13 @@ from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.dispatch import solve
 from otala_geo.solvers.paper.savings import published_savings
-from otala_geo.solvers.solution import Solution
+from otala_geo.solvers.routing import Routing
 
-Solver = Callable[[Graph], Solution]
+Solver = Callable[[Graph], Routing]
 
 
 class Run(NamedTuple):
-    solution: Solution
+    solution: Routing
     seconds: float
 
 

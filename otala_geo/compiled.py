@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,6 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # numba takes a literal 0 for a type of its own, and would compile each kernel that it is passed to twice.
 ZERO: int = np.int64(0)  # type: ignore[assignment]
 _DEFAULTS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_FORMULAS: set[Callable[..., Any]] = set()
 
 
 @overload
@@ -42,6 +44,12 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return numba.njit(cache=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+
+
+def formula(function: Function) -> Function:
+    """A plain Python function that kernels may call too."""
+    _FORMULAS.add(function)
+    return register_jitable(inline="always")(function)
 
 
 @contextmanager
@@ -83,10 +91,11 @@ def _cache_root() -> Path | None:
 
 @cache
 def _fingerprint(module_name: str) -> str:
-    """A hash of a module's source and of the modules whose kernels it has imported."""
+    """A hash of a module's source and of the modules whose kernels and formulas it has imported."""
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
     callees = {item.py_func.__module__ for item in vars(module).values() if isinstance(item, Dispatcher)}
+    callees |= {item.__module__ for item in _FORMULAS if vars(module).get(item.__name__) is item}
     for name in sorted(callees - {module_name}):
         digest.update(_fingerprint(name).encode())
     return digest.hexdigest()[:16]

@@ -21,13 +21,16 @@ from pydantic import (
     model_validator,
 )
 
+from otala_geo.domain.units import LITRES_PER_GALLON
 from otala_geo.errors import InputError
 
 MAX_BUFFER_M = 50_000
 # Options that do nothing without another.
 NEEDS = {
     "no_spray_layer": "no_spray",
+    "no_spray_where": "no_spray",
     "no_fly_layer": "no_fly",
+    "no_fly_where": "no_fly",
     "settlements_no_fly": "osm",
     "time_zone": "start",
     "daily_hours": "start",
@@ -84,9 +87,10 @@ class Settings(SolverSettings):
     parcels: Sources = Field(min_length=1, description="The fields: one or more polygon files.")
     airfields: Source = Field(description="Candidate airfields: a table or a point layer.")
     fleet: Source = Field(description="A table with one row per aircraft type.")
-    rate: float | None = Field(None, gt=0, description="Application rate, in litres per hectare.")
+    rate: float | None = Field(None, ge=0, description="Application rate, in litres per hectare.")
     rate_unit: Literal["l/ha", "gal/ac"] = Field("l/ha", description="Unit of the rate and the rate field.")
-    fuel_price: float = Field(1.5, ge=0, description="Cost of a litre of fuel.")
+    fuel_price: float = Field(1.5, ge=0, description="Cost of a litre of fuel, or of a gallon.")
+    fuel_price_unit: Literal["l", "gal"] = Field("l", description="What the fuel price is for.")
 
     id_field: str | None = Field(None, description="Parcel attribute that holds the id.")
     rate_field: str | None = Field(None, description="Parcel attribute that holds its own rate.")
@@ -122,14 +126,22 @@ class Settings(SolverSettings):
     no_spray_buffer: float = Field(
         0, ge=0, le=MAX_BUFFER_M, description="Metres round no-spray features with no buffer_m."
     )
+    no_spray_where: str | None = Field(None, description="SQL condition that selects the no-spray features.")
     no_fly: Sources = Field((), description="Zones that no route may enter.")
     no_fly_layer: str | None = Field(None, description="The no-fly layer of a file. Default: all.")
+    no_fly_buffer: float = Field(
+        0, ge=0, le=MAX_BUFFER_M, description="Metres round no-fly features with no buffer_m."
+    )
+    no_fly_where: str | None = Field(None, description="SQL condition that selects the no-fly features.")
     osm: Source = Field(None, description="Zones from an OpenStreetMap extract, or from `otala osm`.")
     water_buffer: float = Field(
         10, ge=0, le=MAX_BUFFER_M, description="Metres kept dry round OpenStreetMap water."
     )
     settlement_buffer: float = Field(
         50, ge=0, le=MAX_BUFFER_M, description="Metres kept dry round OpenStreetMap settlements."
+    )
+    sensitive_buffer: float = Field(
+        50, ge=0, le=MAX_BUFFER_M, description="Metres kept dry round OpenStreetMap's sensitive sites."
     )
     settlements_no_fly: bool = Field(False, description="Keep routes out of OpenStreetMap settlements too.")
     hazard_buffer: float = Field(
@@ -142,6 +154,10 @@ class Settings(SolverSettings):
         None, gt=0, le=24, description="Hours flown each day, from the start's time of day. Default: 8."
     )
     units: Literal["metric", "us"] = Field("metric", description="Units of summaries and reports.")
+
+    @property
+    def fuel_price_per_l(self) -> float:
+        return self.fuel_price / (LITRES_PER_GALLON if self.fuel_price_unit == "gal" else 1)
 
     @field_validator("parcels_crs", "airfields_crs", "crs", mode="before")
     @classmethod
@@ -176,6 +192,10 @@ class Settings(SolverSettings):
             faults.append(
                 "--start has no offset. Add one, as in 2027-04-20T06:00+02:00, or give --time-zone."
             )
+        if self.fuel_price_unit == "gal" and "fuel_price" not in self.model_fields_set:
+            faults.append("--fuel-price-unit gal needs a --fuel-price: the default price is for a litre.")
+        if self.rate == 0 and self.rate_field is None:
+            faults.append("--rate is 0, so nothing would be sprayed. Give a rate above 0, or a --rate-field.")
         if faults:
             raise ValueError("\n".join(faults))
         return self

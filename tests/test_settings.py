@@ -20,7 +20,7 @@ def faults(values, origin=""):
 def test_every_fault_is_named_with_its_origin():
     assert faults({"parcels": "a.shp", "airfields": "b.csv", "rate": -1, "joingap": 5}, "job.toml") == (
         "job.toml: --fleet is needed. A table with one row per aircraft type.",
-        "job.toml: --rate is -1: it should be greater than 0.",
+        "job.toml: --rate is -1: it should be greater than or equal to 0.",
         "job.toml: 'joingap' is not an option. Did you mean 'join_gap'?",
     )
 

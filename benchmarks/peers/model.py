@@ -14,7 +14,7 @@ import numpy as np
 
 from otala_geo.domain.arrays import Ints
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.solution import Solution, Sortie, solution_of
+from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.units import assign_units
 
 PER_COST = 1_000_000  # the peers count in whole numbers
@@ -35,7 +35,7 @@ class Base(NamedTuple):
 
 
 class Result(NamedTuple):
-    solution: Solution | None  # None if the peer found none that treats every block
+    solution: Routing | None  # None if the peer found none that treats every block
     trace: list[tuple[float, float]]  # seconds, and the best cost until then
 
 
@@ -52,7 +52,7 @@ class Model:
     def cost(self, objective: int) -> float:
         return objective / PER_COST + float(self.graph.activation_cost[self.airfields].sum())
 
-    def solution(self, solver: str, routes: list[tuple[Base, list[int]]]) -> Solution:
+    def solution(self, solver: str, routes: list[tuple[Base, list[int]]]) -> Routing:
         first = self.graph.ways.first[:, 0]
         sorties = [
             Sortie(
@@ -60,10 +60,10 @@ class Model:
             )
             for base, ways in routes
         ]
-        return solution_of(self.graph, solver, assign_units(self.graph, sorties) or sorties)
+        return routing_of(self.graph, solver, assign_units(self.graph, sorties) or sorties)
 
 
-def model_of(graph: Graph, ours: Solution) -> Model:
+def model_of(graph: Graph, ours: Routing) -> Model:
     """For straight flights, and ways that every type may fly."""
     ways, first = graph.ways, graph.ways.first[0]
     count = int(first[-1])
@@ -85,13 +85,14 @@ def model_of(graph: Graph, ours: Solution) -> Model:
     return Model(graph, airfields, _bases(graph, ours, airfields), groups, loads, flight_m, arc_m)
 
 
-def _bases(graph: Graph, ours: Solution, airfields: list[int]) -> list[Base]:
+def _bases(graph: Graph, ours: Routing, airfields: list[int]) -> list[Base]:
     """Where we base each type. Units that we leave idle are dealt out too."""
     fleet, bases = graph.fleet, []
     for kind in range(len(fleet.units)):
-        flown = Counter(sortie.airfield for sortie in ours.sorties if sortie.kind == kind)
+        flown = Counter(sortie.airfield for sortie in ours.sorties if sortie.aircraft_type == kind)
         units = Counter(
-            airfield for airfield, _ in {(s.airfield, s.unit) for s in ours.sorties if s.kind == kind}
+            airfield
+            for airfield, _ in {(s.airfield, s.unit) for s in ours.sorties if s.aircraft_type == kind}
         )
         usable = sorted((a for a in airfields if fleet.may_use[kind, a]), key=units.__getitem__)
         units.update(islice(cycle(usable), int(fleet.units[kind]) - units.total()))
@@ -101,9 +102,9 @@ def _bases(graph: Graph, ours: Solution, airfields: list[int]) -> list[Base]:
                 airfields.index(airfield),
                 int(min(count * fleet.max_sorties[kind], math.ceil(1.5 * flown[airfield]) + 10)),
                 int(PER_LITRE * fleet.hopper_l[kind]),
-                int(min(1000 * fleet.range_km[kind], 10**9)) - _ROUNDING_M,
-                round(PER_COST * fleet.cost_per_km[kind] / 1000),
-                round(PER_COST * fleet.sortie_cost[kind]),
+                int(min(1000 * fleet.rates["range_km"][kind], 10**9)) - _ROUNDING_M,
+                round(PER_COST * fleet.rates["cost_per_km"][kind] / 1000),
+                round(PER_COST * fleet.rates["cost_per_sortie"][kind]),
             )
             for airfield, count in sorted(units.items())
         ]

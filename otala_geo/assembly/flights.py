@@ -12,7 +12,7 @@ from otala_geo.coverage.outlines import to_grid
 from otala_geo.coverage.ways import Way
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.planning.network import Network
-from otala_geo.solvers.solution import Sortie
+from otala_geo.solvers.routing import Sortie
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def fly(network: Network, sortie: Sortie) -> Flight:
     home = np.array([[airfield.x, airfield.y, np.nan]])
     starts, ends = zip(*(network.ways[way].poses() for way in sortie.ways), strict=True)
     turn_from, turn_to = np.concatenate([home, *ends]), np.concatenate([*starts, home])
-    curves = network.scene.airspace[sortie.kind].curves(turn_from, turn_to)
+    curves = network.scene.airspace[sortie.aircraft_type].curves(turn_from, turn_to)
     straight_m = np.hypot(*(turn_from[1:] - turn_to[:-1])[:, :2].T).sum()
     legs = np.cumsum([0, *map(len, starts)])
     length_m = float(straight_m + curves.length_m.sum())

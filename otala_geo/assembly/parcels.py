@@ -6,8 +6,7 @@ import pandas as pd
 import shapely
 
 from otala_geo.assembly.reasons import FROM_THE_GROUND, NO_ROOM
-from otala_geo.check.passes import swaths_of
-from otala_geo.check.wet import wet_share
+from otala_geo.assembly.wet import wet_share
 from otala_geo.coverage.scene import Scene
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import TREATED_COVERAGE
@@ -46,7 +45,8 @@ def parcels_layer(scene: Scene, passes: gpd.GeoDataFrame, reasons: dict[int, str
 
 def _coverage(scene: Scene, outside_zones: np.ndarray, passes: gpd.GeoDataFrame) -> Floats:
     """A neighbour's swath counts if it is of the same product, or on ground that both parcels hold."""
-    swaths = swaths_of(passes)
+    half_m = passes["swath_m"].to_numpy() / 2
+    swaths = shapely.buffer(passes.geometry.to_numpy(), half_m, cap_style="flat")
     product = scene.product[pd.Index(scene.site.parcels["parcel_id"]).get_indexer(passes["parcel_id"])]
     whole_m2, own_m2 = np.nan_to_num(shapely.area([outside_zones, scene.targets]))
     wet_m2 = np.zeros(len(whole_m2))

@@ -13,14 +13,14 @@ from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.units import KM_PER_MILE, LITRES_PER_GALLON
 from otala_geo.planning.network import Network
-from otala_geo.solvers.solution import Solution
+from otala_geo.solvers.routing import Routing
 
 FROM_THE_GROUND = "or treat it from the ground."
 NO_ROOM = f"A no-fly zone leaves too little room to turn. Use a type that turns tighter, {FROM_THE_GROUND}"
 _AIRFIELDS_TRIED = 5
 
 
-def parcel_reasons(network: Network, solution: Solution) -> dict[int, str]:
+def parcel_reasons(network: Network, solution: Routing) -> dict[int, str]:
     """For each parcel with a block that has ways but is not flown, or is not flown to its ends."""
     flyable = network.flyable()
     flown = [way for sortie in solution.sorties for way in sortie.ways]
@@ -47,7 +47,7 @@ def airfield_reasons(network: Network) -> list[str]:
         straight_km = np.hypot(*(graph.ways.entry[:, :2] - graph.airfield_xy[airfield]).T)
         if airfield in inside:
             reasons[airfield] = "It lies in a no-fly zone. Cut a corridor out of the zone to use it."
-        elif (2 * straight_km < graph.fleet.range_km[graph.ways.kind]).any():
+        elif (2 * straight_km < graph.fleet.rates["range_km"][graph.ways.aircraft_type]).any():
             reasons[airfield] = (
                 "No-fly zones cut it off from every parcel. Cut a corridor out of them to use it."
             )
@@ -122,19 +122,19 @@ def _rounded_up(value: float) -> str:
     return f"{math.ceil(value * scale) / scale:,g}"
 
 
-def _fleet_reasons(network: Network, solution: Solution, blocks: list[int]) -> dict[int, str]:
+def _fleet_reasons(network: Network, solution: Routing, blocks: list[int]) -> dict[int, str]:
     """For blocks that could be flown alone, but for which the solver had no aircraft left."""
     graph, fleet, ways = network.graph, network.graph.fleet, network.graph.ways
     based = np.zeros(fleet.may_use.shape, dtype=bool)
     for sortie in solution.sorties:
-        based[sortie.kind, sortie.airfield] = True
+        based[sortie.aircraft_type, sortie.airfield] = True
     limited = np.isfinite(np.minimum(fleet.max_sorties, fleet.max_hours))
     texts, short = {}, {}
     for block in blocks:
         own = np.concatenate([np.arange(*first) for first in ways.first[:, block : block + 2]])
         sortie_km = graph.out_km[:, own] + ways.length_km[own] + graph.home_km[:, own]
-        kinds = ways.kind[own]
-        fits = fleet.may_use[kinds].T & (sortie_km <= fleet.range_km[kinds])
+        kinds = ways.aircraft_type[own]
+        fits = fleet.may_use[kinds].T & (sortie_km <= fleet.rates["range_km"][kinds])
         airfield, way = np.unravel_index(np.where(fits, sortie_km, np.inf).argmin(), fits.shape)
         able = np.unique(kinds[fits.any(axis=0)])
         if (fits & based[kinds].T & ~limited[kinds]).any() or not based[able].any():
@@ -163,7 +163,7 @@ def _shortage(network: Network, kind_of: dict[int, int]) -> str:
         room = next((room for room in sorties[-50:] if (room >= takes).all()), None)
         if room is None:
             sorties.append(
-                room := np.array([graph.fleet.hopper_l[kind], graph.fleet.range_km[kind] - ferry_km])
+                room := np.array([graph.fleet.hopper_l[kind], graph.fleet.rates["range_km"][kind] - ferry_km])
             )
         room -= takes
     count = sum(map(len, spare.values()))

@@ -23,7 +23,7 @@ def routes_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
     flown: Counter[tuple[int, int]] = Counter()
     rows = []
     for route_id, flight in enumerate(flights, 1):
-        kind, unit = flight.sortie.kind, flight.sortie.unit
+        kind, unit = flight.sortie.aircraft_type, flight.sortie.unit
         aircraft, layouts = scene.fleet[kind], [network.ways[way].layout for way in flight.sortie.ways]
         parcels = [layout.stretches.parcel[0] for layout in layouts]
         flown[kind, unit] += 1
@@ -41,7 +41,7 @@ def routes_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
                 "minutes": hours * 60,
                 "fuel_l": hours * aircraft.burn_l_per_h,
                 "load_l": np.dot([layout.load_m2 for layout in layouts], scene.rate_l_m2[parcels]),
-                "cost": length_km * graph.fleet.cost_per_km[kind] + aircraft.sortie_cost,
+                "cost": length_km * graph.fleet.rates["cost_per_km"][kind] + aircraft.sortie_cost,
                 "product": products[parcels[0]],
                 "spray_km": spray_km,
                 "turn_km": max(length_km - spray_km - ferry_km, 0.0),

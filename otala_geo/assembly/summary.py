@@ -12,13 +12,13 @@ from otala_geo.assembly.schedule import schedule_notes
 from otala_geo.coverage.scene import Scene
 from otala_geo.domain.plan import FORMAT_VERSION
 from otala_geo.settings import Settings
-from otala_geo.solvers.solution import Solution
+from otala_geo.solvers.routing import Routing
 from otala_geo.version import __version__
 
 
 def summary_of(
     scene: Scene,
-    solution: Solution,
+    solution: Routing,
     parcels: gpd.GeoDataFrame,
     airfields: gpd.GeoDataFrame,
     routes: gpd.GeoDataFrame,
@@ -28,7 +28,7 @@ def summary_of(
     flown_by = [types[aircraft_id] for aircraft_id in routes["aircraft_id"]]
     costs = {
         "activation_cost": float(used["activation_cost"].sum()),
-        "fuel_cost": float(routes["fuel_l"].sum() * settings.fuel_price),
+        "fuel_cost": float(routes["fuel_l"].sum() * settings.fuel_price_per_l),
         "sortie_cost": float(sum(aircraft.sortie_cost for aircraft in flown_by)),
         "hourly_cost": float(np.dot(routes["minutes"] / 60, [aircraft.hourly_cost for aircraft in flown_by])),
     }
@@ -51,7 +51,7 @@ def summary_of(
         "cost": cost,
         "lower_bound": bound,
         "gap": None if bound is None else 1 - bound / cost if cost else 0.0,
-        "fuel_price": settings.fuel_price,
+        "fuel_price": settings.fuel_price_per_l,
         **costs,
         "airfields": used["airfield_id"].tolist(),
         "sorties": len(routes),
@@ -84,7 +84,9 @@ def _option_notes(scene: Scene) -> list[str]:
             "The rate is read in litres per hectare: --units changes only how figures are shown. "
             "For gallons per acre, give --rate-unit gal/ac."
         )
-    if free := [aircraft.id for aircraft in scene.fleet if not aircraft.cost_per_km(settings.fuel_price)]:
+    if free := [
+        aircraft.id for aircraft in scene.fleet if not aircraft.cost_per_km(settings.fuel_price_per_l)
+    ]:
         notes.append(
             f"Flying costs nothing for {', '.join(free)}, so routes may be needlessly long. "
             "Give a --fuel-price above 0, or an hourly_cost."

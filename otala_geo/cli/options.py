@@ -24,8 +24,9 @@ PANELS = {
     ),
     "Flying": ("pattern", "edge", "join_gap", "wind_from", "impossible_flights"),
     "Zones": (
-        *("no_spray", "no_spray_layer", "no_spray_buffer", "no_fly", "no_fly_layer", "osm"),
-        *("water_buffer", "settlement_buffer", "settlements_no_fly", "hazard_buffer"),
+        *("no_spray", "no_spray_layer", "no_spray_where", "no_spray_buffer"),
+        *("no_fly", "no_fly_layer", "no_fly_where", "no_fly_buffer", "osm"),
+        *("water_buffer", "settlement_buffer", "sensitive_buffer", "settlements_no_fly", "hazard_buffer"),
     ),
     "Schedule": ("start", "time_zone", "daily_hours"),
     "Solver": tuple(SolverSettings.model_fields),

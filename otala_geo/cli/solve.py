@@ -105,7 +105,7 @@ def graph(
         made = make_graph(settings, progress)
         with progress.stage("Writing the graph"), replacing(output) as temporary:
             if suffix == ".json":
-                write_instance(made, temporary, settings.fuel_price)
+                write_instance(made, temporary, settings.fuel_price_per_l)
                 progress.note(STRAIGHT_FLIGHTS)
             else:
                 write_graphml(made, temporary)

@@ -68,7 +68,7 @@ def _costs(scene: Scene, aircraft: Aircraft, ferry_m: Floats) -> Floats:
     flown_m = (area_m2 + np.sqrt(area_m2) * 4 * aircraft.turn_radius_m) / aircraft.swath_m
     within_m = np.minimum(ferry_m, aircraft.range_km * 1000)
     sorties = sorties_needed(aircraft, area_m2 * scene.rate_l_m2[:, None], flown_m, within_m)
-    cost_per_m = aircraft.cost_per_km(scene.settings.fuel_price) / 1000
+    cost_per_m = aircraft.cost_per_km(scene.settings.fuel_price_per_l) / 1000
     cost = (flown_m + sorties * within_m) * cost_per_m + sorties * aircraft.sortie_cost
     return np.where(ferry_m > within_m, _OUT_OF_REACH, np.minimum(cost, _OUT_OF_REACH / 2)) * (area_m2 > 0)
 

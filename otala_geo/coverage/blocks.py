@@ -58,7 +58,9 @@ class Cutter:
             load_l = way.layout.load_m2 * scene.rate_l_m2[parcel]
             sorties = float(sorties_needed(aircraft, load_l, way.length_m, ferry_m))
             sortie_m = way.length_m / sorties + ferry_m
-            cost = sortie_m / 1000 * aircraft.cost_per_km(scene.settings.fuel_price) + aircraft.sortie_cost
+            cost = (
+                sortie_m / 1000 * aircraft.cost_per_km(scene.settings.fuel_price_per_l) + aircraft.sortie_cost
+            )
             offers.append(
                 _Offer(not self._bases.serves[kind, parcel], cost * sorties, kind, sorties, sortie_m, ferry_m)
             )
@@ -115,7 +117,9 @@ class Cutter:
         tally, limits = self._tally(patch, way, kind), self._limits(patch, kind)
         aircraft = self._scene.fleet[kind]
         take_off_m = (
-            1000 * aircraft.sortie_cost / max(aircraft.cost_per_km(self._scene.settings.fuel_price), 1e-9)
+            1000
+            * aircraft.sortie_cost
+            / max(aircraft.cost_per_km(self._scene.settings.fuel_price_per_l), 1e-9)
         )
         blocks, stranded = [], []
         first, end = 0, len(way.order.runs)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+KINDS = ("aeroplane", "helicopter", "drone")
+
 
 @dataclass(frozen=True)
 class Aircraft:
@@ -24,6 +26,14 @@ class Aircraft:
     hourly_cost: float = 0.0
     run_in_m: float = 0.0
     airfields: tuple[str, ...] = ()  # empty: all
+    kind: str = ""  # one of KINDS. Where it is not given, it follows from the turn radius
+    ferry_speed_kmh: float = 0.0  # where it is not given, speed_kmh
+    takeoff_min: float = 0.0
+    runway_m: float = 0.0  # the run that it needs
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", self.kind or ("aeroplane" if self.turn_radius_m else "drone"))
+        object.__setattr__(self, "ferry_speed_kmh", self.ferry_speed_kmh or self.speed_kmh)
 
     @property
     def range_km(self) -> float:

@@ -1,6 +1,7 @@
 """A finished plan: the layers of its GeoPackage."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
@@ -8,6 +9,10 @@ import pandas as pd
 
 FORMAT_VERSION = 1
 TREATED_COVERAGE = 0.95
+
+
+def _no_rows(*columns: str) -> Callable[[], pd.DataFrame]:
+    return lambda: pd.DataFrame({name: [] for name in columns})
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,9 @@ class Plan:
     zones: kind, source, buffer_m.
     hazards: kind, name.
     fleet: the fleet as read, in metric columns. A limit that is not set is null; airfields is text.
+    parcel_rules: a row for each parcel whose attributes bind the planner. parcel_id, heading_deg (null
+        where free), aircraft (a JSON list of the type ids allowed; null where all are).
+    impossible_flights: from_id, to_id: parcels between which no sortie may fly directly.
     summary: format_version, version, status, solver, seed, cost, lower_bound, gap, fuel_price,
         activation_cost, fuel_cost, sortie_cost, hourly_cost, airfields (list of the ids used), sorties,
         parcels, treated, partial, untreated, skipped, treated_ha, load_l, fuel_l, flight_hours,
@@ -46,6 +54,8 @@ class Plan:
     hazards: gpd.GeoDataFrame
     fleet: pd.DataFrame
     summary: dict[str, Any]
+    parcel_rules: pd.DataFrame = field(default_factory=_no_rows("parcel_id", "heading_deg", "aircraft"))
+    impossible_flights: pd.DataFrame = field(default_factory=_no_rows("from_id", "to_id"))
 
     @property
     def cost(self) -> float:

@@ -26,7 +26,7 @@ class Site:
     ground: each parcel's geometry less what another parcel answers for where two overlap. Zones are
         not cut out. None where skipped.
     attributes: the user's own columns, row for row, under names that can be stored beside ours.
-    airfields: airfield_id, name, activation_cost, and a point.
+    airfields: airfield_id, name, activation_cost, runway_m (NaN where it is not known), and a point.
     zones: kind ("no_spray" or "no_fly"), source, buffer_m, and a valid polygon with the buffer in it.
     hazards: kind, name, and a point or line.
     impossible_flights: directed pairs of parcel ids.

@@ -26,7 +26,7 @@ def listed_at(pairs: Ints, key: int) -> int:
 @kernel
 def arc_km(ways: Ways, arcs: Arcs, tail: int, head: int) -> float:
     """From the exit of way `tail` to the entry of way `head`, of one type. Infinite where G has no arc."""
-    kind, source, target = ways.kind[tail], ways.block[tail], ways.block[head]
+    kind, source, target = ways.aircraft_type[tail], ways.block[tail], ways.block[head]
     if source == target or arcs.product[source] != arcs.product[target]:
         return math.inf
     blocks = len(arcs.product)

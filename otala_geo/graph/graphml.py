@@ -62,7 +62,7 @@ def _add_nodes(body: Element, graph: Graph) -> None:
             activation_cost=cost,
         )
     ways = graph.ways
-    for way, (kind, block) in enumerate(zip(ways.kind, ways.block, strict=True)):
+    for way, (kind, block) in enumerate(zip(ways.aircraft_type, ways.block, strict=True)):
         _add(
             body,
             "node",

@@ -13,6 +13,7 @@ from otala_geo.domain.arrays import Floats
 from otala_geo.errors import InputError
 from otala_geo.graph import instance_schema as schema
 from otala_geo.graph.model import Arcs, Fleet, Graph, Ways
+from otala_geo.performance.rates import km_within, rates_table
 from otala_geo.progress import Progress
 
 LARGEST_FILE_BYTES = 500_000_000
@@ -108,21 +109,21 @@ def _fleet_of(instance: schema.Instance) -> Fleet:
     types = instance.aircraft
     burn_l_per_km = np.array([a.burn_l_per_km for a in types])
     max_hours = np.array([a.max_hours or math.inf for a in types])
-    turnaround_h = np.array([(a.turnaround_min or 0) / 60 for a in types])
-    hours_per_km = np.array([1 / a.speed_kmh if a.speed_kmh else 0.0 for a in types])
+    rates = rates_table(
+        cost_per_km=burn_l_per_km * instance.fuel_price,
+        cost_per_sortie=[a.sortie_cost or 0 for a in types],
+        hours_per_km=[1 / a.speed_kmh if a.speed_kmh else 0.0 for a in types],
+        turnaround_h=[(a.turnaround_min or 0) / 60 for a in types],
+    )
     with np.errstate(divide="ignore", over="ignore"):
         on_fuel_km = np.array([a.fuel_l or math.inf for a in types]) / burn_l_per_km
-        in_hours_km = (max_hours - turnaround_h) / hours_per_km
+        rates["range_km"] = np.minimum(on_fuel_km, km_within(rates, max_hours, 1))
     return Fleet(
         units=np.array([a.count for a in types], dtype=np.int64),
         hopper_l=np.array([a.hopper_l for a in types]),
-        range_km=np.minimum(on_fuel_km, in_hours_km),
-        cost_per_km=burn_l_per_km * instance.fuel_price,
-        sortie_cost=np.array([a.sortie_cost or 0 for a in types], dtype=float),
+        rates=rates,
         max_sorties=np.array([a.max_sorties or math.inf for a in types], dtype=float),
         max_hours=max_hours,
-        hours_per_km=hours_per_km,
-        turnaround_h=turnaround_h,
         may_use=np.array(
             [[a.airfields is None or field.id in a.airfields for field in instance.airfields] for a in types]
         ),
@@ -148,7 +149,7 @@ def _ways_of(instance: schema.Instance) -> Ways:
 def _arcs_of(instance: schema.Instance, ways: Ways) -> Arcs:
     blocks = len(instance.parcels)
     block_of = {parcel.id: block for block, parcel in enumerate(instance.parcels)}
-    names = zip(ways.kind.tolist(), ways.block.tolist(), ways.label.tolist(), strict=True)
+    names = zip(ways.aircraft_type.tolist(), ways.block.tolist(), ways.label.tolist(), strict=True)
     node_of = {name: node for node, name in enumerate(names)}
     tables: dict[int, Floats] = {}
     for arc in instance.forbidden_arcs or ():

@@ -11,6 +11,7 @@ from otala_geo.domain.arrays import Ints
 from otala_geo.errors import InputError
 from otala_geo.graph.instance_schema import FORMAT
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import unit_hours
 
 STRAIGHT_FLIGHTS = (
     "In an instance file every flight to, from and between blocks is a straight line, "
@@ -23,7 +24,7 @@ _LEAST_BURN = 1e-12  # the range is stated as fuel, even for a type that costs n
 def write_instance(graph: Graph, path: Path, fuel_price: float = 1.0) -> None:
     """A type's burn is its cost per kilometre over `fuel_price`, so it includes any hourly cost."""
     labels = _labels(graph)
-    price = fuel_price or float(graph.fleet.cost_per_km.any())
+    price = fuel_price or float(graph.fleet.rates["cost_per_km"].any())
     airfields = zip(
         graph.airfield_ids, graph.airfield_xy.tolist(), graph.activation_cost.tolist(), strict=True
     )
@@ -44,22 +45,22 @@ def write_instance(graph: Graph, path: Path, fuel_price: float = 1.0) -> None:
 
 def _aircraft(graph: Graph, kind: int, fuel_price: float) -> dict[str, Any]:
     fleet = graph.fleet
-    burn_l_per_km = max(fleet.cost_per_km[kind] / fuel_price, _LEAST_BURN) if fuel_price else 1.0
+    burn_l_per_km = max(fleet.rates["cost_per_km"][kind] / fuel_price, _LEAST_BURN) if fuel_price else 1.0
     record: dict[str, Any] = {
         "id": graph.aircraft_ids[kind],
         "count": int(fleet.units[kind]),
         "hopper_l": fleet.hopper_l[kind],
         "burn_l_per_km": burn_l_per_km,
-        "sortie_cost": fleet.sortie_cost[kind],
+        "sortie_cost": fleet.rates["cost_per_sortie"][kind],
     }
-    if math.isfinite(fleet.range_km[kind]):
-        record["fuel_l"] = max(fleet.range_km[kind], 1e-9) * burn_l_per_km
+    if math.isfinite(fleet.rates["range_km"][kind]):
+        record["fuel_l"] = max(fleet.rates["range_km"][kind], 1e-9) * burn_l_per_km
     if math.isfinite(fleet.max_sorties[kind]):
         record["max_sorties"] = int(fleet.max_sorties[kind])
     if math.isfinite(fleet.max_hours[kind]):
         record["max_hours"] = fleet.max_hours[kind]
-        record["speed_kmh"] = 1 / fleet.hours_per_km[kind]
-        record["turnaround_min"] = fleet.turnaround_h[kind] * 60
+        record["speed_kmh"] = 1 / fleet.rates["hours_per_km"][kind]
+        record["turnaround_min"] = unit_hours(fleet.rates[kind], 0.0, 1) * 60
     if not fleet.may_use[kind].all():
         record["airfields"] = [graph.airfield_ids[at] for at in np.flatnonzero(fleet.may_use[kind])]
     return record
@@ -79,7 +80,10 @@ def _labels(graph: Graph) -> dict[int, tuple[str, int]]:
 
 def _parcel(graph: Graph, block: int) -> dict[str, Any]:
     ways, flown = graph.ways, _ways_of(graph, block)
-    loads_l = {graph.aircraft_ids[ways.kind[way]]: graph.load_l[ways.kind[way], block] for way in flown}
+    loads_l = {
+        graph.aircraft_ids[ways.aircraft_type[way]]: graph.load_l[ways.aircraft_type[way], block]
+        for way in flown
+    }
     record: dict[str, Any] = {"id": graph.block_ids[block], "demand_l": min(loads_l.values(), default=0.0)}
     if len(set(loads_l.values())) > 1:
         record["demand_l_by_aircraft"] = loads_l
@@ -90,7 +94,7 @@ def _parcel(graph: Graph, block: int) -> dict[str, Any]:
             "entry": ways.entry[way, :2].tolist(),
             "exit": ways.exit[way, :2].tolist(),
             "length_km": ways.length_km[way],
-            "aircraft": graph.aircraft_ids[ways.kind[way]],
+            "aircraft": graph.aircraft_ids[ways.aircraft_type[way]],
         }
         for way in flown
     ]

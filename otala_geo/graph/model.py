@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.performance.rates import Rates
 
 
 class Fleet(NamedTuple):
@@ -14,13 +15,9 @@ class Fleet(NamedTuple):
 
     units: Ints  # (T,)
     hopper_l: Floats  # (T,)
-    range_km: Floats  # (T,) the longest sortie
-    cost_per_km: Floats  # (T,)
-    sortie_cost: Floats  # (T,)
+    rates: Rates  # (T,) what `performance.rates` needs for a sortie's cost and hours, and the range
     max_sorties: Floats  # (T,) per unit
-    max_hours: Floats  # (T,) per unit; a sortie takes km * hours_per_km + turnaround_h
-    hours_per_km: Floats  # (T,)
-    turnaround_h: Floats  # (T,)
+    max_hours: Floats  # (T,) per unit, turnarounds included
     may_use: Bools  # (T, A)
 
 
@@ -28,10 +25,10 @@ class Ways(NamedTuple):
     """The nodes other than airfields. Each belongs to one type; they are sorted by type, then block."""
 
     first: Ints  # (T, B + 1): type t flies block b by ways first[t, b] to first[t, b + 1] - 1, maybe none
-    kind: Ints  # (W,) the aircraft type
+    aircraft_type: Ints  # (W,)
     block: Ints  # (W,)
     label: Ints  # (W,) the way's index among its block's, as the source of G numbers them
-    length_km: Floats  # (W,)
+    length_km: Floats  # (W,) equivalent length (see `performance.rates`), so maybe not the real one
     entry: Floats  # (W, 3) x, y, heading
     exit: Floats  # (W, 3)
 

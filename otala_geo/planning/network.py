@@ -10,6 +10,7 @@ from otala_geo.coverage.scene import Scene
 from otala_geo.coverage.ways import Way
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Fleet, Graph, Ways
+from otala_geo.performance.aircraft import range_km, rates_of
 from otala_geo.planning.links import ARCS_AT_ONCE, arcs_between
 
 _POSE_IN_KM = np.array([1e-3, 1e-3, 1.0])
@@ -26,9 +27,9 @@ class Network:
 
     def flyable(self) -> Bools:
         """Whether each block fits a sortie of its own."""
-        graph, kind = self.graph, self.graph.ways.kind
+        graph, kind = self.graph, self.graph.ways.aircraft_type
         there_and_back_km = np.where(graph.fleet.may_use.T[:, kind], graph.out_km + graph.home_km, np.inf)
-        fits = there_and_back_km.min(axis=0) + graph.ways.length_km <= graph.fleet.range_km[kind]
+        fits = there_and_back_km.min(axis=0) + graph.ways.length_km <= graph.fleet.rates["range_km"][kind]
         return np.bincount(graph.ways.block[fits], minlength=len(self.blocks)) > 0
 
 
@@ -49,7 +50,7 @@ def network_of(scene: Scene, blocks: list[Area]) -> Network:
     ends_m = np.array([way.ends() for way in ways]).reshape(-1, 6)
     nodes = Ways(
         first=first,
-        kind=kinds,
+        aircraft_type=kinds,
         block=owners,
         label=np.arange(len(ways))
         - first[kinds, owners]
@@ -83,13 +84,9 @@ def _fleet(scene: Scene) -> Fleet:
     return Fleet(
         units=np.array([a.count for a in fleet], dtype=np.int64),
         hopper_l=np.array([a.hopper_l for a in fleet], dtype=float),
-        range_km=np.array([a.range_km for a in fleet], dtype=float),
-        cost_per_km=np.array([a.cost_per_km(scene.settings.fuel_price) for a in fleet], dtype=float),
-        sortie_cost=np.array([a.sortie_cost for a in fleet], dtype=float),
+        rates=rates_of(fleet, scene.settings.fuel_price_per_l),
         max_sorties=np.array([a.max_sorties for a in fleet], dtype=float),
         max_hours=np.array([a.max_hours for a in fleet], dtype=float),
-        hours_per_km=np.array([1 / a.speed_kmh for a in fleet]),
-        turnaround_h=np.array([a.turnaround_min / 60 for a in fleet]),
         may_use=np.array([[a.may_use(name) for name in scene.site.airfields["airfield_id"]] for a in fleet]),
     )
 
@@ -103,7 +100,7 @@ def _ferries_km(scene: Scene, airfield_xy: Floats, nodes: Ways, ends_m: Floats) 
         # Detours are searched once for each way, so a lot holds all airfields and only some ways.
         for lot in np.array_split(own, 1 + len(own) * len(homes) // ARCS_AT_ONCE):
             apart_m = np.hypot(*(airfield_xy[:, None, axis] - ends_m[lot, axis] for axis in (0, 1)))
-            airfield, near = np.nonzero(apart_m <= 1000 * scene.fleet[kind].range_km)
+            airfield, near = np.nonzero(apart_m <= 1000 * range_km(scene.fleet[kind]))
             way = lot[near]
             out_km[airfield, way] = airspace.lengths_m(homes[airfield], ends_m[way, :3]) / 1000
             home_km[airfield, way] = airspace.lengths_m(ends_m[way, 3:], homes[airfield]) / 1000

@@ -8,7 +8,7 @@ from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.limits import with_bound
-from otala_geo.solvers.solution import Solution, solution_of
+from otala_geo.solvers.routing import Routing, routing_of
 from otala_geo.solvers.units import assign_units
 
 AUTO_PROVES_BLOCKS = 30
@@ -17,13 +17,13 @@ _MIP_WORK_S = 50.0
 _ARC_MIP_TIME_S = 60.0
 
 
-def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Solution:
+def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing:
     """The best solution found, partial if need be. Call it inside a stage of `progress`.
 
     Solvers are imported on use: a run should not load, let alone compile, those that it does not need.
     """
     if not len(graph.ways.block):
-        nothing = solution_of(graph, "search" if settings.solver == "auto" else settings.solver, ())
+        nothing = routing_of(graph, "search" if settings.solver == "auto" else settings.solver, ())
         return replace(with_bound(nothing, 0.0), infeasible=bool(nothing.untreated))
     if settings.solver == "search" or (
         settings.solver == "auto" and len(graph.block_ids) > AUTO_PROVES_BLOCKS
@@ -46,7 +46,7 @@ def _budget(settings: SolverSettings, progress: Progress) -> Budget:
     return Budget(math.inf, _MIP_WORK_S if settings.solver == "mip" else _AUTO_WORK_S, progress)
 
 
-def _run(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
+def _run(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Routing:
     if settings.solver == "savings":
         from otala_geo.solvers.paper.savings import savings
 

@@ -47,7 +47,7 @@ def _hardest_first(graph: Graph, single_km: Floats, blocks: Ints) -> list[int]:
     """Few pairs of a type and an airfield can serve a hard block. Among equals, the heavy is harder."""
     served = np.zeros((len(graph.block_ids), len(graph.aircraft_ids), len(graph.airfield_ids)), dtype=bool)
     airfields, ways = np.nonzero(np.isfinite(single_km))
-    served[graph.ways.block[ways], graph.ways.kind[ways], airfields] = True
+    served[graph.ways.block[ways], graph.ways.aircraft_type[ways], airfields] = True
     options = served.sum(axis=(1, 2))[blocks]
     return blocks[np.lexsort((-demand_l(graph)[blocks], options, options == 0))].tolist()
 
@@ -73,7 +73,7 @@ def _insertions(draft: Draft, block: int, sorties: Ints) -> Iterable[_Move]:
     for index in sorties.tolist():
         sortie = draft.sorties[index]
         flown = np.array(sortie.ways)
-        ways = np.arange(*graph.ways.first[sortie.kind, block : block + 2])
+        ways = np.arange(*graph.ways.first[sortie.aircraft_type, block : block + 2])
         old, new = np.repeat(flown, len(ways)), np.tile(ways, len(flown))
         out_km, home_km = graph.out_km[sortie.airfield], graph.home_km[sortie.airfield]
         to_km = np.r_[out_km[ways], arcs_km(graph.ways, graph.arcs, old, new)]
@@ -85,7 +85,10 @@ def _insertions(draft: Draft, block: int, sorties: Ints) -> Iterable[_Move]:
         km = added_km[place, way]
         if np.isfinite(km) and km <= spare_km[index]:
             longer = (*sortie.ways[:place], int(ways[way]), *sortie.ways[place:])
-            yield _Move(km * graph.fleet.cost_per_km[sortie.kind], partial(draft.reroute, index, longer))
+            yield _Move(
+                km * graph.fleet.rates["cost_per_km"][sortie.aircraft_type],
+                partial(draft.reroute, index, longer),
+            )
 
 
 def _new_sorties(draft: Draft, block: int, single_km: Floats) -> Iterable[_Move]:
@@ -98,7 +101,11 @@ def _new_sorties(draft: Draft, block: int, single_km: Floats) -> Iterable[_Move]
         if first == end or not len(units):
             continue
         km = single_km[:, first:end].min(axis=1)
-        cost = cost_of_km(km, graph.fleet.cost_per_km[kind]) + graph.fleet.sortie_cost[kind] + opening
+        cost = (
+            cost_of_km(km, graph.fleet.rates["cost_per_km"][kind])
+            + graph.fleet.rates["cost_per_sortie"][kind]
+            + opening
+        )
         # A unit with no base is the last choice: it may be needed elsewhere.
         units = units[np.argsort(draft.unit_base[units] < 0, kind="stable")]
         bases = draft.unit_base[units, None]

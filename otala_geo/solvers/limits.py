@@ -6,7 +6,7 @@ import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.solution import Solution
+from otala_geo.solvers.routing import Routing
 
 ROUNDING = 1 + 1e-9  # a sum that meets a limit exactly must not fail on its last digit
 PROOF_GAP = 1e-6  # relative: a bound this near a cost proves it optimal
@@ -17,13 +17,17 @@ def alone_km(graph: Graph) -> Floats:
     """(A, W): the sortie from each airfield that flies one way only. Infinite where it breaks a limit."""
     ways, fleet = graph.ways, graph.fleet
     km = graph.out_km + ways.length_km + graph.home_km
-    allowed = fleet.may_use[ways.kind].T & liftable(graph) & (km <= fleet.range_km[ways.kind] * ROUNDING)
+    allowed = (
+        fleet.may_use[ways.aircraft_type].T
+        & liftable(graph)
+        & (km <= fleet.rates["range_km"][ways.aircraft_type] * ROUNDING)
+    )
     return np.where(allowed, km, np.inf)
 
 
 def liftable(graph: Graph) -> Bools:
     """(W,): whether the way's type has a unit and can carry the way's block."""
-    kind, fleet = graph.ways.kind, graph.fleet
+    kind, fleet = graph.ways.aircraft_type, graph.fleet
     return (graph.load_l[kind, graph.ways.block] <= fleet.hopper_l[kind] * ROUNDING) & (fleet.units[kind] > 0)
 
 
@@ -39,13 +43,13 @@ def demand_l(graph: Graph) -> Floats:
     return np.maximum(np.where(np.isfinite(loads), loads, 0.0), _LEAST_L)
 
 
-def best_of(graph: Graph, *solutions: Solution) -> Solution:
+def best_of(graph: Graph, *solutions: Routing) -> Routing:
     """The solution with the least untreated litres, then the least cost; the first of equals."""
     litres = demand_l(graph)
     return min(solutions, key=lambda s: (round(float(litres[list(s.untreated)].sum()), 6), s.cost))
 
 
-def with_bound(solution: Solution, bound: float) -> Solution:
+def with_bound(solution: Routing, bound: float) -> Routing:
     """Attach a proved lower bound on treating every block. It says nothing of a partial solution."""
     if solution.untreated or not np.isfinite(bound):
         return solution

@@ -3,10 +3,10 @@
 from typing import Any
 
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.solution import Solution
+from otala_geo.solvers.routing import Routing
 
 
-def solution_document(graph: Graph, solution: Solution, seconds: float) -> dict[str, Any]:
+def solution_document(graph: Graph, solution: Routing, seconds: float) -> dict[str, Any]:
     """The file's content, ready for JSON."""
     ways = graph.ways
     return {
@@ -18,7 +18,7 @@ def solution_document(graph: Graph, solution: Solution, seconds: float) -> dict[
         "untreated": [graph.block_ids[block] for block in solution.untreated],
         "sorties": [
             {
-                "aircraft": graph.aircraft_ids[sortie.kind],
+                "aircraft": graph.aircraft_ids[sortie.aircraft_type],
                 "unit": int(sortie.unit),
                 "airfield": graph.airfield_ids[sortie.airfield],
                 "visits": [

@@ -11,7 +11,7 @@ import numpy as np
 
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.solution import Sortie
+from otala_geo.solvers.routing import Sortie
 
 Shifts = list[list[int]]  # for each unit at a base, the sorties that it flies
 
@@ -55,7 +55,7 @@ def _tightest(graph: Graph, sorties: Sequence[Sortie]) -> Iterator[tuple[int, "_
     fleet, hours = graph.fleet, _hours(graph, sorties)
     by_base: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, sortie in enumerate(sorties):
-        by_base[sortie.kind][sortie.airfield].append(index)
+        by_base[sortie.aircraft_type][sortie.airfield].append(index)
     for kind, bases in sorted(by_base.items()):
         packer = _Packer(hours, float(fleet.max_sorties[kind]), float(fleet.max_hours[kind]) * _ROUNDING)
         tight = [packer.fewest(flown, [sorties[i].unit for i in flown]) for _, flown in sorted(bases.items())]
@@ -74,7 +74,7 @@ def _hours(graph: Graph, sorties: Sequence[Sortie]) -> list[float]:
     """Of each sortie, with its turnaround."""
     if not sorties:
         return []
-    sizes, kinds, airfields = np.array([(len(s.ways), s.kind, s.airfield) for s in sorties]).T
+    sizes, kinds, airfields = np.array([(len(s.ways), s.aircraft_type, s.airfield) for s in sorties]).T
     ways = np.array([way for sortie in sorties for way in sortie.ways], dtype=np.int64)
     lasts = np.cumsum(sizes) - 1
     firsts = lasts - sizes + 1
@@ -88,9 +88,11 @@ def _hours(graph: Graph, sorties: Sequence[Sortie]) -> list[float]:
     )
     # An instance file need not give a speed; lengths then stand in for hours.
     per_km = np.where(
-        (graph.fleet.hours_per_km == 0) & np.isinf(graph.fleet.max_hours), 1, graph.fleet.hours_per_km
+        (graph.fleet.rates["hours_per_km"] == 0) & np.isinf(graph.fleet.max_hours),
+        1,
+        graph.fleet.rates["hours_per_km"],
     )
-    return (km * per_km[kinds] + graph.fleet.turnaround_h[kinds]).tolist()
+    return (km * per_km[kinds] + graph.fleet.rates["turnaround_h"][kinds]).tolist()
 
 
 class _Packer:

@@ -23,7 +23,7 @@ def faults_of(path, content):
 
 
 def all_arcs_km(graph):
-    tails, heads = np.nonzero(graph.ways.kind[:, None] == graph.ways.kind)
+    tails, heads = np.nonzero(graph.ways.aircraft_type[:, None] == graph.ways.aircraft_type)
     return arcs_km(graph.ways, graph.arcs, tails.copy(), heads.copy())
 
 
@@ -39,7 +39,7 @@ def test_ways_are_numbered_by_type_and_keep_their_index_in_the_file():
         [0, 1, 2],
         [2, 4, 5],
     ]
-    assert (graph.out_km[0, 2], graph.home_km[0, 2], *graph.fleet.range_km) == (4, 5, 25, math.inf)
+    assert (graph.out_km[0, 2], graph.home_km[0, 2], *graph.fleet.rates["range_km"]) == (4, 5, 25, math.inf)
     tails, heads = np.array([0, 1, 4, 4]), np.array([1, 0, 2, 3])
     assert arcs_km(graph.ways, graph.arcs, tails, heads) == pytest.approx(
         [4, math.inf, math.hypot(7, 4), math.inf]
@@ -115,14 +115,15 @@ def test_a_written_graph_reads_back_the_same(tmp_path, seed):
     write_instance(graph, tmp_path / "copy.json", instance["fuel_price"])
     copy = read_instance(tmp_path / "copy.json")
     timed = np.isfinite(graph.fleet.max_hours)
-    fleet = graph.fleet._replace(hours_per_km=graph.fleet.hours_per_km * timed)
-    for before, after in zip(fleet, copy.fleet, strict=True):
-        np.testing.assert_allclose(after, before)
+    rates = graph.fleet.rates.copy()
+    rates["hours_per_km"] *= timed
+    for before, after in zip(graph.fleet._replace(rates=rates), copy.fleet, strict=True):
+        np.testing.assert_allclose(after.tolist(), before.tolist())
     np.testing.assert_allclose(all_arcs_km(copy), all_arcs_km(graph))
     for part in (
         lambda g: g.out_km,
         lambda g: g.ways.length_km,
-        lambda g: g.load_l[g.ways.kind, g.ways.block],
+        lambda g: g.load_l[g.ways.aircraft_type, g.ways.block],
     ):
         np.testing.assert_allclose(part(copy), part(graph))
 
@@ -148,7 +149,7 @@ def read_or_refuse(path, content):
     except InputError as error:
         assert error.faults and str(error).encode()
     else:
-        assert np.isfinite(graph.out_km).all() and not np.isnan(graph.fleet.range_km).any()
+        assert np.isfinite(graph.out_km).all() and not np.isnan(graph.fleet.rates["range_km"]).any()
         assert json.dumps([graph.name, graph.block_ids, graph.airfield_ids], ensure_ascii=False).encode()
 
 

@@ -15,6 +15,7 @@ from otala_geo.ingest.files.tables.numbers import CellError, parse_number
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
 from otala_geo.ingest.parcels.records import read_parcel_records
+from otala_geo.performance.aircraft import range_km
 from otala_geo.settings import Settings
 from tests.support.inputs import AIRFIELDS_CSV, FLEET_CSV, fields, save, write
 
@@ -45,7 +46,7 @@ def test_fleet_tables(tmp_path):
         with suppress(InputError):
             read += read_fleet(job, {"A"}, Findings())
     assert read
-    assert all(0 < aircraft.range_km < math.inf and aircraft.hopper_l > 0 for aircraft in read)
+    assert all(0 < range_km(aircraft) < math.inf and aircraft.hopper_l > 0 for aircraft in read)
 
 
 def test_airfield_tables(tmp_path):

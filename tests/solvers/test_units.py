@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from hypothesis import given
 from hypothesis import strategies as st
 
-from otala_geo.solvers.solution import Sortie, solution_of
+from otala_geo.solvers.routing import Sortie, routing_of
 from otala_geo.solvers.units import assign_units, pack_units
 from tests.support.graphs import faults, graph_at
 
@@ -79,6 +79,6 @@ def test_a_valid_assignment_stays_valid_however_tight(given_shifts, spare):
     named = [
         Sortie(0, unit, sortie.airfield, sortie.ways) for unit, sortie in zip(units, sorties, strict=True)
     ]
-    solution = solution_of(graph, "search", assign_units(graph, named))
+    solution = routing_of(graph, "search", assign_units(graph, named))
     assert (solution.untreated, faults(graph, solution)) == ((), [])
     assert len(shifts(solution.sorties)) == min(len(given_shifts) + spare, len(sorties))

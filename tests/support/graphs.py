@@ -9,14 +9,16 @@ from scipy.spatial import KDTree
 
 from otala_geo.flight.dubins import distance
 from otala_geo.graph.model import Arcs, Fleet, Graph, Ways
-from otala_geo.solvers.solution import sortie_km
+from otala_geo.performance.rates import RATES, rates_table
+from otala_geo.solvers.routing import sortie_km
 
 _FLEET = {
     "units": 2,
     "hopper_l": 100.0,
     "range_km": math.inf,
     "cost_per_km": 1.0,
-    "sortie_cost": 0.0,
+    "cost_per_sortie": 0.0,
+    "takeoff_h": 0.0,
     "max_sorties": math.inf,
     "max_hours": math.inf,
     "hours_per_km": 0.01,
@@ -41,6 +43,7 @@ def graph_at(places, loads, airfields, fleet=({},), *, activation=0.0, ways=1, r
     columns = {
         name: np.array([row.get(name, usual) for row in fleet], type(usual)) for name, usual in _FLEET.items()
     }
+    rates = rates_table(**{name: columns.pop(name) for name in RATES.names})
     may_use = np.array([row.get("may_use", [True] * len(airfields)) for row in fleet])
     nothing = np.zeros(0, np.int64)
     return Graph(
@@ -51,7 +54,7 @@ def graph_at(places, loads, airfields, fleet=({},), *, activation=0.0, ways=1, r
         airfields,
         np.zeros(len(airfields)) + activation,
         np.zeros((kinds, blocks)) + loads,
-        Fleet(**columns, may_use=may_use),
+        Fleet(**columns, rates=rates, may_use=may_use),
         Ways(first, kind.copy(), block.copy(), label.copy(), length_km, entry, exit_),
         Arcs(np.full(kinds, radius_km), np.zeros(blocks, np.int64), nothing, nothing, np.zeros(0), False),
         np.linalg.norm(airfields[:, None] - entry[:, :2], axis=2),
@@ -94,14 +97,14 @@ def faults(graph, solution):
     """Every limit that the solution breaks."""
     fleet, found, shifts = graph.fleet, [], defaultdict(list)
     for sortie in solution.sorties:
-        kind, ways, km = sortie.kind, list(sortie.ways), sortie_km(graph, sortie)
+        kind, ways, km = sortie.aircraft_type, list(sortie.ways), sortie_km(graph, sortie)
         shifts[kind, sortie.unit].append(
-            (sortie.airfield, km * fleet.hours_per_km[kind] + fleet.turnaround_h[kind])
+            (sortie.airfield, km * fleet.rates["hours_per_km"][kind] + fleet.rates["turnaround_h"][kind])
         )
         checks = {
-            "another type's way": (graph.ways.kind[ways] != kind).any(),
+            "another type's way": (graph.ways.aircraft_type[ways] != kind).any(),
             "a missing arc": math.isinf(km),
-            "over the range": km > fleet.range_km[kind] + 1e-6,
+            "over the range": km > fleet.rates["range_km"][kind] + 1e-6,
             "over the hopper": graph.load_l[kind, graph.ways.block[ways]].sum() > fleet.hopper_l[kind] + 1e-6,
             "a forbidden airfield": not fleet.may_use[kind, sortie.airfield],
         }

@@ -15,7 +15,7 @@ def assert_same_plan(found, expected):
         ours, theirs = getattr(found, field.name), getattr(expected, field.name)
         if field.name == "summary":
             continue
-        if field.name != "fleet":
+        if "geometry" in theirs:
             assert ours.crs == theirs.crs
             parts = [shapely.to_wkb(shapely.get_parts(layer.geometry)).tolist() for layer in (ours, theirs)]
             assert parts[0] == parts[1]

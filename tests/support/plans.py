@@ -182,7 +182,8 @@ def _route_figures(aircraft, line, ids, sprayed, legs):
         "minutes": hours * 60,
         "fuel_l": hours * aircraft.burn_l_per_h,
         "load_l": sum(_field(parcel_id).area for parcel_id in ids) / 1e4 * RATE_L_HA,
-        "cost": length_km * aircraft.cost_per_km(FUEL_PRICE) + aircraft.sortie_cost,
+        "cost": length_km / aircraft.speed_kmh * (aircraft.burn_l_per_h * FUEL_PRICE + aircraft.hourly_cost)
+        + aircraft.sortie_cost,
         "product": "",
         "spray_km": spray_km,
         "turn_km": length_km - spray_km - ferry_km,
@@ -243,7 +244,7 @@ def _hazards():
 
 def _fleet_frame():
     fleet = pd.DataFrame([dataclasses.asdict(aircraft) for aircraft in FLEET]).assign(airfields="")
-    numbers = fleet.columns.drop(["id", "count", "airfields"])
+    numbers = fleet.columns.drop(["id", "count", "airfields", "kind"])
     return fleet.astype(dict.fromkeys(numbers, float)).replace(math.inf, math.nan)
 
 

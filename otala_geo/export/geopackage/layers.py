@@ -15,9 +15,9 @@ class Layer:
     geometry: str | None  # as declared when the layer has no rows
     columns: dict[str, str]
 
-    def empty(self, crs: pyproj.CRS) -> gpd.GeoDataFrame:
-        columns = {name: pd.Series(dtype=dtype) for name, dtype in self.columns.items()}
-        return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries([], crs=crs))
+    def empty(self, crs: pyproj.CRS) -> pd.DataFrame:
+        table = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in self.columns.items()})
+        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries([], crs=crs)) if self.geometry else table
 
 
 LAYERS = {
@@ -73,10 +73,18 @@ LAYERS = {
             ["hopper_l", "fuel_l", "burn_l_per_h", "speed_kmh", "swath_m", "turn_radius_m"], REAL
         ),
     ),
+    "parcel_rules": Layer(
+        "What the parcels' attributes demand of the plan",
+        None,
+        {"parcel_id": TEXT, "heading_deg": REAL, "aircraft": TEXT},
+    ),
+    "impossible_flights": Layer(
+        "Flights from one parcel to another that the pilots rule out", None, {"from_id": TEXT, "to_id": TEXT}
+    ),
     "summary": Layer("The plan's figures, and how it was made", None, {"key": TEXT, "value": TEXT}),
 }
 
-ABSENT_WHEN_EMPTY = ("zones", "hazard_lines", "hazard_points")
+ABSENT_WHEN_EMPTY = ("zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights")
 
 SUMMARY_KEYS = (
     *("format_version", "status", "solver", "seed", "cost", "lower_bound", "fuel_price"),

@@ -75,6 +75,8 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
         zones=layer("zones"),
         hazards=pd.concat([part for part in hazards if len(part)] or hazards[:1], ignore_index=True),
         fleet=layer("fleet"),
+        parcel_rules=layer("parcel_rules"),
+        impossible_flights=layer("impossible_flights"),
         summary=summary_from(db.execute("SELECT key, value FROM summary ORDER BY _rowid_")),
     )
 

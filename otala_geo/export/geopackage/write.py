@@ -117,6 +117,8 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "hazard_lines": plan.hazards[~is_point],
         "hazard_points": plan.hazards[is_point],
         "fleet": plan.fleet,
+        "parcel_rules": plan.parcel_rules,
+        "impossible_flights": plan.impossible_flights,
         "summary": summary_table({"format_version": FORMAT_VERSION} | plan.summary),
     }
 

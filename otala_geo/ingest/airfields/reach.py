@@ -17,6 +17,7 @@ from otala_geo.ingest.crs.projection import MAX_DISTORTION, distortion, middle
 from otala_geo.ingest.crs.transform import WGS84, Points, crs_name, move_points, place_text
 from otala_geo.ingest.findings import Findings, counted, listed, refuse_rows
 from otala_geo.ingest.parcels.outlines import Outlines
+from otala_geo.performance.aircraft import range_km
 
 EARTH_RADIUS_KM = 6371.0
 # An airfield this near is kept even if out of range, so that the plan can say by how much.
@@ -43,7 +44,7 @@ class _Parcels:
 
 def reach_km(fleet: Sequence[Aircraft]) -> float:
     """No part of any route is further than this from its airfield, nor from the parcels it sprays."""
-    return max((aircraft.range_km / 2 for aircraft in fleet), default=0.0)
+    return max((range_km(aircraft) / 2 for aircraft in fleet), default=0.0)
 
 
 def nearby_airfields(

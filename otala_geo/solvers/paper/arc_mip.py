@@ -21,7 +21,7 @@ from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.highs import solve_mip
 from otala_geo.solvers.limits import ROUNDING, best_of, demand_l, liftable, with_bound
 from otala_geo.solvers.paper.savings import savings
-from otala_geo.solvers.solution import Solution, Sortie, solution_of
+from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.two_aims import treat_most
 
 MOST_ARCS = 75_000
@@ -45,7 +45,7 @@ class _Arc(NamedTuple):
     x: pulp.LpVariable
 
 
-def arc_mip(graph: Graph, budget: Budget, progress: Progress) -> Solution:
+def arc_mip(graph: Graph, budget: Budget, progress: Progress) -> Routing:
     """Raises InputError for a fleet or a size that the model cannot hold."""
     model = _Model(graph)
     result = solve_mip(model.problem, budget)
@@ -77,7 +77,7 @@ def _check_fit(graph: Graph, aircraft: list[_Aircraft]) -> None:
         for name, most in zip(graph.aircraft_ids, graph.fleet.max_sorties, strict=True)
         if most > 1
     ]
-    ways = np.bincount(graph.ways.kind[liftable(graph)], minlength=len(graph.aircraft_ids)).tolist()
+    ways = np.bincount(graph.ways.aircraft_type[liftable(graph)], minlength=len(graph.aircraft_ids)).tolist()
     arcs = sum(ways[kind] * (ways[kind] + 2 * len(graph.airfield_ids)) for kind, _ in aircraft)
     if arcs > MOST_ARCS:
         faults.append(
@@ -128,7 +128,7 @@ class _Model:
                 problem += _flown(out_of[~at]) <= f[at, a], f"c5_take_off_l{at}_{a}"
                 problem += _flown(into[~at]) <= f[at, a], f"c6_landing_l{at}_{a}"
             self._limit_load(a, arcs)
-            if math.isfinite(range_km := graph.fleet.range_km[a.kind]) and arcs:
+            if math.isfinite(range_km := graph.fleet.rates["range_km"][a.kind]) and arcs:
                 km = pulp.LpAffineExpression([(arc.x, arc.km) for arc in arcs])
                 problem += km <= max(range_km, 0) * ROUNDING, f"c9_fuel_{a}"
         self._once = [_flown(entering[block]) == 1 for block in range(len(graph.block_ids))]
@@ -137,7 +137,7 @@ class _Model:
 
     def _arcs_of(self, a: _Aircraft) -> list[_Arc]:
         graph = self._graph
-        ways = np.flatnonzero(liftable(graph) & (graph.ways.kind == a.kind))
+        ways = np.flatnonzero(liftable(graph) & (graph.ways.aircraft_type == a.kind))
         tails, heads = np.repeat(ways, len(ways)), np.tile(ways, len(ways))
         km = arcs_km(graph.ways, graph.arcs, tails, heads) + graph.ways.length_km[heads]
         legs = list(zip(tails.tolist(), heads.tolist(), km.tolist(), strict=True))
@@ -156,7 +156,10 @@ class _Model:
         fleet = self._graph.fleet
         terms = list(zip(y, self._graph.activation_cost.tolist(), strict=True))
         for a, arcs in self._arcs.items():
-            per_km, take_off = float(fleet.cost_per_km[a.kind]), float(fleet.sortie_cost[a.kind])
+            per_km, take_off = (
+                float(fleet.rates["cost_per_km"][a.kind]),
+                float(fleet.rates["cost_per_sortie"][a.kind]),
+            )
             terms += [(arc.x, arc.km * per_km + take_off * (arc.tail < 0)) for arc in arcs]
         return pulp.LpAffineExpression(terms)
 
@@ -187,7 +190,7 @@ class _Model:
             self._once[block].addInPlace(variable)
         return untreated
 
-    def solution(self) -> Solution:
+    def solution(self) -> Routing:
         sorties: list[Sortie] = []
         for a, arcs in self._arcs.items():
             following = {arc.tail: arc.head for arc in arcs if arc.x.varValue > 0.5}
@@ -195,6 +198,6 @@ class _Model:
                 nodes = [min(following)]
                 while following[nodes[-1]] >= 0:
                     nodes.append(following[nodes[-1]])
-                unit = 1 + sum(sortie.kind == a.kind for sortie in sorties)
+                unit = 1 + sum(sortie.aircraft_type == a.kind for sortie in sorties)
                 sorties.append(Sortie(a.kind, unit, ~nodes[0], tuple(nodes[1:])))
-        return solution_of(self._graph, "arc-mip", sorties)
+        return routing_of(self._graph, "arc-mip", sorties)

@@ -13,7 +13,7 @@ from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.draft import Draft
 from otala_geo.solvers.insertion import block_centres, complete
 from otala_geo.solvers.limits import ROUNDING, alone_km, best_of, cost_of_km
-from otala_geo.solvers.solution import Solution, solution_of
+from otala_geo.solvers.routing import Routing, routing_of
 
 MOST_PAIRS = 3_000_000  # enough for the paper's largest instance; past it, only near blocks are paired
 _FREE, _TREATED = -1, -2
@@ -48,22 +48,22 @@ class _Routes(NamedTuple):
     owner: Ints  # by block: its route, _FREE or _TREATED
 
 
-def savings(graph: Graph, budget: Budget) -> Solution:
+def savings(graph: Graph, budget: Budget) -> Routing:
     """The published heuristic, then `insertion.complete` for the blocks that it leaves over."""
     draft = Draft(graph)
     _follow_the_paper(draft, budget)
-    solution = solution_of(graph, "savings", complete(draft).sorties)
+    solution = routing_of(graph, "savings", complete(draft).sorties)
     if solution.untreated and budget.left_s:
         # The paper's routes may have tied every unit to the wrong base, or to light loads.
-        solution = best_of(graph, solution, solution_of(graph, "savings", complete(Draft(graph)).sorties))
+        solution = best_of(graph, solution, routing_of(graph, "savings", complete(Draft(graph)).sorties))
     return solution
 
 
-def published_savings(graph: Graph) -> Solution:
+def published_savings(graph: Graph) -> Routing:
     """Steps 1 to 8 alone, which may leave blocks over."""
     draft = Draft(graph)
     _follow_the_paper(draft, Budget())
-    return solution_of(graph, "savings", draft.sorties)
+    return routing_of(graph, "savings", draft.sorties)
 
 
 def _follow_the_paper(draft: Draft, budget: Budget) -> None:
@@ -71,7 +71,7 @@ def _follow_the_paper(draft: Draft, budget: Budget) -> None:
     elementary_km = alone_km(graph)  # step 1
     airfields = np.arange(len(graph.airfield_ids))
     while len(airfields) and budget.left_s:
-        in_play = np.isin(graph.ways.kind, draft.unit_kind[draft.unit_base < 0])
+        in_play = np.isin(graph.ways.aircraft_type, draft.unit_kind[draft.unit_base < 0])
         in_play &= draft.sortie_of[graph.ways.block] < 0
         assigned = _assign_blocks(graph, np.where(in_play, elementary_km[airfields], np.inf))  # step 2
         if (assigned < 0).all():
@@ -91,23 +91,28 @@ def _follow_the_paper(draft: Draft, budget: Budget) -> None:
 def _assign_blocks(graph: Graph, elementary_km: Floats) -> Ints:
     """For each block the row at which its dearest aircraft's cheapest route is cheapest, or -1."""
     ways = graph.ways
-    cost = cost_of_km(elementary_km, graph.fleet.cost_per_km[ways.kind]) + graph.fleet.sortie_cost[ways.kind]
+    cost = (
+        cost_of_km(elementary_km, graph.fleet.rates["cost_per_km"][ways.aircraft_type])
+        + graph.fleet.rates["cost_per_sortie"][ways.aircraft_type]
+    )
     cheapest = np.full((*graph.load_l.shape, len(cost)), np.inf)
-    np.minimum.at(cheapest, (ways.kind, ways.block), cost.T)
+    np.minimum.at(cheapest, (ways.aircraft_type, ways.block), cost.T)
     dearest = np.where(np.isfinite(cheapest), cheapest, -1.0).max(axis=0)
     rows = np.where(dearest < 0, np.inf, dearest).argmin(axis=1)
     return np.where((dearest < 0).all(axis=1), -1, rows)
 
 
 def _list_savings(graph: Graph, airfield: int, in_play: Bools) -> _Pairs:
-    kinds = np.unique(graph.ways.kind[in_play])
-    nodes = [np.flatnonzero(in_play & (graph.ways.kind == kind)) for kind in kinds]
+    kinds = np.unique(graph.ways.aircraft_type[in_play])
+    nodes = [np.flatnonzero(in_play & (graph.ways.aircraft_type == kind)) for kind in kinds]
     partners = max(MOST_PAIRS // int(in_play.sum()), 2)
     tail, head = np.concatenate([_pair_up(graph, ways, partners) for ways in nodes], axis=1)
-    kind = graph.ways.kind[tail]
+    kind = graph.ways.aircraft_type[tail]
     saved_km = graph.home_km[airfield, tail] + graph.out_km[airfield, head]
     saved_km -= arcs_km(graph.ways, graph.arcs, tail, head)
-    saving = graph.fleet.sortie_cost[kind] - cost_of_km(-saved_km, graph.fleet.cost_per_km[kind])
+    saving = graph.fleet.rates["cost_per_sortie"][kind] - cost_of_km(
+        -saved_km, graph.fleet.rates["cost_per_km"][kind]
+    )
     listed = np.flatnonzero(saving > 0)
     listed = listed[np.argsort(-saving[listed], kind="stable")]
     return _Pairs(tail[listed], head[listed], saved_km[listed])
@@ -137,7 +142,9 @@ def _form_routes(draft: Draft, airfield: int, pairs: _Pairs, elementary_km: Floa
         following=np.full(len(ways.block), -1),
         owner=np.where(draft.sortie_of < 0, _FREE, _TREATED),
     )
-    nodes = _Nodes(ways.kind, ways.block, graph.load_l[ways.kind, ways.block], elementary_km)
+    nodes = _Nodes(
+        ways.aircraft_type, ways.block, graph.load_l[ways.aircraft_type, ways.block], elementary_km
+    )
     _pass_through(pairs, nodes, routes)
     for unit, first in zip(units.tolist(), routes.first.tolist(), strict=True):
         if first >= 0:

@@ -7,7 +7,7 @@ import numpy as np
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.limits import ROUNDING
 from otala_geo.solvers.route_mip.network import Network
-from otala_geo.solvers.solution import Sortie
+from otala_geo.solvers.routing import Sortie
 
 
 class Column(NamedTuple):
@@ -33,9 +33,9 @@ def column_of(graph: Graph, network: Network, airfield: int, ways: tuple[int, ..
     visited = tuple(blocks.tolist())
     flyable = (
         len(set(visited)) == len(visited)
-        and km <= fleet.range_km[kind] * ROUNDING
+        and km <= fleet.rates["range_km"][kind] * ROUNDING
         and graph.load_l[kind, blocks].sum() <= fleet.hopper_l[kind] * ROUNDING
     )
-    cost = km * fleet.cost_per_km[kind] + fleet.sortie_cost[kind]
-    hours = km * fleet.hours_per_km[kind] + fleet.turnaround_h[kind]
+    cost = km * fleet.rates["cost_per_km"][kind] + fleet.rates["cost_per_sortie"][kind]
+    hours = km * fleet.rates["hours_per_km"][kind] + fleet.rates["turnaround_h"][kind]
     return Column(kind, airfield, ways, visited, float(cost), float(hours), bool(flyable))

@@ -61,7 +61,7 @@ def enumerate_sorties(
     kind, tables = network.kind, network.forward
     limits = _Limits(
         hopper_l=graph.fleet.hopper_l[kind] * ROUNDING,
-        range_km=min(graph.fleet.range_km[kind] * ROUNDING, 1e300),
+        range_km=min(graph.fleet.rates["range_km"][kind] * ROUNDING, 1e300),
         load_l=graph.load_l[kind],
         out_km=graph.out_km[airfield, network.ways],
         length_km=graph.ways.length_km[network.ways],

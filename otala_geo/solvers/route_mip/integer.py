@@ -13,7 +13,7 @@ from otala_geo.solvers.highs import solve_mip
 from otala_geo.solvers.limits import ROUNDING, demand_l
 from otala_geo.solvers.route_mip.columns import Column
 from otala_geo.solvers.route_mip.features import Decision
-from otala_geo.solvers.solution import Solution, solution_of
+from otala_geo.solvers.routing import Routing, routing_of
 from otala_geo.solvers.two_aims import treat_most
 from otala_geo.solvers.units import assign_units
 
@@ -23,7 +23,7 @@ _OPTIONS = {"presolve": "off"}
 
 
 class Chosen(NamedTuple):
-    solutions: list[Solution]  # the best found, if any
+    solutions: list[Routing]  # the best found, if any
     bound: float  # on solutions made of these columns; at most the cost to beat
 
 
@@ -60,9 +60,9 @@ def choose_cheapest(
     return Chosen([], bound)
 
 
-def choose_most(graph: Graph, columns: Sequence[Column], budget: Budget) -> list[Solution]:
+def choose_most(graph: Graph, columns: Sequence[Column], budget: Budget) -> list[Routing]:
     """Solutions that leave out the least, the best of them at the least cost."""
-    found: list[Solution] = []
+    found: list[Routing] = []
     for groups in _groupings(graph, columns, budget):
         model = _Model(graph, columns, groups)
         aims = treat_most(model.problem, model.treat_or_leave(), demand_l(graph), budget, **_OPTIONS)
@@ -175,13 +175,13 @@ class _Model:
                 )
                 self.problem += sign * _total(sorties) >= sign * value
 
-    def solution(self) -> Solution | None:
+    def solution(self) -> Routing | None:
         """None if the sorties cannot be shared out among the units."""
         sorties = [
             column.flown_by(group.unit) for column, group, flown in self._flown if flown.varValue > 0.5
         ]
         assigned = assign_units(self._graph, sorties)
-        return None if assigned is None else solution_of(self._graph, "mip", assigned)
+        return None if assigned is None else routing_of(self._graph, "mip", assigned)
 
 
 def _total(variables: Iterable[pulp.LpVariable]) -> pulp.LpAffineExpression:

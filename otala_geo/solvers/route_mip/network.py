@@ -59,7 +59,7 @@ def networks_of(graph: Graph, budget: Budget) -> list[Network] | None:
     """One for each type that can lift something. None if the time ran out."""
     networks = []
     usable = liftable(graph)
-    for kind in np.unique(graph.ways.kind[usable]).tolist():
+    for kind in np.unique(graph.ways.aircraft_type[usable]).tolist():
         ways = slice(graph.ways.first[kind, 0], graph.ways.first[kind, -1])
         arc_km = _all_arcs_km(graph, ways, budget)
         if arc_km is None or not budget.time_left_s:
@@ -90,7 +90,7 @@ def _network_of(graph: Graph, kind: int, ways: slice, arc_km: Floats, usable: Bo
     least_home_km = np.array([_shortest_km(km, reverse_km, length_km) for km in home_km])
     least_out_km = np.array([_shortest_km(km, arc_km, length_km) for km in out_km])
     least_km = _least_by_block(first, (least_out_km + length_km + least_home_km).T).T
-    serves = np.isfinite(least_km) & (least_km <= graph.fleet.range_km[kind] * ROUNDING)
+    serves = np.isfinite(least_km) & (least_km <= graph.fleet.rates["range_km"][kind] * ROUNDING)
 
     approach_km = np.minimum(arc_km.min(axis=0), out_km.min(axis=0))
     block_km = _least_by_block(first, (approach_km + length_km)[:, None])[:, 0]
@@ -123,7 +123,7 @@ def _weights(graph: Graph, kind: int, served: Bools, block_km: Floats, ways: int
     """Whole numbers for whichever fills up sooner, the hopper or the tank. Rounding only ever relaxes."""
     steps = int(np.clip(_PRICING_SIZE // ways**2, *_STEPS))
     by_load = graph.load_l[kind, served] / graph.fleet.hopper_l[kind]
-    by_fuel = block_km[served] / max(graph.fleet.range_km[kind], 1e-9)
+    by_fuel = block_km[served] / max(graph.fleet.rates["range_km"][kind], 1e-9)
     share = by_load if by_load.sum() >= by_fuel.sum() else by_fuel
     scaled = share * steps / np.clip(share.sum(), 1e-9, 1.0)
     # With next to no weight, a block could be flown thousands of times in one ng-route.

@@ -18,7 +18,7 @@ from otala_geo.solvers.route_mip.features import BARRED, Features
 from otala_geo.solvers.route_mip.labelling import Prices
 from otala_geo.solvers.route_mip.network import Network
 from otala_geo.solvers.route_mip.routes import Routes, exact_routes, least_finish, quick_routes
-from otala_geo.solvers.solution import Sortie
+from otala_geo.solvers.routing import Sortie
 
 Result = TypeVar("Result")
 
@@ -46,7 +46,7 @@ class Pricer:
             self.servable |= network.serves.any(axis=0)
 
     def column(self, sortie: Sortie) -> Column:
-        return column_of(self._graph, self._networks[sortie.kind], sortie.airfield, sortie.ways)
+        return column_of(self._graph, self._networks[sortie.aircraft_type], sortie.airfield, sortie.ways)
 
     def dearest_solution(self) -> float:
         """No solution costs more: a sortie for each block, with the longest legs that G has."""
@@ -55,7 +55,10 @@ class Pricer:
             legs = (graph.out_km[:, network.ways], network.forward.arc_km, graph.home_km[:, network.ways])
             km = sum(km.max(where=np.isfinite(km), initial=0.0) for km in legs)
             km += graph.ways.length_km[network.ways].max()
-            per_block = max(per_block, km * graph.fleet.cost_per_km[kind] + graph.fleet.sortie_cost[kind])
+            per_block = max(
+                per_block,
+                km * graph.fleet.rates["cost_per_km"][kind] + graph.fleet.rates["cost_per_sortie"][kind],
+            )
         return float(per_block * len(graph.block_ids) + graph.activation_cost.sum())
 
     def quickly(self, by_feature: Floats, margin: float, spread: float, budget: Budget) -> list[Column]:
@@ -121,8 +124,12 @@ class Pricer:
     def _prices(self, network: Network, airfield: int, by_feature: Floats, pair: Floats) -> Prices:
         graph, features, kind, ways = self._graph, self.features, network.kind, network.ways
         per_hour = -by_feature[features.hours[kind, airfield]]
-        per_km = float(graph.fleet.cost_per_km[kind] + per_hour * graph.fleet.hours_per_km[kind])
-        fixed = graph.fleet.sortie_cost[kind] + per_hour * graph.fleet.turnaround_h[kind]
+        per_km = float(
+            graph.fleet.rates["cost_per_km"][kind] + per_hour * graph.fleet.rates["hours_per_km"][kind]
+        )
+        fixed = (
+            graph.fleet.rates["cost_per_sortie"][kind] + per_hour * graph.fleet.rates["turnaround_h"][kind]
+        )
         fixed -= by_feature[features.sorties[kind, airfield]]
         visit = np.where(network.serves[airfield], by_feature[features.visits[kind, airfield]], BARRED)
         return Prices(

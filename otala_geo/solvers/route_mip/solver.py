@@ -16,8 +16,8 @@ from otala_geo.solvers.route_mip.integer import choose_cheapest, choose_most
 from otala_geo.solvers.route_mip.network import fits_in_memory, networks_of
 from otala_geo.solvers.route_mip.pricing import Pricer
 from otala_geo.solvers.route_mip.tree import Tree
+from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.simple_bound import simple_bound
-from otala_geo.solvers.solution import Solution, Sortie, solution_of
 
 _FEW = Size(paths=100_000, sorties=2_500)  # the model over all of these is solved at once
 _MANY = Size(paths=1_000_000, sorties=20_000)  # worth it only where not everything can be flown
@@ -26,7 +26,7 @@ _SEARCH_SHARE = 0.2  # of the time limit
 _SEARCH_S_PER_BLOCK = 0.15
 
 
-def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Solution:
+def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Routing:
     """The best solution found, with a bound if it treats every block."""
     if not fits_in_memory(graph):
         progress.note("G has too many arcs for mip to price them all, so its bound is a simple, weak one.")
@@ -37,7 +37,7 @@ def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: 
         with budget.clock.hearing_ctrl_c():
             pricer = _pricer(graph, settings, budget)
             if pricer and (columns := pricer.list_all(_FEW, budget)) is not None:
-                start = solution_of(graph, "mip", complete(Draft(graph)).sorties)
+                start = routing_of(graph, "mip", complete(Draft(graph)).sorties)
                 return _from_all(graph, columns, start, budget)
     share = min(_SEARCH_SHARE, _SEARCH_S_PER_BLOCK * len(graph.block_ids) / (settings.time_limit or 1))
     found, pool = _search(graph, settings, budget.part(share), progress)
@@ -63,7 +63,7 @@ def _pricer(graph: Graph, settings: SolverSettings, budget: Budget) -> Pricer | 
 
 def _search(
     graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress
-) -> tuple[Solution, list[Sortie]]:
+) -> tuple[Routing, list[Sortie]]:
     # Imported late: loading it takes longer than proving a small graph's optimum.
     from otala_geo.solvers.search import search_with_pool
 
@@ -73,7 +73,7 @@ def _search(
     return found, pool
 
 
-def _from_all(graph: Graph, columns: list[Column], start: Solution, budget: Budget) -> Solution:
+def _from_all(graph: Graph, columns: list[Column], start: Routing, budget: Budget) -> Routing:
     """Solve the model over every sortie that G has."""
     servable = {block for column in columns for block in column.blocks}
     whole = len(servable) == len(graph.block_ids)
@@ -85,7 +85,7 @@ def _from_all(graph: Graph, columns: list[Column], start: Solution, budget: Budg
     return _concluded(graph, best_of(graph, start, *found), chosen.bound if whole else math.inf)
 
 
-def _concluded(graph: Graph, best: Solution, bound: float) -> Solution:
+def _concluded(graph: Graph, best: Routing, bound: float) -> Routing:
     """`bound` is on the cost of treating every block; infinite if that cannot be done."""
     bound = max(bound, simple_bound(graph))
     return replace(with_bound(best, bound), solver="mip", infeasible=bound == math.inf)

@@ -20,7 +20,7 @@ from otala_geo.solvers.route_mip.generation import Generation, Outcome
 from otala_geo.solvers.route_mip.integer import choose_cheapest
 from otala_geo.solvers.route_mip.master import Master, Relaxed
 from otala_geo.solvers.route_mip.pricing import Pricer
-from otala_geo.solvers.solution import Solution, Sortie
+from otala_geo.solvers.routing import Routing, Sortie
 
 _LISTED = Size(paths=800_000, sorties=5_000)
 _LISTED_AT_A_LEAF = Size(paths=2_000_000, sorties=20_000)
@@ -38,7 +38,7 @@ class _Node(NamedTuple):
 class Tree:
     """Looks for the cheapest solution that treats every block that can be served."""
 
-    def __init__(self, graph: Graph, pricer: Pricer, start: Solution, pool: Sequence[Sortie]) -> None:
+    def __init__(self, graph: Graph, pricer: Pricer, start: Routing, pool: Sequence[Sortie]) -> None:
         self.best = start
         self._graph, self._pricer = graph, pricer
         self._required = np.flatnonzero(pricer.servable).tolist()
@@ -138,7 +138,7 @@ def _guess_duals(graph: Graph, flown: Sequence[Column]) -> tuple[Floats, float]:
     """Each block pays for its way and, by load, for the rest of its sortie. Also how far that may be off."""
     duals, rest = np.zeros(len(graph.block_ids)), 0.0
     for column in flown:
-        own = graph.ways.length_km[list(column.ways)] * graph.fleet.cost_per_km[column.kind]
+        own = graph.ways.length_km[list(column.ways)] * graph.fleet.rates["cost_per_km"][column.kind]
         load_l = graph.load_l[column.kind, list(column.blocks)] + 1e-3 * graph.fleet.hopper_l[column.kind]
         duals[list(column.blocks)] = own + (column.cost - own.sum()) * load_l / load_l.sum()
         rest += column.cost - own.sum()

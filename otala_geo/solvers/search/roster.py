@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.solvers.routing import Sortie
 from otala_geo.solvers.search.records import SORTIE, Records
 from otala_geo.solvers.search.tables import Tables
-from otala_geo.solvers.solution import Sortie
 
 
 @dataclass(frozen=True, eq=False)

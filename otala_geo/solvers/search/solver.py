@@ -13,6 +13,7 @@ from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Clock
+from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.search.anneal import Cooling, Run, anneal
 from otala_geo.solvers.search.crew import Crew
 from otala_geo.solvers.search.effort import Effort, Signals, default_steps, enough_steps
@@ -20,29 +21,28 @@ from otala_geo.solvers.search.regions import share_fleet
 from otala_geo.solvers.search.roster import Roster, as_sorties
 from otala_geo.solvers.search.strategy import solve
 from otala_geo.solvers.search.tables import Tables, new_flights, tabulate
-from otala_geo.solvers.solution import Solution, Sortie, solution_of
 from otala_geo.solvers.units import assign_units
 
 _FINISHING_S_PER_BLOCK = 5e-5  # kept back from the time limit for assigning units and costing
 
 
-def search(graph: Graph, settings: SolverSettings, progress: Progress) -> Solution:
+def search(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing:
     """The best solution found: the least untreated litres, then the least cost."""
     return _search(graph, settings, progress)[0]
 
 
 def search_with_pool(
     graph: Graph, settings: SolverSettings, progress: Progress
-) -> tuple[Solution, list[Sortie]]:
+) -> tuple[Routing, list[Sortie]]:
     """Also the solution's sorties and other good ones met on the way. Their units mean nothing."""
     solution, pool = _search(graph, settings, progress)
     return solution, [*solution.sorties, *as_sorties(pool, np.ones(len(pool.sorties), np.int64))]
 
 
-def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple[Solution, Roster]:
+def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple[Routing, Roster]:
     clock = Clock()
     if not len(graph.ways.block) or not (tables := tabulate(graph)).hopeful.any():
-        return solution_of(graph, "search", ()), Roster.empty()
+        return routing_of(graph, "search", ()), Roster.empty()
     with clock.sparing_compilation():
         _compile(tables)
     blocks = int(tables.hopeful.sum())
@@ -56,7 +56,7 @@ def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple
     roster, pool = running.result()
     units = roster.sorties["unit"] - tables.kinds["first_unit"][roster.sorties["kind"]] + 1
     sorties = as_sorties(roster, units)
-    solution = solution_of(graph, "search", assign_units(graph, sorties) or sorties)
+    solution = routing_of(graph, "search", assign_units(graph, sorties) or sorties)
     progress.advance(1.0)
     return replace(solution, interrupted=interrupted), pool
 

@@ -89,7 +89,7 @@ def _longest_sortie_km(graph: Graph) -> float:
     for km in (arcs.table_km, graph.out_km, graph.home_km):
         flight_km = km.max(where=np.isfinite(km), initial=flight_km)
     every_block_km = (len(graph.block_ids) + 1) * (flight_km + ways.length_km.max())
-    return float(min(every_block_km, graph.fleet.range_km.max())) + 1
+    return float(min(every_block_km, graph.fleet.rates["range_km"].max())) + 1
 
 
 def _kinds(graph: Graph, longest_km: float) -> Records:
@@ -102,11 +102,13 @@ def _kinds(graph: Graph, longest_km: float) -> Records:
     kinds["first_unit"] = kinds["end_unit"] - units
     every_load_l = graph.load_l.sum(axis=1, where=np.isfinite(graph.load_l)) + 1
     kinds["hopper_l"] = np.minimum(fleet.hopper_l, every_load_l) * ROUNDING
-    kinds["range_km"] = np.minimum(fleet.range_km, longest_km) * ROUNDING
+    kinds["range_km"] = np.minimum(fleet.rates["range_km"], longest_km) * ROUNDING
     kinds["max_hours"] = fleet.max_hours * ROUNDING
-    kinds["cost_per_km"] = np.maximum(fleet.cost_per_km, _LEAST_COST_PER_KM)
-    for name in ("sortie_cost", "max_sorties", "hours_per_km", "turnaround_h"):
-        kinds[name] = getattr(fleet, name)
+    kinds["cost_per_km"] = np.maximum(fleet.rates["cost_per_km"], _LEAST_COST_PER_KM)
+    kinds["max_sorties"] = fleet.max_sorties
+    kinds["sortie_cost"] = fleet.rates["cost_per_sortie"]
+    kinds["hours_per_km"] = fleet.rates["hours_per_km"]
+    kinds["turnaround_h"] = fleet.rates["turnaround_h"]
     return kinds
 
 

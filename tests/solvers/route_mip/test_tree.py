@@ -12,8 +12,8 @@ from otala_geo.solvers.route_mip import network, tree
 from otala_geo.solvers.route_mip.enumeration import Size
 from otala_geo.solvers.route_mip.integer import choose_cheapest
 from otala_geo.solvers.route_mip.pricing import Pricer
+from otala_geo.solvers.routing import routing_of
 from otala_geo.solvers.simple_bound import simple_bound
-from otala_geo.solvers.solution import solution_of
 from tests.support.exhaustive import random_instance
 
 
@@ -45,7 +45,7 @@ def test_the_tree_finds_and_proves_the_optimum(seed, monkeypatch):
         monkeypatch.setattr(tree, "_LISTED", Size(0, 0))  # so that it has to branch down to the leaves
     graph = turning_graph(seed, parcels=9 if seed % 2 else 7)
     pricer, optimum = pricer_and_optimum(graph)
-    search = tree.Tree(graph, pricer, solution_of(graph, "mip", ()), [])
+    search = tree.Tree(graph, pricer, routing_of(graph, "mip", ()), [])
     assert search.explore(Budget()) == pytest.approx(optimum, rel=2e-6)
     if optimum < math.inf:
         assert search.best.cost == pytest.approx(optimum, rel=2e-6)
@@ -56,7 +56,7 @@ def test_no_bound_exceeds_the_optimum_when_the_work_runs_out(seed):
     graph = turning_graph(seed, parcels=9)
     pricer, optimum = pricer_and_optimum(graph)
     for work_s in (0.01, 0.04, 0.1):
-        bound = tree.Tree(graph, pricer, solution_of(graph, "mip", ()), []).explore(Budget(work_s=work_s))
+        bound = tree.Tree(graph, pricer, routing_of(graph, "mip", ()), []).explore(Budget(work_s=work_s))
         assert bound <= optimum * (1 + 1e-9)
     assert not pricer.servable.all() or simple_bound(graph) <= optimum
 

@@ -54,7 +54,7 @@ def test_scarce_types_are_based_where_they_are_needed():
 
 
 def test_the_dearer_type_flies_where_it_saves_a_sortie():
-    fleet = [{"sortie_cost": 5}, {"hopper_l": 200, "cost_per_km": 1.2, "sortie_cost": 5}]
+    fleet = [{"cost_per_sortie": 5}, {"hopper_l": 200, "cost_per_km": 1.2, "cost_per_sortie": 5}]
     assert solved(graph_at([(10, 0), (11, 0)], 80, HOME, fleet)).cost == pytest.approx(22 * 1.2 + 5)
 
 
@@ -88,7 +88,7 @@ def test_a_block_is_reached_by_way_of_another():
 
 
 def test_free_flying_and_blocks_on_one_spot_do_no_harm():
-    assert solved(graph_at([(0, 0)] * 120, 0, HOME, [{"cost_per_km": 0, "sortie_cost": 1}])).cost == 1
+    assert solved(graph_at([(0, 0)] * 120, 0, HOME, [{"cost_per_km": 0, "cost_per_sortie": 1}])).cost == 1
 
 
 def test_the_right_few_of_a_hundred_airfields_are_found():

@@ -19,7 +19,7 @@ aircraft = st.fixed_dictionaries(
         "hopper_l": st.sampled_from([100, 35, math.inf]),
         "range_km": st.sampled_from([math.inf, 12, 30]),
         "cost_per_km": st.sampled_from([1, 1.4, 0]),
-        "sortie_cost": st.sampled_from([0, 5]),
+        "cost_per_sortie": st.sampled_from([0, 5]),
         "max_sorties": st.sampled_from([math.inf, 1, 2, 5]),
         "max_hours": st.sampled_from([math.inf, 0.3, 1]),
         "may_use": st.lists(st.sampled_from([True, True, False]), min_size=3, max_size=3),

@@ -6,13 +6,13 @@ import pytest
 from otala_geo.graph.instance import read_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.routing import Sortie, routing_of, sortie_km
 from otala_geo.solvers.search import search, search_with_pool
 from otala_geo.solvers.search.effort import Effort, default_steps
 from otala_geo.solvers.search.recombine import recombine
 from otala_geo.solvers.search.records import SORTIE
 from otala_geo.solvers.search.roster import Roster, rank
 from otala_geo.solvers.search.tables import tabulate
-from otala_geo.solvers.solution import Sortie, solution_of, sortie_km
 from tests.support.graphs import faults, graph_at, scattered
 
 ENDLESS = 10**12
@@ -72,7 +72,7 @@ def test_the_pool_holds_the_solution_and_other_sorties_that_can_be_flown():
     solution, pool = search_with_pool(graph, SolverSettings(iterations=10_000, threads=1), Progress())
     assert set(solution.sorties) <= set(pool)
     assert len(pool) > 3 * len(solution.sorties)
-    assert [fault for sortie in pool for fault in faults(graph, solution_of(graph, "search", [sortie]))] == []
+    assert [fault for sortie in pool for fault in faults(graph, routing_of(graph, "search", [sortie]))] == []
 
 
 @pytest.mark.parametrize(("limits", "cost"), [({}, 22 + 22), ({"units": 1, "max_sorties": 2}, 22 + 22)])

@@ -1,4 +1,4 @@
-"""What every solver returns."""
+"""What every solver returns: sorties and the units that fly them, in no order yet."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,14 +16,14 @@ Status = Literal["optimal", "feasible", "partial"]
 class Sortie:
     """A cycle of G. All but `unit`, which counts from 1, are indices into G's arrays."""
 
-    kind: int
+    aircraft_type: int
     unit: int
     airfield: int
     ways: tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Solution:
+class Routing:
     """The sorties keep every limit, whatever the status. Blocks that are in none are `untreated`."""
 
     solver: str
@@ -43,12 +43,16 @@ def sortie_km(graph: Graph, sortie: Sortie) -> float:
     return float(ferry_km + between_km + graph.ways.length_km[ways].sum())
 
 
-def solution_of(graph: Graph, solver: str, sorties: Iterable[Sortie]) -> Solution:
+def routing_of(graph: Graph, solver: str, sorties: Iterable[Sortie]) -> Routing:
     """Cost the sorties and find what they leave out. Nothing is claimed about optimality."""
     flown = tuple(sorties)
     fleet = graph.fleet
     cost = sum(graph.activation_cost[airfield] for airfield in sorted({s.airfield for s in flown}))
-    cost += sum(sortie_km(graph, s) * fleet.cost_per_km[s.kind] + fleet.sortie_cost[s.kind] for s in flown)
+    cost += sum(
+        sortie_km(graph, s) * fleet.rates["cost_per_km"][s.aircraft_type]
+        + fleet.rates["cost_per_sortie"][s.aircraft_type]
+        for s in flown
+    )
     treated = {int(graph.ways.block[way]) for sortie in flown for way in sortie.ways}
     untreated = tuple(block for block in range(len(graph.block_ids)) if block not in treated)
-    return Solution(solver, "partial" if untreated else "feasible", flown, untreated, float(cost))
+    return Routing(solver, "partial" if untreated else "feasible", flown, untreated, float(cost))
