@@ -1,4 +1,3 @@
-import hashlib
 import os
 import re
 import shutil
@@ -11,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from otala_geo.compiled import _cache_root
 from otala_geo.export.geopackage import read_plan
 from otala_geo.regional.jobs.pipeline_file import read_pipeline
 from tests.support.projects import ROOT, otala
@@ -46,18 +44,6 @@ def git_url(folder):
     return f"git+{ROOT.as_uri()}"
 
 
-def lend_kernels(package, cache):
-    """numba files machine code under a hash of its source's folder. Without the loan it compiles afresh."""
-
-    def filed_as(folder):
-        return f"{folder.name}_{hashlib.sha1(str(folder).encode()).hexdigest()}"
-
-    for source in {file.parent for file in (ROOT / "otala_geo").rglob("*.py")}:
-        copy = package / source.relative_to(ROOT / "otala_geo")
-        for kernels in _cache_root().glob(f"*/{filed_as(source)}"):
-            shutil.copytree(kernels, cache / kernels.parent.name / filed_as(copy))
-
-
 @pytest.mark.parametrize("source", [wheel, git_url])
 def test_installed_outside_the_checkout_it_plans_the_starter(tmp_path, source):
     home = tmp_path / "venv"
@@ -66,13 +52,11 @@ def test_installed_outside_the_checkout_it_plans_the_starter(tmp_path, source):
     scripts, packages = Path(paths["scripts"]), Path(paths["purelib"])
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
     env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    env["NUMBA_CACHE_DIR"] = str(tmp_path / "kernels")
 
     def call(program, *arguments):
         subprocess.run([scripts / program, *arguments], cwd=tmp_path, env=env, check=True)
 
     call("python", *PIP, "--ignore-installed", source(tmp_path))
-    lend_kernels(packages / "otala_geo", tmp_path / "kernels")
     call("otala", "init", "farm")
     call("otala", "run", "farm/pipeline.toml")
 
