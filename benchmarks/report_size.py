@@ -15,8 +15,8 @@ import pandas as pd
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.formats import export_plan
-from otala_geo.export.framing import map_bounds
 from otala_geo.export.geopackage import read_plan
+from otala_geo.export.maps.framing import map_bounds
 from otala_geo.export.options import ExportOptions
 from tests.support.browser import chromium
 

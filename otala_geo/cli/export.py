@@ -18,10 +18,10 @@ def export(
     ],
 ) -> None:
     """Write a stored plan as a report, as load sheets, or as files for the cockpit."""
-    from otala_geo.export.figures import notices
+    from otala_geo.export.content.figures import notices
+    from otala_geo.export.content.units import counted
     from otala_geo.export.formats import export_plan
     from otala_geo.export.geopackage import read_plan
-    from otala_geo.export.units import counted
 
     stored = read_plan(plan)
     paths, warnings = export_plan(stored, options, output)

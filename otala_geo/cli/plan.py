@@ -24,7 +24,7 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")] = False,
 ) -> None:
     """Plan the treatment of the parcels, and write the plan as a GeoPackage."""
-    from otala_geo.export.figures import CAUTION, summary_lines
+    from otala_geo.export.content.figures import CAUTION, summary_lines
     from otala_geo.export.geopackage import check_destination, write_plan
     from otala_geo.export.picture import check_map_destination, draw_map
     from otala_geo.ingest.files.paths import input_files

@@ -36,7 +36,7 @@ def run(
 ) -> None:
     """Run the jobs of a pipeline file that have changed since the last run."""
     from otala_geo.cli.run_display import terminal_log
-    from otala_geo.export.figures import some
+    from otala_geo.export.content.figures import some
     from otala_geo.regional.jobs.pipeline_file import read_pipeline
     from otala_geo.regional.log import JsonLog, TextLog
     from otala_geo.regional.run import run_pipeline

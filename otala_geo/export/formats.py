@@ -11,13 +11,13 @@ from otala_geo.export.cockpit.gpx import write_gpx
 from otala_geo.export.cockpit.kml import write_kml
 from otala_geo.export.cockpit.mission_files import write_missions
 from otala_geo.export.cockpit.shapefiles import write_shapefiles
-from otala_geo.export.figures import notices
+from otala_geo.export.content.figures import notices
+from otala_geo.export.content.sorties import plan_code
+from otala_geo.export.content.units import counted
 from otala_geo.export.load_sheets import write_load_sheets
 from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
 from otala_geo.export.report.page import write_report
 from otala_geo.export.safe_write import followed, replacing
-from otala_geo.export.sorties import plan_code
-from otala_geo.export.units import counted
 
 # Each writes to the file or into the folder that it is given, and returns its warnings.
 _WRITERS: dict[Format, Callable[[Plan, ExportOptions, Path], list[str]]] = {

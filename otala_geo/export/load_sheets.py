@@ -4,11 +4,11 @@ import csv
 from pathlib import Path
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.figures import notices
+from otala_geo.export.content.figures import notices
+from otala_geo.export.content.sorties import PlannedSortie, as_text, plan_code, sorties_of
+from otala_geo.export.content.text import spreadsheet_text
+from otala_geo.export.content.units import Units, units_of
 from otala_geo.export.options import ExportOptions
-from otala_geo.export.sorties import PlannedSortie, as_text, plan_code, sorties_of
-from otala_geo.export.text import spreadsheet_text
-from otala_geo.export.units import Units, units_of
 
 _COLUMNS = (
     *("route_id", "aircraft_id", "unit", "sortie", "airfield_id", "airfield_name", "takeoff", "landing"),

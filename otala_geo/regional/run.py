@@ -9,8 +9,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from otala_geo.errors import InputError, OtalaError, OutputError
+from otala_geo.export.content.units import counted, money
 from otala_geo.export.safe_write import check_writable, staging
-from otala_geo.export.units import counted, money
 from otala_geo.regional.jobs.listing import workers_of
 from otala_geo.regional.jobs.pipeline_file import Pipeline
 from otala_geo.regional.log import Log

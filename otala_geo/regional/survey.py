@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from otala_geo.errors import InputError, OtalaError
-from otala_geo.export.units import counted
+from otala_geo.export.content.units import counted
 from otala_geo.ingest.files.paths import input_files
 from otala_geo.regional.jobs.listing import find_jobs, workers_of
 from otala_geo.regional.jobs.pipeline_file import Pipeline

@@ -14,9 +14,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from otala_geo.export.figures import CAUTION
+from otala_geo.export.content.figures import CAUTION
+from otala_geo.export.content.text import file_name_part, printable, spreadsheet_text
 from otala_geo.export.options import DEFAULT_NAMES
-from otala_geo.export.text import file_name_part, printable, spreadsheet_text
 from tests.support import exported
 from tests.support.exported import export, in_metres, oddly_named_plan, with_summary, worst_pass_error_m
 from tests.support.plans import CRS, plan_without_routes, small_plan

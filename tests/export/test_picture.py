@@ -6,7 +6,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 from otala_geo.errors import InputError, OutputError
-from otala_geo.export import palette
+from otala_geo.export.maps import palette
 from otala_geo.export.picture import check_map_destination, draw_map
 from tests.support.plans import plan_without_routes, small_plan
 

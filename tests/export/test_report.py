@@ -9,9 +9,9 @@ import pytest
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select
 
+from otala_geo.export.content.sorties import sorties_of
 from otala_geo.export.report.tables import staging
 from otala_geo.export.report.timeline import timeline
-from otala_geo.export.sorties import sorties_of
 from tests.support import exported
 from tests.support.browser import chromium, requested
 from tests.support.exported import export, oddly_named_plan

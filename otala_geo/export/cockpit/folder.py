@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from otala_geo.errors import InputError
-from otala_geo.export.figures import some
+from otala_geo.export.content.figures import some
 from otala_geo.export.options import FOLDER_FORMATS
 from otala_geo.export.safe_write import cannot_write, staging
 

@@ -9,11 +9,11 @@ import shapely
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.legs import legs_of, no_fly_area
 from otala_geo.export.cockpit.markup import add, write_xml
-from otala_geo.export.figures import notices
+from otala_geo.export.content.figures import notices
+from otala_geo.export.content.sorties import PlannedSortie, airfield_label, plan_code, sortie_line, sorties_of
+from otala_geo.export.content.units import Units, units_of
+from otala_geo.export.maps.wgs84 import DECIMALS, in_degrees, to_degrees
 from otala_geo.export.options import ExportOptions
-from otala_geo.export.sorties import PlannedSortie, airfield_label, plan_code, sortie_line, sorties_of
-from otala_geo.export.units import Units, units_of
-from otala_geo.export.wgs84 import DECIMALS, in_degrees, to_degrees
 from otala_geo.version import __version__
 
 

@@ -8,11 +8,9 @@ import numpy as np
 import shapely
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import palette
 from otala_geo.export.cockpit.markup import add, write_xml
-from otala_geo.export.figures import notices
-from otala_geo.export.options import ExportOptions
-from otala_geo.export.sorties import (
+from otala_geo.export.content.figures import notices
+from otala_geo.export.content.sorties import (
     PlannedSortie,
     airfield_label,
     as_text,
@@ -21,8 +19,10 @@ from otala_geo.export.sorties import (
     sortie_line,
     sorties_of,
 )
-from otala_geo.export.units import Units, units_of
-from otala_geo.export.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
+from otala_geo.export.content.units import Units, units_of
+from otala_geo.export.maps import palette
+from otala_geo.export.maps.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
+from otala_geo.export.options import ExportOptions
 
 
 def write_kml(plan: Plan, options: ExportOptions, path: Path) -> list[str]:

@@ -8,7 +8,7 @@ import shapely
 
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
-from otala_geo.export.sorties import PlannedSortie
+from otala_geo.export.content.sorties import PlannedSortie
 
 _ON_ROUTE_M = 0.25
 _TURN_PER_POINT = math.radians(45)

@@ -4,7 +4,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from otala_geo.export.text import printable
+from otala_geo.export.content.text import printable
 
 
 def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:

@@ -6,11 +6,11 @@ from pathlib import Path
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.legs import no_fly_area
 from otala_geo.export.cockpit.missions import FRAMES, Command, Frame, Item, mission_items
-from otala_geo.export.figures import some
+from otala_geo.export.content.figures import some
+from otala_geo.export.content.sorties import PlannedSortie, sorties_of
+from otala_geo.export.content.units import counted
+from otala_geo.export.maps.wgs84 import DECIMALS, to_degrees
 from otala_geo.export.options import ExportOptions
-from otala_geo.export.sorties import PlannedSortie, sorties_of
-from otala_geo.export.units import counted
-from otala_geo.export.wgs84 import DECIMALS, to_degrees
 
 _ARDUPILOT, _PX4 = 3, 12  # MAV_AUTOPILOT
 _FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE

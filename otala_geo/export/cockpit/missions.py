@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from otala_geo.export.cockpit.legs import distances_along, legs_of, points_at
+from otala_geo.export.content.sorties import PlannedSortie
+from otala_geo.export.maps.wgs84 import ToDegrees
 from otala_geo.export.options import ExportOptions, HeightReference
-from otala_geo.export.sorties import PlannedSortie
-from otala_geo.export.wgs84 import ToDegrees
 
 
 class Command(IntEnum):

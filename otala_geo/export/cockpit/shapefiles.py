@@ -9,11 +9,11 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from otala_geo.domain.plan import Plan
+from otala_geo.export.content.sorties import PlannedSortie, as_text, sorties_of
+from otala_geo.export.content.text import printable
+from otala_geo.export.content.units import Units, units_of
+from otala_geo.export.maps.wgs84 import ToDegrees, in_degrees, to_degrees
 from otala_geo.export.options import ExportOptions
-from otala_geo.export.sorties import PlannedSortie, as_text, sorties_of
-from otala_geo.export.text import printable
-from otala_geo.export.units import Units, units_of
-from otala_geo.export.wgs84 import ToDegrees, in_degrees, to_degrees
 
 _LONGEST_TEXT_BYTES = 254
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import palette
+from otala_geo.export.maps import palette
 from otala_geo.export.picture.marks import areas, lines, short, tint
 
 _PASSES_THAT_READ_WELL = 24

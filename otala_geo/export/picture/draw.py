@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
-from otala_geo.export.framing import map_bounds
+from otala_geo.export.maps.framing import map_bounds
 from otala_geo.export.picture.close_up import draw_close_up
 from otala_geo.export.picture.layers import draw_airfields, draw_flights, draw_ground
 from otala_geo.export.picture.margins import draw_scale, write_margins

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import palette
-from otala_geo.export.palette import INK, MUTED
+from otala_geo.export.maps import palette
+from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.marks import HALO, areas, lines, positions, short, tint
 
 _MOST_UNITS_LISTED = 10

@@ -8,10 +8,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.figures import notices
-from otala_geo.export.palette import INK, MUTED
+from otala_geo.export.content.figures import notices
+from otala_geo.export.content.units import counted, money, units_of
+from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.marks import HALO
-from otala_geo.export.units import counted, money, units_of
 
 
 def draw_scale(axes: Axes, plan: Plan) -> None:

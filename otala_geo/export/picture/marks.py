@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 
-from otala_geo.export.text import printable
+from otala_geo.export.content.text import printable
 
 HALO = (withStroke(linewidth=2.5, foreground="white"),)
 _LONGEST_NAME = 24

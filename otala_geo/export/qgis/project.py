@@ -8,7 +8,7 @@ import pandas as pd
 import pyproj
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.framing import map_bounds
+from otala_geo.export.maps.framing import map_bounds
 from otala_geo.export.qgis.styles import Style, project_layers
 from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import palette
+from otala_geo.export.content.text import printable
+from otala_geo.export.maps import palette
 from otala_geo.export.qgis.aliases import ALIASES
 from otala_geo.export.qgis.symbols import (
     WHITE,
@@ -22,7 +23,6 @@ from otala_geo.export.qgis.symbols import (
     symbol,
 )
 from otala_geo.export.qgis.xml import node
-from otala_geo.export.text import printable
 
 # Passes are drawn from the scale at which the narrowest swath is this wide on the screen.
 _LEAST_SWATH_MM = 0.8

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from otala_geo.export.palette import INK
+from otala_geo.export.maps.palette import INK
 from otala_geo.export.qgis.xml import node, options
 
 WHITE = "#ffffff"

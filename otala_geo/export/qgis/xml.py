@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
-from otala_geo.export.text import printable
+from otala_geo.export.content.text import printable
 
 QGIS_VERSION = "3.22.16"  # the one tested; later ones read what it writes
 

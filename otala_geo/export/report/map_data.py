@@ -12,10 +12,10 @@ import shapely
 from pyproj import Proj
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import palette
-from otala_geo.export.framing import map_bounds
-from otala_geo.export.sorties import PlannedSortie, airfield_label, as_text
-from otala_geo.export.units import Units
+from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text
+from otala_geo.export.content.units import Units
+from otala_geo.export.maps import palette
+from otala_geo.export.maps.framing import map_bounds
 
 Shape = list[list[int]]
 

@@ -9,15 +9,16 @@ import jinja2
 from markupsafe import Markup
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import figures, palette
+from otala_geo.export.content import figures
+from otala_geo.export.content.sorties import plan_code, sorties_of
+from otala_geo.export.content.units import counted, duration, money, units_of, zone_name
+from otala_geo.export.maps import palette
+from otala_geo.export.maps.wgs84 import to_degrees
 from otala_geo.export.options import ExportOptions
 from otala_geo.export.report import tables
 from otala_geo.export.report.map_data import map_data
 from otala_geo.export.report.sheets import sheet_text
 from otala_geo.export.report.timeline import timeline
-from otala_geo.export.sorties import plan_code, sorties_of
-from otala_geo.export.units import counted, duration, money, units_of, zone_name
-from otala_geo.export.wgs84 import to_degrees
 from otala_geo.version import __version__
 
 _STYLES = ("report.css", "sheet.css")

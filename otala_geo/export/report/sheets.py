@@ -4,9 +4,9 @@ from typing import Any
 
 import shapely
 
-from otala_geo.export.sorties import PlannedSortie, airfield_label, as_text, sortie_line
-from otala_geo.export.units import Units, counted, duration, zone_name
-from otala_geo.export.wgs84 import ToDegrees
+from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, sortie_line
+from otala_geo.export.content.units import Units, counted, duration, zone_name
+from otala_geo.export.maps.wgs84 import ToDegrees
 
 
 def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[str, Any]:

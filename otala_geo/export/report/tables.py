@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export import figures, palette
-from otala_geo.export.sorties import PlannedSortie, airfield_label, by_unit
-from otala_geo.export.units import Units
+from otala_geo.export.content import figures
+from otala_geo.export.content.sorties import PlannedSortie, airfield_label, by_unit
+from otala_geo.export.content.units import Units
+from otala_geo.export.maps import palette
 
 
 class Staging(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otala_geo.export.sorties import PlannedSortie, by_unit
+from otala_geo.export.content.sorties import PlannedSortie, by_unit
 
 _IDLE_MIN = 180  # a longer time with nobody flying, such as a night, is cut out of the axis
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from otala_geo.errors import InputError
-from otala_geo.export.figures import some
+from otala_geo.export.content.figures import some
 from otala_geo.ingest.crs.transform import parse_crs
 from otala_geo.ingest.parcels.records import read_parcel_frame
 from otala_geo.progress import Progress

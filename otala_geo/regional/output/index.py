@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 
 from otala_geo.errors import InputError
-from otala_geo.export.units import METRIC, US, counted, duration, money
+from otala_geo.export.content.units import METRIC, US, counted, duration, money
 from otala_geo.regional.output.files import put
 from otala_geo.regional.output.manifest import Manifest
 from otala_geo.regional.output.names import INDEX, MANIFEST

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from otala_geo.errors import InputError
-from otala_geo.export.figures import some
+from otala_geo.export.content.figures import some
 from otala_geo.export.geopackage import check_destination, read_plan, write_plan
 from otala_geo.export.geopackage.destination import free_name
 from otala_geo.export.safe_write import check_not_input, check_writable, followed

@@ -4,9 +4,9 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from otala_geo.export import palette
 from otala_geo.export.geopackage.database import column_types, tables
 from otala_geo.export.geopackage.qgis_tables import add_styles
+from otala_geo.export.maps import palette
 from otala_geo.export.qgis.styles import Style, airfields_style, parcels_style
 from otala_geo.export.qgis.symbols import Category, categorized, fill, labels, single, stroke, symbol
 from otala_geo.export.qgis.xml import node

@@ -11,7 +11,7 @@ from typing import Any
 
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
-from otala_geo.export.figures import left_out_lines, summary_lines
+from otala_geo.export.content.figures import left_out_lines, summary_lines
 from otala_geo.export.geopackage import read_plan, write_plan
 from otala_geo.export.options import ExportOptions
 from otala_geo.progress import Progress

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from otala_geo.errors import InputError
 from otala_geo.export.cockpit.legs import legs_of, no_fly_area
-from otala_geo.export.sorties import sorties_of
+from otala_geo.export.content.sorties import sorties_of
 from tests.support.exported import plan_flying
 from tests.support.plans import small_plan
 

@@ -2,7 +2,7 @@ import re
 
 import pandas as pd
 
-from otala_geo.export.palette import unit_colours
+from otala_geo.export.maps.palette import unit_colours
 
 
 def test_every_unit_of_a_large_fleet_has_its_own_colour_whatever_the_order():

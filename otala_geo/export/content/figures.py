@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.units import Unit, Units, counted, duration, money, units_of
+from otala_geo.export.content.units import Unit, Units, counted, duration, money, units_of
 
 CAUTION = "This plan aids the pilot. It does not replace the product label, the law or a look at the field."
 NO_PRODUCT = "(no product named)"

@@ -10,9 +10,9 @@ import pandas as pd
 import shapely
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.palette import unit_label
-from otala_geo.export.text import file_name_part
-from otala_geo.export.units import Units, counted, duration
+from otala_geo.export.content.text import file_name_part
+from otala_geo.export.content.units import Units, counted, duration
+from otala_geo.export.maps.palette import unit_label
 
 
 @dataclass(frozen=True)

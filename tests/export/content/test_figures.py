@@ -2,8 +2,8 @@ import dataclasses
 
 import pytest
 
-from otala_geo.export.figures import summary_figures
-from otala_geo.export.units import duration, number
+from otala_geo.export.content.figures import summary_figures
+from otala_geo.export.content.units import duration, number
 from tests.support.exported import CREDIT, oddly_named_plan, with_summary
 from tests.support.plans import plan_without_routes, small_plan
 
