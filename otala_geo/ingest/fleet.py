@@ -2,56 +2,45 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from math import ceil
 
-from otala_geo.domain.aircraft import Aircraft
-from otala_geo.domain.units import KM_PER_MILE, KMH_PER_KNOT, LITRES_PER_GALLON, METRES_PER_FOOT
+from otala_geo.domain.aircraft import KINDS, Aircraft
+from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.numbers import CellError
 from otala_geo.ingest.files.tables.sheets import Row
 from otala_geo.ingest.files.tables.table import Table, read_table
+from otala_geo.ingest.files.tables.values import Choice, Quantity, added_later, read_values
 from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
+from otala_geo.performance.aircraft import bank_deg, endurance_h, turn_radius_m_at
 from otala_geo.settings import Settings, did_you_mean
 
-
-@dataclass(frozen=True)
-class Quantity(Column):
-    """A numeric column. Its range is wide enough for any aircraft, and catches a value in the wrong unit."""
-
-    lowest: float = 0
-    highest: float = 1e12
-    whole: bool = False
-
-
-QUANTITIES = (
+STEEPEST_BANK_DEG = 50
+KIND_ALIASES = {
+    "aeroplane": ("airplane", "plane", "fixed wing"),
+    "helicopter": ("heli", "rotary wing"),
+    "drone": ("uav", "uas", "multirotor", "multicopter"),
+}
+# Each is a field of Aircraft. A new column is one more line in `added_later`.
+VALUE_COLUMNS = (
     Quantity("count", True, clues=("number", "quantity", "qty"), lowest=1, highest=10_000, whole=True),
-    Quantity(
-        "hopper_l", True, {"hopper_gal": LITRES_PER_GALLON}, clues=("hopper",), lowest=0.5, highest=100_000
-    ),
-    Quantity("fuel_l", True, {"fuel_gal": LITRES_PER_GALLON}, clues=("fuel",), lowest=0.01, highest=100_000),
+    Quantity("hopper_l", True, clues=("hopper",), lowest=0.5, highest=100_000),
+    Quantity("fuel_l", True, clues=("fuel",), lowest=0.01, highest=100_000),
     Quantity(
         "burn_l_per_h",
         True,
-        {"burn_gal_per_h": LITRES_PER_GALLON, "burn_gph": LITRES_PER_GALLON},
         synonyms=("burn_l_h", "burn_lph"),
         clues=("burn", "consumption"),
         lowest=0.01,
         highest=50_000,
     ),
     Quantity(
-        "speed_kmh",
-        True,
-        {"speed_mph": KM_PER_MILE, "speed_kt": KMH_PER_KNOT},
-        synonyms=("speed_kph", "speed_km_per_h"),
-        clues=("speed",),
-        lowest=1,
-        highest=1000,
+        "speed_kmh", True, synonyms=("speed_kph", "speed_km_per_h"), clues=("speed",), lowest=1, highest=1000
     ),
-    Quantity("swath_m", True, {"swath_ft": METRES_PER_FOOT}, clues=("swath",), lowest=0.5, highest=1000),
-    Quantity("turn_radius_m", True, {"turn_radius_ft": METRES_PER_FOOT}, clues=("radius",), highest=5000),
+    Quantity("swath_m", True, clues=("swath",), lowest=0.5, highest=1000),
+    Quantity("turn_radius_m", True, clues=("radius",), highest=5000),
     Quantity(
         "max_sorties",
         clues=("sortie", "sorties", "flights", "loads", "trips"),
@@ -64,11 +53,17 @@ QUANTITIES = (
     Quantity("turnaround_min", clues=("turnaround", "reload")),
     Quantity("sortie_cost", clues=("sortie", "takeoff")),
     Quantity("hourly_cost", clues=("hourly", "hour")),
-    Quantity("run_in_m", units={"run_in_ft": METRES_PER_FOOT}, clues=("run", "runin"), highest=5000),
+    Quantity("run_in_m", clues=("run", "runin"), highest=5000),
+    *added_later(
+        Choice("kind", words=KINDS, aliases=KIND_ALIASES),
+        Quantity("ferry_speed_kmh", clues=("ferry", "cruise"), lowest=1, highest=1000),
+        Quantity("takeoff_min", clues=("takeoff", "taxi"), highest=120),
+        Quantity("runway_m", clues=("runway",), highest=10_000),
+    ),
 )
 COLUMNS = (
     Column("id", required=True, synonyms=("aircraft_id", "aircraft", "type", "name")),
-    *QUANTITIES,
+    *VALUE_COLUMNS,
     Column("airfields", clues=("airfield", "airfields", "airstrip", "airstrips", "base", "bases")),
 )
 
@@ -95,6 +90,7 @@ def read_fleet(
     refuse_rows(table.faults)
     if not fleet:
         raise InputError(f"{table.name} lists no aircraft.")
+    _note_steep_turns(fleet, table)
     return tuple(fleet)
 
 
@@ -121,12 +117,9 @@ def split_ids(text: str, known: Collection[str]) -> tuple[str, ...]:
 
 
 def _aircraft(table: Table, row: Row, name: str) -> Aircraft | None:
-    values: dict[str, Any] = {
-        quantity.name: table.parse(row, quantity.name, partial(_measure, table, quantity))
-        for quantity in QUANTITIES
-        if quantity.required or table.is_filled(row, quantity.name)
-    }
-    if None in values.values():
+    faults_before = len(table.faults)
+    values = read_values(table, row, VALUE_COLUMNS)
+    if len(table.faults) > faults_before:
         return None
     aircraft = Aircraft(id=name, **values)
     endurance_min = 60 * aircraft.fuel_l / aircraft.burn_l_per_h
@@ -136,21 +129,30 @@ def _aircraft(table: Table, row: Row, name: str) -> Aircraft | None:
         table.fault(row, "one turnaround_min uses up all of max_hours")
     if 0 < aircraft.turn_radius_m < 1:
         table.fault(row, "the turn radius is under 1 m. Give it in metres, or as 0 to turn on the spot")
+    sortie_min = min(60 * endurance_h(aircraft), 60 * aircraft.max_hours - aircraft.turnaround_min)
+    if aircraft.takeoff_min >= sortie_min > 0:
+        table.reject(
+            row, "takeoff_min", f"takeoff_min uses up the {sortie_min:.0f} minutes of a whole sortie"
+        )
+        return replace(aircraft, takeoff_min=0.0)
     return aircraft
 
 
-def _measure(table: Table, quantity: Quantity, cell: object, factor: float) -> float:
-    value = table.number(cell) * factor
-    if value < 0 or (value == 0 and quantity.lowest):
-        rule = "more than 0" if quantity.lowest else "0 or more"
-        unlimited = ". Leave it empty for no limit" if quantity.name.startswith("max_") else ""
-        raise CellError(f"but must be {rule}{unlimited}")
-    if quantity.whole and not value.is_integer():
-        raise CellError("but must be a whole number")
-    if not quantity.lowest <= value <= quantity.highest:
-        lowest, highest = quantity.lowest / factor, quantity.highest / factor
-        raise CellError(f"but must be from {lowest:.3g} to {highest:,.0f}. Is it in another unit?")
-    return int(value) if quantity.whole else value
+def _note_steep_turns(fleet: list[Aircraft], table: Table) -> None:
+    radius = table.found["turn_radius_m"][0]
+    unit = "ft" if radius.factor == METRES_PER_FOOT else "m"
+    for aircraft in fleet:
+        if bank_deg(aircraft) > STEEPEST_BANK_DEG:
+            cure = ceil(turn_radius_m_at(aircraft, STEEPEST_BANK_DEG) / radius.factor)
+            table.findings.note(
+                f"{table.name}: {aircraft.id} must bank {bank_deg(aircraft):.0f}° to turn on its radius "
+                f"at its speed, which is steep with a load. A turn radius of {cure:,} {unit} keeps it to "
+                f"{STEEPEST_BANK_DEG}°."
+            )
+        elif aircraft.kind == "aeroplane" and not aircraft.turn_radius_m:
+            table.findings.note(
+                f"{table.name}: {aircraft.id} is an aeroplane, but with a radius of 0 it turns on the spot."
+            )
 
 
 def _bases(table: Table, row: Row, airfield_ids: Collection[str] | None) -> tuple[str, ...]:

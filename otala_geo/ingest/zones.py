@@ -19,7 +19,8 @@ from otala_geo.ingest.crs.positions import POSITION_COLUMNS, read_positions
 from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.crs.transform import WGS84, move_shapes, note_unknown_datum, place_text, resolve_crs
 from otala_geo.ingest.files.paths import name_of
-from otala_geo.ingest.files.tables.columns import Column, key
+from otala_geo.ingest.files.tables.columns import Column
+from otala_geo.ingest.files.tables.headings import key
 from otala_geo.ingest.files.tables.numbers import CellError
 from otala_geo.ingest.files.tables.table import Table, frame_table, read_table
 from otala_geo.ingest.files.vector.choice import is_osm_output, named_layers

@@ -128,3 +128,20 @@ def test_a_world_list_from_ourairports(tmp_path):
 )
 def test_bad_airfields(table, cause):
     assert cause in refusal(airfields=table)
+
+
+def test_runways_are_read_and_those_too_short_or_unknown_are_named():
+    strips = pd.DataFrame(
+        {"id": list("ABCD"), "lat": 45.4, "lon": 19.9, "runway_ft": [1000, 3000, None, "?"]}
+    )
+    site = read(airfields=strips, fleet=fleet(runway_m=500))
+    assert site.airfields["runway_m"].fillna(-1).tolist() == pytest.approx([304.8, 914.4, -1, -1])
+    assert "does not use them: A." in notes(site)
+    assert "taken to have enough: C, D." in notes(site)
+    assert "cannot fly at all: A." in notes(read(airfields=strips, fleet=fleet(runway_m=500, airfields="A")))
+
+
+def test_a_long_list_keeps_the_nearest_runway_that_is_long_enough():
+    strips = pd.DataFrame({"lat": [45.43 + n / 100 for n in range(60)], "lon": 19.98, "runway_m": 200})
+    strips.loc[59, "runway_m"] = 900
+    assert read(airfields=strips, fleet=fleet(runway_m=500)).airfields["airfield_id"].tolist() == ["row-60"]

@@ -78,3 +78,66 @@ def test_a_bad_value_is_refused_by_row(changes, cause):
     )
     assert "row 2: " in message
     assert cause in message
+
+
+def test_kind_ferry_speed_takeoff_and_runway_are_read_in_either_unit():
+    columns = {"Kind": "Fixed-wing", "ferry_speed_kt": 150, "takeoff_min": "4 min", "runway_ft": 1000}
+    (aircraft,) = read(fleet=fleet(**columns)).fleet
+    assert (aircraft.kind, aircraft.takeoff_min) == ("aeroplane", 4)
+    assert (aircraft.ferry_speed_kmh, aircraft.runway_m) == pytest.approx((277.8, 304.8))
+    assert read(fleet=fleet(kind="HELI")).fleet[0].kind == "helicopter"
+
+
+@pytest.mark.parametrize(
+    ("old", "note"),
+    [
+        ({"kind": "turbine"}, "row 1: kind is 'turbine', but must be aeroplane, helicopter or drone"),
+        ({"runway_m": "grass"}, "The value was NOT used"),
+        ({"runway_m": 300, "runway_ft": 900}, "both filled"),
+        ({"kind": "drone", "KIND": "drone"}, "twice, so neither was used"),
+        ({"ferry_speed_kmh": 0}, "must be more than 0"),
+        ({"takeoff_min": 100, "reserve_min": 110}, "uses up the 92 minutes"),
+        ({"runway": "09/27"}, "'runway' was not used. Did you mean 'runway_m'?"),
+        ({"cruise_knots": 130}, "Did you mean 'ferry_speed_kt'?"),
+        ({"takeoff_time": "06:00"}, "Did you mean 'takeoff_min'?"),
+    ],
+)
+def test_an_old_column_under_a_new_name_gets_a_note_and_changes_nothing(old, note):
+    site = read(fleet=fleet(**old))
+    assert note in notes(site)
+    assert site.fleet == read(fleet=fleet(reserve_min=old.get("reserve_min", 0))).fleet
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("hopper_l", "hopper_kg"),
+        ("fuel_l", "Fuel (lb)"),
+        ("burn_l_per_h", "burn_kg_per_h"),
+        ("", "reserve_l"),
+    ],
+)
+def test_no_hint_offers_a_column_of_another_dimension(ours, theirs):
+    message = refusal(fleet=fleet(**{theirs: 100}).drop(columns=ours, errors="ignore"))
+    assert "would give a wrong plan" in message
+    assert "Did you mean" not in message
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "hint"),
+    [
+        ("hopper_l", "hopper_gallons", "'hopper_gal'? If"),
+        ("hopper_l", "hopper_liters", "'hopper_l'? If"),
+        ("speed_kmh", "speed (m/s)", "'speed_kmh'? Its values must then be in km/h"),
+    ],
+)
+def test_a_hint_keeps_the_unit_or_says_that_it_differs(ours, theirs, hint):
+    assert hint in refusal(fleet=fleet().rename(columns={ours: theirs}))
+
+
+def test_a_steep_turn_is_noted_with_the_radius_that_cures_it():
+    assert "must bank 55°" in notes(read(fleet=fleet(turn_radius_m=250)))
+    assert "radius of 306 m" in notes(read(fleet=fleet(turn_radius_m=305)))
+    assert read(fleet=fleet(turn_radius_m=306)).notes == ()
+    in_feet = fleet(turn_radius_ft=800).drop(columns="turn_radius_m")
+    assert "radius of 1,002 ft" in notes(read(fleet=in_feet))

@@ -55,7 +55,7 @@ def fields():
 
 def fleet(**changes):
     row = {"id": "plane", "count": 2, "hopper_l": 1890, "fuel_l": 640, "burn_l_per_h": 190, "speed_kmh": 215}
-    return pd.DataFrame([row | {"swath_m": 20, "turn_radius_m": 250} | changes])
+    return pd.DataFrame([row | {"swath_m": 20, "turn_radius_m": 310} | changes])
 
 
 def airfield(latitude=45.4, longitude=19.9):

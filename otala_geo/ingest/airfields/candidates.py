@@ -1,7 +1,6 @@
 """The candidate airfields, from a table or a point layer."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,9 @@ from otala_geo.ingest.crs.positions import POSITION_COLUMNS, read_positions
 from otala_geo.ingest.crs.transform import WGS84, Points, move_points, note_unknown_datum, resolve_crs
 from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.files.tables.columns import Column
-from otala_geo.ingest.files.tables.numbers import CellError
 from otala_geo.ingest.files.tables.sheets import Row
 from otala_geo.ingest.files.tables.table import Table, frame_table, read_table
+from otala_geo.ingest.files.tables.values import Quantity, added_later, read_values
 from otala_geo.ingest.files.vector.choice import choose_layers, wrong_kind
 from otala_geo.ingest.files.vector.formats import is_table, open_layers
 from otala_geo.ingest.files.vector.layer import Features, Selection, dimensions_of
@@ -24,22 +23,29 @@ from otala_geo.ingest.findings import Findings, counted, listed, quoted, refuse_
 from otala_geo.ingest.shapes import simple_parts
 from otala_geo.settings import Settings
 
+VALUE_COLUMNS = (
+    # A shapefile cuts the name to ten letters.
+    Quantity(
+        "activation_cost", synonyms=("activation",), clues=("activation", "cost", "costs", "fee", "price")
+    ),
+    *added_later(
+        Quantity("runway_m", clues=("runway", "length"), highest=10_000),
+    ),
+)
+DEFAULTS = {"activation_cost": 0.0}  # any other value that is not given is NaN
 COLUMNS = (
     Column("id", synonyms=("airfield_id", "airfield", "icao", "code", "osm_id")),
     Column("ident"),  # OurAirports' code; its `id` is a database key
     Column("name", synonyms=("airfield_name",)),
     Column("type"),
-    # A shapefile cuts the name to ten letters.
-    Column(
-        "activation_cost", synonyms=("activation",), clues=("activation", "cost", "costs", "fee", "price")
-    ),
+    *VALUE_COLUMNS,
 )
 UNUSABLE_TYPES = ("closed", "closed_airport", "seaplane_base", "balloonport")
 
 
 @dataclass(frozen=True)
 class AirfieldList:
-    """rows: airfield_id, name, activation_cost and row (its number in the file).
+    """rows: airfield_id, name, the VALUE_COLUMNS, and row (its number in the file).
 
     places: longitudes and latitudes. published: whether it is OurAirports' list, which has no typing slips.
     """
@@ -110,24 +116,19 @@ def _from_layer(features: Features, settings: Settings, findings: Findings) -> A
 
 
 def _listed(table: Table, points: Points, crs: pyproj.CRS) -> AirfieldList:
-    def cost(cell: Any, _: float) -> float:
-        value = table.number(cell)
-        if not 0 <= value <= 1e12:
-            raise CellError("but must be 0 or more" if value < 0 else "which is too large")
-        return value
-
     places = move_points(points, crs, WGS84)
     on_map = np.isfinite(places).all(axis=1) & (np.abs(places[:, 1]) <= 90)
     for position in np.flatnonzero(~on_map & np.isfinite(points).all(axis=1)):
         table.fault(table.rows[position], "its position lies off the map")
+    values = [read_values(table, row, VALUE_COLUMNS) for row in table.rows]
     rows = pd.DataFrame(
         {
             "airfield_id": _ids(table),
             "name": [table.text(row, "name") for row in table.rows],
-            "activation_cost": [
-                table.parse(row, "activation_cost", cost) if table.is_filled(row, "activation_cost") else 0.0
-                for row in table.rows
-            ],
+            **{
+                column.name: [given.get(column.name, DEFAULTS.get(column.name, np.nan)) for given in values]
+                for column in VALUE_COLUMNS
+            },
             "row": [number for number, _ in table.rows],
         }
     )

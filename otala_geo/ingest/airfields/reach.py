@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 from numpy.typing import NDArray
@@ -82,8 +83,25 @@ def nearby_airfields(
         leave_out(kept & ~_contenders(airfields, kept, outlines.places, fleet), why)
 
     points = shapely.points(move_points(airfields.places[kept], WGS84, outlines.crs))
-    rows = airfields.rows.loc[kept, ["airfield_id", "name", "activation_cost"]].reset_index(drop=True)
+    rows = airfields.rows[kept].drop(columns="row").reset_index(drop=True)
+    _note_short_runways(rows, fleet, findings)
     return gpd.GeoDataFrame(rows, geometry=points, crs=outlines.crs)
+
+
+def _note_short_runways(airfields: pd.DataFrame, fleet: Sequence[Aircraft], findings: Findings) -> None:
+    for aircraft in fleet:
+        own = (
+            airfields[airfields["airfield_id"].isin(aircraft.airfields)] if aircraft.airfields else airfields
+        )
+        needs = f"{aircraft.id} needs {aircraft.runway_m:,.0f} m of runway"
+        short = own["airfield_id"][own["runway_m"] < aircraft.runway_m]
+        if len(short):
+            outcome = "cannot fly at all" if len(short) == len(own) else "does not use them"
+            findings.note(f"{needs}. These airfields have less, so it {outcome}: {listed(short)}.")
+        if aircraft.runway_m and len(unknown := own["airfield_id"][own["runway_m"].isna()]):
+            findings.note(
+                f"{needs}. Airfields with no runway_m were taken to have enough: {listed(unknown)}."
+            )
 
 
 def _on_sphere(places: Points) -> NDArray[np.float64]:
@@ -96,12 +114,19 @@ def _on_sphere(places: Points) -> NDArray[np.float64]:
 def _contenders(
     airfields: AirfieldList, kept: NDArray[np.bool_], places: Points, fleet: Sequence[Aircraft]
 ) -> NDArray[np.bool_]:
-    """Airfields that the fleet names, that are among a parcel's nearest, or are cheaper than all of those."""
-    rows = np.flatnonzero(kept)
-    nearest = rows[KDTree(_on_sphere(airfields.places[rows])).query(_on_sphere(places), NEAREST_KEPT)[1]]
+    """Airfields that the fleet names, that are among a parcel's nearest, or are cheaper than all of those.
+
+    The nearest are found for each length of runway that the fleet needs.
+    """
     costs = airfields.rows["activation_cost"].to_numpy()
-    contenders = costs < costs[nearest].min(axis=1).max()
-    contenders[nearest] = True
+    contenders = np.zeros(len(kept), dtype=bool)
+    for needed_m in {aircraft.runway_m for aircraft in fleet} or {0.0}:
+        usable = kept & ~(airfields.rows["runway_m"].to_numpy() < needed_m)
+        if len(rows := np.flatnonzero(usable)):
+            ranks = range(1, min(NEAREST_KEPT, len(rows)) + 1)
+            nearest = rows[KDTree(_on_sphere(airfields.places[rows])).query(_on_sphere(places), ranks)[1]]
+            contenders |= usable & (costs < costs[nearest].min(axis=1).max())
+            contenders[nearest] = True
     named = [id_ for aircraft in fleet for id_ in aircraft.airfields]
     return np.asarray(contenders | airfields.rows["airfield_id"].isin(named).to_numpy())
 

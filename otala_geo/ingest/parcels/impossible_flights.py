@@ -5,31 +5,33 @@ from pathlib import Path
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.numbers import CellError
 from otala_geo.ingest.files.tables.table import as_text, read_table
+from otala_geo.ingest.files.tables.values import NO, YES, YesNo, read_values
 from otala_geo.ingest.findings import Findings, counted, listed, quoted, refuse_rows
 from otala_geo.ingest.parcels.records import ParcelRecords
 from otala_geo.settings import Settings, did_you_mean
 
+BOTH_WAYS = YesNo(
+    "both_ways",
+    synonyms=("both_directions", "both", "direction"),
+    clues=(
+        "both",
+        "way",
+        "ways",
+        "oneway",
+        "directions",
+        "directed",
+        "bidirectional",
+        "symmetric",
+        "reverse",
+    ),
+    yes=(*YES, "both"),
+    no=(*NO, "one"),
+)
 COLUMNS = (
     Column("from", required=True, synonyms=("from_parcel", "from_id"), clues=("from",)),
     Column("to", required=True, synonyms=("to_parcel", "to_id"), clues=("to",)),
-    Column(
-        "both_ways",
-        synonyms=("both_directions", "both", "direction"),
-        clues=(
-            "both",
-            "way",
-            "ways",
-            "oneway",
-            "directions",
-            "directed",
-            "bidirectional",
-            "symmetric",
-            "reverse",
-        ),
-    ),
+    BOTH_WAYS,
 )
-YES = ("yes", "y", "true", "1", "x", "both")
-NO = ("no", "n", "false", "0", "one")
 MAX_HINTS = 20  # finding a like id takes a pass over them all
 
 
@@ -71,7 +73,7 @@ def read_impossible_flights(
         if starts and table.text(row, "from") == table.text(row, "to"):
             table.fault(row, f"from and to are both {quoted(table.text(row, 'to'))}")
         flights |= pairs
-        if table.is_filled(row, "both_ways") and table.parse(row, "both_ways", _is_yes):
+        if read_values(table, row, [BOTH_WAYS]).get("both_ways"):
             flights |= {(end, start) for start, end in pairs}
     refuse_rows(table.faults)
     if absent:
@@ -81,10 +83,3 @@ def read_impossible_flights(
     if unused := table.unused_headings():
         findings.note(f"{table.name}: these columns were not used: {listed(unused, 20)}.")
     return frozenset(flights)
-
-
-def _is_yes(cell: object, _: float) -> bool:
-    word = as_text(cell).lower()
-    if word not in YES + NO:
-        raise CellError("but must be yes or no")
-    return word in YES

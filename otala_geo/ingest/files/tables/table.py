@@ -1,6 +1,7 @@
 """A user's table with its columns found, and its cells read with the row named in any fault."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,8 @@ import pandas as pd
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.paths import name_of
-from otala_geo.ingest.files.tables.columns import Column, Match, key, match_columns, without_unit
+from otala_geo.ingest.files.tables.columns import Column, Match, match_columns
+from otala_geo.ingest.files.tables.headings import key, without_unit
 from otala_geo.ingest.files.tables.numbers import (
     CellError,
     decimal_marks,
@@ -25,6 +27,7 @@ from otala_geo.settings import flag
 
 Value = TypeVar("Value")
 
+MAX_CELL_NOTES = 3  # for each lenient column
 TOTALS = frozenset(
     {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "ukupno", "итого"}
 )
@@ -44,7 +47,7 @@ def cells_of(values: pd.Series) -> list[Any]:
 
 @dataclass
 class Table:
-    """Reading a cell never raises: a bad one adds to `faults` and gives None."""
+    """Reading a cell never raises: a bad one gives None, and a fault or, in a lenient column, a note."""
 
     name: str
     headings: list[str]
@@ -53,9 +56,22 @@ class Table:
     findings: Findings
     delimiter: str = ""
     faults: list[str] = field(default_factory=list)
+    _unused_cells: Counter[str] = field(default_factory=Counter)
 
     def fault(self, row: Row, text: str) -> None:
-        self.faults.append(f"{self.name}, row {row[0]}: {text}" + ("" if text[-1] in ".?" else "."))
+        self.faults.append(self._about(row, text))
+
+    def reject(self, row: Row, column: str, text: str) -> None:
+        """Report a cell that cannot be used."""
+        match = self.found[column][0]
+        if not match.lenient:
+            self.fault(row, text)
+            return
+        self._unused_cells[column] += 1
+        if self._unused_cells[column] <= MAX_CELL_NOTES:
+            self.findings.note(f"{self._about(row, text)} The value was NOT used.")
+        else:
+            self.findings.note(f"{self.name}: more values of {match.heading} do not fit, and were NOT used.")
 
     def text(self, row: Row, column: str) -> str:
         return as_text(row[1][self.found[column][0].position]) if column in self.found else ""
@@ -67,15 +83,16 @@ class Table:
         """Read a cell that must be filled. `parser` takes it and its unit's factor."""
         filled = self._filled(row, column)
         if not filled:
-            self.fault(row, f"{self.found[column][0].heading} is empty")
+            self.reject(row, column, f"{self.found[column][0].heading} is empty")
         elif len(filled) > 1:
-            self.fault(row, f"{' and '.join(match.heading for match in filled)} are both filled. Keep one")
+            headings = " and ".join(match.heading for match in filled)
+            self.reject(row, column, f"{headings} are both filled. Keep one")
         else:
             cell = row[1][filled[0].position]
             try:
                 return parser(without_unit(cell, filled[0].heading), filled[0].factor)
             except CellError as error:
-                self.fault(row, f"{filled[0].heading} is {quoted(cell)}, {error}")
+                self.reject(row, column, f"{filled[0].heading} is {quoted(cell)}, {error}")
         return None
 
     def number(self, cell: object) -> float:
@@ -91,19 +108,25 @@ class Table:
         used = {match.position for matches in self.found.values() for match in matches}
         return [heading for position, heading in enumerate(self.headings) if heading and position not in used]
 
+    def _about(self, row: Row, text: str) -> str:
+        return f"{self.name}, row {row[0]}: {text}" + ("" if text[-1] in ".?" else ".")
+
     def _filled(self, row: Row, column: str) -> list[Match]:
         return [match for match in self.found.get(column, ()) if not is_blank(row[1][match.position])]
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        # Names are no evidence: an aircraft may be called "1.5".
-        positions = [
-            match.position
-            for column, matches in self.found.items()
-            if column not in ("id", "name", "airfields")
-            for match in matches
-        ]
-        marks = decimal_marks(cells[position] for _, cells in self.rows for position in positions)
+        def marks_in(lenient: bool) -> set[str]:
+            # Names are no evidence: an aircraft may be called "1.5".
+            return decimal_marks(
+                cells[match.position]
+                for column, matches in self.found.items()
+                for match in matches
+                if column not in ("id", "name", "airfields") and match.lenient == lenient
+                for _, cells in self.rows
+            )
+
+        marks = marks_in(lenient=False) or marks_in(lenient=True)
         if not marks and self.delimiter == ",":
             return "."
         return marks.pop() if len(marks) == 1 else None
@@ -129,7 +152,7 @@ def frame_table(
     headings = [str(heading) for heading in frame.columns]
     by_column = [cells_of(values) for _, values in frame.items()]
     rows = [(number, [cells[place] for cells in by_column]) for place, number in enumerate(numbers)]
-    return Table(name, headings, match_columns(headings, columns, name), rows, findings)
+    return Table(name, headings, match_columns(headings, columns, name, findings), rows, findings)
 
 
 def sheet_table(sheet: Sheet, name: str, columns: Sequence[Column], findings: Findings) -> Table:
@@ -143,7 +166,8 @@ def sheet_table(sheet: Sheet, name: str, columns: Sequence[Column], findings: Fi
             f"{name} has no header that names its columns ({listed(column.name for column in columns)}). "
             f"It starts with {quoted((sheet.delimiter or ', ').join(headings))}."
         )
-    table = Table(name, headings, match_columns(headings, columns, name), [], findings, sheet.delimiter)
+    found = match_columns(headings, columns, name, findings)
+    table = Table(name, headings, found, [], findings, sheet.delimiter)
     width = max(position for position, heading in enumerate(headings) if heading) + 1
     for row in sheet.rows[place + 1 :]:
         number, cells = row
