@@ -26,20 +26,20 @@ def listed_at(pairs: Ints, key: int) -> int:
 @kernel
 def arc_km(ways: Ways, arcs: Arcs, tail: int, head: int) -> float:
     """From the exit of way `tail` to the entry of way `head`, of one type. Infinite where G has no arc."""
-    kind, source, target = ways.aircraft_type[tail], ways.block[tail], ways.block[head]
+    aircraft_type, source, target = ways.aircraft_type[tail], ways.block[tail], ways.block[head]
     if source == target or arcs.product[source] != arcs.product[target]:
         return math.inf
     blocks = len(arcs.product)
-    pair = listed_at(arcs.pairs, (kind * blocks + source) * blocks + target)
+    pair = listed_at(arcs.pairs, (aircraft_type * blocks + source) * blocks + target)
     if pair >= 0:
-        columns = ways.first[kind, target + 1] - ways.first[kind, target]
-        row, column = tail - ways.first[kind, source], head - ways.first[kind, target]
+        columns = ways.first[aircraft_type, target + 1] - ways.first[aircraft_type, target]
+        row, column = tail - ways.first[aircraft_type, source], head - ways.first[aircraft_type, target]
         return arcs.table_km[arcs.table_start[pair] + row * columns + column]
     if arcs.listed_only:
         return math.inf
     start = (ways.exit[tail, 0], ways.exit[tail, 1], ways.exit[tail, 2])
     end = (ways.entry[head, 0], ways.entry[head, 1], ways.entry[head, 2])
-    return distance(start, end, arcs.turn_radius_km[kind])
+    return distance(start, end, arcs.turn_radius_km[aircraft_type])
 
 
 @kernel

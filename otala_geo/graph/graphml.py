@@ -62,30 +62,30 @@ def _add_nodes(body: Element, graph: Graph) -> None:
             activation_cost=cost,
         )
     ways = graph.ways
-    for way, (kind, block) in enumerate(zip(ways.aircraft_type, ways.block, strict=True)):
+    for way, (aircraft_type, block) in enumerate(zip(ways.aircraft_type, ways.block, strict=True)):
         _add(
             body,
             "node",
             {"id": f"v{way}"},
             role="way",
             name=graph.block_ids[block],
-            aircraft=graph.aircraft_ids[kind],
+            aircraft=graph.aircraft_ids[aircraft_type],
             x=ways.entry[way, 0],
             y=ways.entry[way, 1],
             exit_x=ways.exit[way, 0],
             exit_y=ways.exit[way, 1],
             length_km=ways.length_km[way],
-            load_l=graph.load_l[kind, block],
+            load_l=graph.load_l[aircraft_type, block],
         )
 
 
 def _add_arcs(body: Element, graph: Graph) -> None:
-    for kind, (first, end) in enumerate(graph.ways.first[:, [0, -1]]):
+    for aircraft_type, (first, end) in enumerate(graph.ways.first[:, [0, -1]]):
         ways = np.arange(first, end)
         tails, heads = np.repeat(ways, len(ways)), np.tile(ways, len(ways))
         between = zip(tails, heads, arcs_km(graph.ways, graph.arcs, tails, heads), strict=True)
         legs = [(f"v{tail}", f"v{head}", km) for tail, head, km in between]
-        for at in np.flatnonzero(graph.fleet.may_use[kind]):
+        for at in np.flatnonzero(graph.fleet.may_use[aircraft_type]):
             legs += [(f"l{at}", f"v{way}", graph.out_km[at, way]) for way in ways]
             legs += [(f"v{way}", f"l{at}", graph.home_km[at, way]) for way in ways]
         for source, target, km in legs:

@@ -132,18 +132,20 @@ def _fleet_of(instance: schema.Instance) -> Fleet:
 
 def _ways_of(instance: schema.Instance) -> Ways:
     nodes = [
-        (kind, block, label, way.length_km, *way.entry, math.nan, *way.exit, math.nan)
-        for kind, aircraft in enumerate(instance.aircraft)
+        (aircraft_type, block, label, way.length_km, *way.entry, math.nan, *way.exit, math.nan)
+        for aircraft_type, aircraft in enumerate(instance.aircraft)
         for block, parcel in enumerate(instance.parcels)
         for label, way in enumerate(parcel.ways)
         if way.aircraft in (None, aircraft.id)
     ]
     table = np.array(nodes, dtype=float).reshape(-1, 10)
-    kind, block, label = (table[:, column].astype(np.int64) for column in range(3))
+    aircraft_type, block, label = (table[:, column].astype(np.int64) for column in range(3))
     blocks = len(instance.parcels)
     keys = np.arange(len(instance.aircraft))[:, None] * blocks + np.arange(blocks + 1)
-    first = np.searchsorted(kind * blocks + block, keys).astype(np.int64)
-    return Ways(first, kind, block, label, table[:, 3].copy(), table[:, 4:7].copy(), table[:, 7:].copy())
+    first = np.searchsorted(aircraft_type * blocks + block, keys).astype(np.int64)
+    return Ways(
+        first, aircraft_type, block, label, table[:, 3].copy(), table[:, 4:7].copy(), table[:, 7:].copy()
+    )
 
 
 def _arcs_of(instance: schema.Instance, ways: Ways) -> Arcs:
@@ -154,14 +156,14 @@ def _arcs_of(instance: schema.Instance, ways: Ways) -> Arcs:
     tables: dict[int, Floats] = {}
     for arc in instance.forbidden_arcs or ():
         source, target = block_of[arc.source[0]], block_of[arc.target[0]]
-        for kind, first in enumerate(ways.first):
+        for aircraft_type, first in enumerate(ways.first):
             tail, head = (
-                node_of.get((kind, source, arc.source[1])),
-                node_of.get((kind, target, arc.target[1])),
+                node_of.get((aircraft_type, source, arc.source[1])),
+                node_of.get((aircraft_type, target, arc.target[1])),
             )
             if tail is None or head is None or source == target:
                 continue
-            key = (kind * blocks + source) * blocks + target
+            key = (aircraft_type * blocks + source) * blocks + target
             if key not in tables:
                 exits = ways.exit[first[source] : first[source + 1]]
                 tables[key] = _straight_km(exits, ways.entry[first[target] : first[target + 1]])

@@ -34,7 +34,9 @@ def write_instance(graph: Graph, path: Path, fuel_price: float = 1.0) -> None:
         "note": STRAIGHT_FLIGHTS,
         "fuel_price": price,
         "airfields": [{"id": name, "position": xy, "activation_cost": cost} for name, xy, cost in airfields],
-        "aircraft": [_aircraft(graph, kind, price) for kind in range(len(graph.aircraft_ids))],
+        "aircraft": [
+            _aircraft(graph, aircraft_type, price) for aircraft_type in range(len(graph.aircraft_ids))
+        ],
         "parcels": [_parcel(graph, block) for block in range(len(graph.block_ids))],
         "forbidden_arcs": [
             {"from": labels[tail], "to": labels[head]} for tail, head in _missing_arcs(graph).tolist()
@@ -43,26 +45,28 @@ def write_instance(graph: Graph, path: Path, fuel_price: float = 1.0) -> None:
     path.write_text(json.dumps(document, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def _aircraft(graph: Graph, kind: int, fuel_price: float) -> dict[str, Any]:
+def _aircraft(graph: Graph, aircraft_type: int, fuel_price: float) -> dict[str, Any]:
     fleet = graph.fleet
-    burn_l_per_km = max(fleet.rates["cost_per_km"][kind] / fuel_price, _LEAST_BURN) if fuel_price else 1.0
+    burn_l_per_km = (
+        max(fleet.rates["cost_per_km"][aircraft_type] / fuel_price, _LEAST_BURN) if fuel_price else 1.0
+    )
     record: dict[str, Any] = {
-        "id": graph.aircraft_ids[kind],
-        "count": int(fleet.units[kind]),
-        "hopper_l": fleet.hopper_l[kind],
+        "id": graph.aircraft_ids[aircraft_type],
+        "count": int(fleet.units[aircraft_type]),
+        "hopper_l": fleet.hopper_l[aircraft_type],
         "burn_l_per_km": burn_l_per_km,
-        "sortie_cost": fleet.rates["cost_per_sortie"][kind],
+        "sortie_cost": fleet.rates["cost_per_sortie"][aircraft_type],
     }
-    if math.isfinite(fleet.rates["range_km"][kind]):
-        record["fuel_l"] = max(fleet.rates["range_km"][kind], 1e-9) * burn_l_per_km
-    if math.isfinite(fleet.max_sorties[kind]):
-        record["max_sorties"] = int(fleet.max_sorties[kind])
-    if math.isfinite(fleet.max_hours[kind]):
-        record["max_hours"] = fleet.max_hours[kind]
-        record["speed_kmh"] = 1 / fleet.rates["hours_per_km"][kind]
-        record["turnaround_min"] = unit_hours(fleet.rates[kind], 0.0, 1) * 60
-    if not fleet.may_use[kind].all():
-        record["airfields"] = [graph.airfield_ids[at] for at in np.flatnonzero(fleet.may_use[kind])]
+    if math.isfinite(fleet.rates["range_km"][aircraft_type]):
+        record["fuel_l"] = max(fleet.rates["range_km"][aircraft_type], 1e-9) * burn_l_per_km
+    if math.isfinite(fleet.max_sorties[aircraft_type]):
+        record["max_sorties"] = int(fleet.max_sorties[aircraft_type])
+    if math.isfinite(fleet.max_hours[aircraft_type]):
+        record["max_hours"] = fleet.max_hours[aircraft_type]
+        record["speed_kmh"] = 1 / fleet.rates["hours_per_km"][aircraft_type]
+        record["turnaround_min"] = unit_hours(fleet.rates[aircraft_type], 0.0, 1) * 60
+    if not fleet.may_use[aircraft_type].all():
+        record["airfields"] = [graph.airfield_ids[at] for at in np.flatnonzero(fleet.may_use[aircraft_type])]
     return record
 
 
@@ -111,6 +115,10 @@ def _missing_arcs(graph: Graph) -> Ints:
         )
     by_start = np.lexsort((np.arange(len(arcs.pairs)), arcs.table_start))
     pair = by_start[np.searchsorted(arcs.table_start[by_start], missing, side="right") - 1]
-    kind, source, target = np.unravel_index(arcs.pairs[pair], (len(first), max(blocks, 1), max(blocks, 1)))
-    row, column = np.divmod(missing - arcs.table_start[pair], first[kind, target + 1] - first[kind, target])
-    return np.column_stack([first[kind, source] + row, first[kind, target] + column])
+    aircraft_type, source, target = np.unravel_index(
+        arcs.pairs[pair], (len(first), max(blocks, 1), max(blocks, 1))
+    )
+    row, column = np.divmod(
+        missing - arcs.table_start[pair], first[aircraft_type, target + 1] - first[aircraft_type, target]
+    )
+    return np.column_stack([first[aircraft_type, source] + row, first[aircraft_type, target] + column])

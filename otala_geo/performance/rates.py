@@ -48,6 +48,12 @@ def sortie_cost(rates: Rates, km: Quantity) -> Quantity:
 
 
 @formula
+def km_costing(rates: Rates, cost: Quantity) -> Quantity:
+    """The inverse of `leg_cost`: how much more flying adds `cost` to a sortie."""
+    return cost / rates["cost_per_km"]
+
+
+@formula
 def leg_hours(rates: Rates, km: Quantity) -> Quantity:
     """What `km` more flying adds to the hours of a sortie."""
     return km * rates["hours_per_km"]

@@ -14,7 +14,7 @@ from numba.core import event
 from otala_geo.progress import Progress
 
 
-class Clock(event.Listener):
+class Stopwatch(event.Listener):
     """Wall time that stands still while kernels compile, and notes Ctrl-C."""
 
     def __init__(self) -> None:
@@ -73,7 +73,7 @@ class Budget:
     def __init__(
         self, time_limit_s: float | None = None, work_s: float = math.inf, progress: Progress | None = None
     ) -> None:
-        self.clock = Clock()
+        self.stopwatch = Stopwatch()
         self._deadline_s = math.inf if time_limit_s is None else time_limit_s
         self._work_s = work_s
         self._worked_s = 0.0
@@ -82,8 +82,10 @@ class Budget:
 
     def part(self, share: float, work_s: float = math.inf) -> "Budget":
         """A share of what is left, and at most `work_s`. What it spends, this budget spends too."""
-        part = Budget(self.clock.elapsed_s + share * self.time_left_s, min(share * self.work_left_s, work_s))
-        part.clock, part._whole = self.clock, self
+        part = Budget(
+            self.stopwatch.elapsed_s + share * self.time_left_s, min(share * self.work_left_s, work_s)
+        )
+        part.stopwatch, part._whole = self.stopwatch, self
         return part
 
     def spend(self, work_s: float) -> None:
@@ -91,12 +93,12 @@ class Budget:
         if self._whole:
             self._whole.spend(work_s)
         elif math.isfinite(min(self._deadline_s, self._work_s)):
-            used = max(self.clock.elapsed_s / self._deadline_s, self._worked_s / self._work_s)
+            used = max(self.stopwatch.elapsed_s / self._deadline_s, self._worked_s / self._work_s)
             self._progress.advance(min(used, 1.0))
 
     @property
     def time_left_s(self) -> float:
-        return 0.0 if self.clock.interrupted else max(self._deadline_s - self.clock.elapsed_s, 0.0)
+        return 0.0 if self.stopwatch.interrupted else max(self._deadline_s - self.stopwatch.elapsed_s, 0.0)
 
     @property
     def work_left_s(self) -> float:

@@ -32,10 +32,10 @@ def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing
 
         return search(graph, settings, progress)
     budget = _budget(settings, progress)
-    with budget.clock.sparing_compilation():
+    with budget.stopwatch.sparing_compilation():
         solution = _run(graph, settings, budget, progress)
     spread = assign_units(graph, solution.sorties) or solution.sorties
-    return replace(solution, sorties=tuple(spread), interrupted=budget.clock.interrupted)
+    return replace(solution, sorties=tuple(spread), interrupted=budget.stopwatch.interrupted)
 
 
 def _budget(settings: SolverSettings, progress: Progress) -> Budget:
@@ -50,12 +50,12 @@ def _run(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progr
     if settings.solver == "savings":
         from otala_geo.solvers.paper.savings import savings
 
-        with budget.clock.hearing_ctrl_c():
+        with budget.stopwatch.hearing_ctrl_c():
             return savings(graph, budget)
     if settings.solver == "arc-mip":
         from otala_geo.solvers.paper.arc_mip import arc_mip
 
-        with budget.clock.hearing_ctrl_c():
+        with budget.stopwatch.hearing_ctrl_c():
             return arc_mip(graph, budget, progress)
     from otala_geo.solvers.route_mip import route_mip
 

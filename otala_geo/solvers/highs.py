@@ -4,7 +4,8 @@ PuLP's own HiGHS interface calls a time-out "Optimal", hides the bound and canno
 """
 
 import math
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from otala_geo.solvers.limits import PROOF_GAP
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
+# Older versions of highspy have the second name only.
+_reset_scheduler = getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,39 @@ def solve_mip(problem: pulp.LpProblem, budget: Budget, **options: Any) -> MipRes
         return MipResult(found, True, info.objective_function_value)
     stopped = status in (_Status.kTimeLimit, _Status.kInterrupt) and info.valid and info.mip_node_count >= 0
     return MipResult(found, False, info.mip_dual_bound if stopped else -math.inf)
+
+
+def solve_integer_program(
+    cost: Floats,
+    matrix: sparse.csc_array,
+    row_bounds: tuple[Floats, Floats],
+    start: Floats,
+    should_stop: Callable[[], bool],
+    **options: Any,
+) -> Floats | None:
+    """The best whole numbers from 0 up that were found from `start`, or None. `options` go to HiGHS."""
+    highs, every = _new_highs(**options), np.arange(len(cost), dtype=np.int32)
+    highs.addRows(matrix.shape[0], *row_bounds, *_entries(sparse.csr_array((matrix.shape[0], 0))))
+    highs.addCols(len(cost), cost, np.zeros(len(cost)), np.full(len(cost), math.inf), *_entries(matrix))
+    highs.changeColsIntegrality(len(every), every, np.ones(len(every), np.uint8))
+    highs.setSolution(len(every), every, start)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+    _run(highs)
+    found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return np.array(highs.getSolution().col_value) if found else None
+
+
+def _run(highs: highspy.Highs) -> None:
+    """Every solve goes through here.
+
+    HiGHS keeps a scheduler for the thread that calls it, and on Windows a thread that ends with one can
+    deadlock. So we shut it down after a solve outside the main thread, as highspy does for its own thread.
+    """
+    try:
+        highs.run()
+    finally:
+        if threading.current_thread() is not threading.main_thread():
+            _reset_scheduler(False)
 
 
 def _new_highs(**options: Any) -> highspy.Highs:
@@ -101,7 +137,7 @@ def _run_within(highs: highspy.Highs, budget: Budget) -> None:
 
     highs.cbMipInterrupt.subscribe(consider_stopping)
     with ThreadPoolExecutor(1) as executor:
-        running = executor.submit(highs.run)
+        running = executor.submit(_run, highs)
         try:
             budget.wait_for([running])
         finally:
@@ -111,14 +147,16 @@ def _run_within(highs: highspy.Highs, budget: Budget) -> None:
 
 
 def _iteration_s(highs: highspy.Highs) -> float:
+    """The work counted for one simplex iteration, as in `Budget`."""
     return 1e-5 + 2e-9 * highs.getNumNz()
 
 
 class LinearProgram:
     """A minimisation that is changed and solved again many times, each from the last basis."""
 
-    def __init__(self) -> None:
-        self._highs = _new_highs(presolve="off", simplex_strategy=0)
+    def __init__(self, **options: Any) -> None:
+        """`options` go to HiGHS."""
+        self._highs = _new_highs(presolve="off", **options)
 
     def add_columns(self, cost: Floats, matrix: sparse.csc_array) -> None:
         """Variables from 0 up."""
@@ -156,7 +194,7 @@ class LinearProgram:
         highs = self._highs
         for _ in range(2):
             highs.setOptionValue("time_limit", highs.getRunTime() + budget.time_left_s)
-            highs.run()
+            _run(highs)
             budget.spend((20 + max(highs.getInfo().simplex_iteration_count, 0)) * _iteration_s(highs))
             if highs.getModelStatus() == _Status.kOptimal:
                 solution = highs.getSolution()

@@ -6,6 +6,7 @@ import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import Rates, sortie_cost
 from otala_geo.solvers.routing import Routing
 
 ROUNDING = 1 + 1e-9  # a sum that meets a limit exactly must not fail on its last digit
@@ -27,14 +28,16 @@ def alone_km(graph: Graph) -> Floats:
 
 def liftable(graph: Graph) -> Bools:
     """(W,): whether the way's type has a unit and can carry the way's block."""
-    kind, fleet = graph.ways.aircraft_type, graph.fleet
-    return (graph.load_l[kind, graph.ways.block] <= fleet.hopper_l[kind] * ROUNDING) & (fleet.units[kind] > 0)
+    aircraft_type, fleet = graph.ways.aircraft_type, graph.fleet
+    return (graph.load_l[aircraft_type, graph.ways.block] <= fleet.hopper_l[aircraft_type] * ROUNDING) & (
+        fleet.units[aircraft_type] > 0
+    )
 
 
-def cost_of_km(km: Floats, cost_per_km: Floats | float) -> Floats:
-    """Lengths as costs. What cannot be flown stays infinite even where flying is free."""
+def sortie_costs(rates: Rates, km: Floats) -> Floats:
+    """`sortie_cost` for lengths that may be infinite. Those cost infinity even where flying is free."""
     finite = np.isfinite(km)
-    return np.where(finite, np.where(finite, km, 0.0) * cost_per_km, np.inf)
+    return np.where(finite, sortie_cost(rates, np.where(finite, km, 0.0)), np.inf)
 
 
 def demand_l(graph: Graph) -> Floats:

@@ -11,13 +11,14 @@ import numpy as np
 
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import leg_hours, unit_hours
 from otala_geo.solvers.routing import Sortie
 
-Shifts = list[list[int]]  # for each unit at a base, the sorties that it flies
+Workloads = list[list[int]]  # for each unit at a base, the sorties that it flies
 
 _ROUNDING = 1 + 1e-8  # a little wider than the solvers' own, as they sum the hours in another order
-_MOST_TRIES = 20_000
-_MOST_TRADES = 300
+_MOST_TRIES = 20_000  # placements that backtracking may try, beyond one pass of first fit
+_MOST_TRADES = 300  # exchanges that may even out one base, and sorties of a unit that are tried for each
 _UNEVEN = 0.03  # units whose hours differ by less than this share are even enough
 
 
@@ -29,12 +30,12 @@ def assign_units(graph: Graph, sorties: Sequence[Sortie]) -> list[Sortie] | None
     each unit; never None if the units that the sorties name keep them.
     """
     assigned, bearings = [], [_bearing(graph, sortie) for sortie in sorties]
-    for kind, packer, tight in _tightest(graph, sorties):
+    for aircraft_type, packer, tight in _tightest(graph, sorties):
         if not tight:
             return None
-        shifts = chain(*packer.with_spares(tight, int(graph.fleet.units[kind]), bearings))
-        for unit, shift in enumerate(shifts, start=1):
-            assigned += [replace(sorties[index], unit=unit) for index in sorted(shift)]
+        workloads = chain(*packer.with_spares(tight, int(graph.fleet.units[aircraft_type]), bearings))
+        for unit, workload in enumerate(workloads, start=1):
+            assigned += [replace(sorties[index], unit=unit) for index in sorted(workload)]
     return assigned
 
 
@@ -44,22 +45,28 @@ def pack_units(graph: Graph, sorties: Sequence[Sortie]) -> list[int] | None:
     for _, _, tight in _tightest(graph, sorties):
         if not tight:
             return None
-        for unit, shift in enumerate(chain(*tight), start=1):
-            for index in shift:
+        for unit, workload in enumerate(chain(*tight), start=1):
+            for index in workload:
                 units[index] = unit
     return units
 
 
-def _tightest(graph: Graph, sorties: Sequence[Sortie]) -> Iterator[tuple[int, "_Packer", list[Shifts]]]:
-    """Each type that flies, its packer, and the fewest shifts at each base; none if its units are too few."""
+def _tightest(graph: Graph, sorties: Sequence[Sortie]) -> Iterator[tuple[int, "_Packer", list[Workloads]]]:
+    """Each type that flies, its packer, and the fewest workloads at each base; none if units are too few."""
     fleet, hours = graph.fleet, _hours(graph, sorties)
     by_base: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, sortie in enumerate(sorties):
         by_base[sortie.aircraft_type][sortie.airfield].append(index)
-    for kind, bases in sorted(by_base.items()):
-        packer = _Packer(hours, float(fleet.max_sorties[kind]), float(fleet.max_hours[kind]) * _ROUNDING)
+    for aircraft_type, bases in sorted(by_base.items()):
+        packer = _Packer(
+            hours, float(fleet.max_sorties[aircraft_type]), float(fleet.max_hours[aircraft_type]) * _ROUNDING
+        )
         tight = [packer.fewest(flown, [sorties[i].unit for i in flown]) for _, flown in sorted(bases.items())]
-        yield kind, packer, tight if all(tight) and sum(map(len, tight)) <= fleet.units[kind] else []
+        yield (
+            aircraft_type,
+            packer,
+            tight if all(tight) and sum(map(len, tight)) <= fleet.units[aircraft_type] else [],
+        )
 
 
 def _bearing(graph: Graph, sortie: Sortie) -> float:
@@ -71,10 +78,12 @@ def _bearing(graph: Graph, sortie: Sortie) -> float:
 
 
 def _hours(graph: Graph, sorties: Sequence[Sortie]) -> list[float]:
-    """Of each sortie, with its turnaround."""
+    """What each sortie takes of its unit's hours."""
     if not sorties:
         return []
-    sizes, kinds, airfields = np.array([(len(s.ways), s.aircraft_type, s.airfield) for s in sorties]).T
+    sizes, aircraft_types, airfields = np.array(
+        [(len(s.ways), s.aircraft_type, s.airfield) for s in sorties]
+    ).T
     ways = np.array([way for sortie in sorties for way in sortie.ways], dtype=np.int64)
     lasts = np.cumsum(sizes) - 1
     firsts = lasts - sizes + 1
@@ -86,22 +95,19 @@ def _hours(graph: Graph, sorties: Sequence[Sortie]) -> list[float]:
         np.add.reduceat(graph.ways.length_km[ways] + onward_km, firsts)
         + graph.out_km[airfields, ways[firsts]]
     )
-    # An instance file need not give a speed; lengths then stand in for hours.
-    per_km = np.where(
-        (graph.fleet.rates["hours_per_km"] == 0) & np.isinf(graph.fleet.max_hours),
-        1,
-        graph.fleet.rates["hours_per_km"],
-    )
-    return (km * per_km[kinds] + graph.fleet.rates["turnaround_h"][kinds]).tolist()
+    hours = unit_hours(graph.fleet.rates[aircraft_types], km, 1)
+    # An instance file need not give a speed. It then has no limit on hours, and lengths are evened out.
+    untimed = (leg_hours(graph.fleet.rates, 1.0) == 0) & np.isinf(graph.fleet.max_hours)
+    return (hours + km * untimed[aircraft_types]).tolist()
 
 
 class _Packer:
-    """Packs the sorties of one type into shifts. An empty list of shifts means that it could not."""
+    """Packs the sorties of one type into workloads. An empty list of workloads means that it could not."""
 
     def __init__(self, hours: list[float], max_sorties: float, max_hours: float) -> None:
         self._hours, self._max_sorties, self._max_hours = hours, max_sorties, max_hours
 
-    def fewest(self, flown: list[int], named_units: list[int]) -> Shifts:
+    def fewest(self, flown: list[int], named_units: list[int]) -> Workloads:
         """One base's sorties on as few units as can be found."""
         least = max(
             1, math.ceil(len(flown) / self._max_sorties), math.ceil(self._sum(flown) / self._max_hours)
@@ -114,13 +120,13 @@ class _Packer:
             return []
         while least < len(known):
             count = (least + len(known)) // 2
-            if shifts := self._spread(flown, count) or self._squeezed(flown, count):
-                known = shifts
+            if workloads := self._least_busy_first(flown, count) or self._first_fit(flown, count):
+                known = workloads
             else:
                 least = count + 1
         return known
 
-    def with_spares(self, tight: list[Shifts], units: int, bearings: list[float]) -> list[Shifts]:
+    def with_spares(self, tight: list[Workloads], units: int, bearings: list[float]) -> list[Workloads]:
         """Hand out the units that are left, and even out each base."""
         flown = [list(chain(*base)) for base in tight]
         counts, totals = [len(base) for base in tight], [self._sum(base) for base in flown]
@@ -129,31 +135,33 @@ class _Packer:
             counts[max(short, key=lambda base: totals[base] / counts[base])] += 1
         return [
             self._sectors(indices, count, bearings)
-            or self._levelled(self._spread(indices, count) or base + [[] for _ in range(count - len(base))])
+            or self._levelled(
+                self._least_busy_first(indices, count) or base + [[] for _ in range(count - len(base))]
+            )
             for indices, count, base in zip(flown, counts, tight, strict=True)
         ]
 
-    def _sum(self, shift: list[int]) -> float:
-        return sum(self._hours[index] for index in shift)
+    def _sum(self, workload: list[int]) -> float:
+        return sum(self._hours[index] for index in workload)
 
-    def _fits(self, shift: list[int]) -> bool:
-        return len(shift) <= self._max_sorties and self._sum(shift) <= self._max_hours
+    def _fits(self, workload: list[int]) -> bool:
+        return len(workload) <= self._max_sorties and self._sum(workload) <= self._max_hours
 
     def _longest_first(self, flown: list[int]) -> list[int]:
         return sorted(flown, key=lambda index: -self._hours[index])
 
-    def _spread(self, flown: list[int], count: int) -> Shifts:
+    def _least_busy_first(self, flown: list[int], count: int) -> Workloads:
         """The longest sortie first, each to the least busy unit."""
-        shifts: Shifts = [[] for _ in range(count)]
+        workloads: Workloads = [[] for _ in range(count)]
         free = [(0.0, 0, unit) for unit in range(count)]
         for index in self._longest_first(flown):
             hours, size, unit = heapq.heappop(free)
-            shifts[unit].append(index)
+            workloads[unit].append(index)
             if size + 2 <= self._max_sorties:
                 heapq.heappush(free, (hours + self._hours[index], size + 1, unit))
-        return shifts if all(map(self._fits, shifts)) else []
+        return workloads if all(map(self._fits, workloads)) else []
 
-    def _squeezed(self, flown: list[int], count: int) -> Shifts:
+    def _first_fit(self, flown: list[int], count: int) -> Workloads:
         """First fit, backtracking for a while: it misses nothing for a dozen sorties or so."""
         order = self._longest_first(flown)
         hours, sizes = [0.0] * count, [0] * count
@@ -182,22 +190,22 @@ class _Packer:
                 unit += 1
         return []
 
-    def _sectors(self, flown: list[int], count: int, bearings: list[float]) -> Shifts:
+    def _sectors(self, flown: list[int], count: int, bearings: list[float]) -> Workloads:
         """Each unit in a direction of its own, but for the few trades that even out the hours."""
         order = np.array(sorted(flown, key=bearings.__getitem__))
         angles = np.array([bearings[index] for index in order])
         order = np.roll(order, -int(np.diff(angles, prepend=angles[-1] - 2 * math.pi).argmax()))
-        shifts = self._levelled([sector.tolist() for sector in np.array_split(order, count)])
-        hours = [self._sum(shift) for shift in shifts]
+        workloads = self._levelled([sector.tolist() for sector in np.array_split(order, count)])
+        hours = [self._sum(workload) for workload in workloads]
         even = max(hours) - min(hours) <= max(
             _UNEVEN * max(hours), min(self._hours[index] for index in flown)
         )
-        return shifts if even and all(map(self._fits, shifts)) else []
+        return workloads if even and all(map(self._fits, workloads)) else []
 
-    def _levelled(self, shifts: Shifts) -> Shifts:
+    def _levelled(self, workloads: Workloads) -> Workloads:
         """Trade sorties between the busiest and the least busy unit, or hand one over, to narrow the gap."""
         for _ in range(_MOST_TRADES if self._max_sorties > 1 else 0):
-            light, heavy = min(shifts, key=self._sum), max(shifts, key=self._sum)
+            light, heavy = min(workloads, key=self._sum), max(workloads, key=self._sum)
             gap = self._sum(heavy) - self._sum(light)
             if gap <= _UNEVEN * self._sum(heavy):
                 break
@@ -211,4 +219,4 @@ class _Packer:
                 light.append(heavy.pop(int(handed.argmin())))
             else:
                 break
-        return [shift for shift in shifts if shift]
+        return [workload for workload in workloads if workload]

@@ -12,7 +12,7 @@ from otala_geo.graph.instance import parse_instance, read_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers import dispatch
-from otala_geo.solvers.route_mip.pricing import Pricer
+from otala_geo.solvers.route_mip.pricing.pricer import Pricer
 from otala_geo.solvers.solution_file import solution_document
 from tests.support.exhaustive import best_outcome, line_instance, outcome_of, random_instance
 

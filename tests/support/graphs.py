@@ -30,8 +30,8 @@ def graph_at(places, loads, airfields, fleet=({},), *, activation=0.0, ways=1, r
     """Blocks at `places`. With one way they are points; with more, lines of 1 km in random directions."""
     rng = np.random.default_rng(seed)
     places, airfields = np.array(places, float), np.array(airfields, float)
-    kinds, blocks = len(fleet), len(places)
-    kind, block, label = (axis.ravel() for axis in np.indices((kinds, blocks, ways)))
+    aircraft_types, blocks = len(fleet), len(places)
+    aircraft_type, block, label = (axis.ravel() for axis in np.indices((aircraft_types, blocks, ways)))
     heading = rng.uniform(0, 2 * math.pi, len(block))
     half = np.column_stack([np.cos(heading), np.sin(heading)]) * (ways > 1) / 2
     entry, exit_ = (
@@ -39,7 +39,7 @@ def graph_at(places, loads, airfields, fleet=({},), *, activation=0.0, ways=1, r
         np.column_stack([places[block] + half, heading]),
     )
     length_km = rng.uniform(1, 1.5, len(block)) * (ways > 1)
-    first = (np.arange(kinds)[:, None] * blocks + np.arange(blocks + 1)) * ways
+    first = (np.arange(aircraft_types)[:, None] * blocks + np.arange(blocks + 1)) * ways
     columns = {
         name: np.array([row.get(name, usual) for row in fleet], type(usual)) for name, usual in _FLEET.items()
     }
@@ -49,14 +49,21 @@ def graph_at(places, loads, airfields, fleet=({},), *, activation=0.0, ways=1, r
     return Graph(
         "made up",
         tuple(f"A{index}" for index in range(len(airfields))),
-        tuple(f"T{index}" for index in range(kinds)),
+        tuple(f"T{index}" for index in range(aircraft_types)),
         tuple(str(index) for index in range(blocks)),
         airfields,
         np.zeros(len(airfields)) + activation,
-        np.zeros((kinds, blocks)) + loads,
+        np.zeros((aircraft_types, blocks)) + loads,
         Fleet(**columns, rates=rates, may_use=may_use),
-        Ways(first, kind.copy(), block.copy(), label.copy(), length_km, entry, exit_),
-        Arcs(np.full(kinds, radius_km), np.zeros(blocks, np.int64), nothing, nothing, np.zeros(0), False),
+        Ways(first, aircraft_type.copy(), block.copy(), label.copy(), length_km, entry, exit_),
+        Arcs(
+            np.full(aircraft_types, radius_km),
+            np.zeros(blocks, np.int64),
+            nothing,
+            nothing,
+            np.zeros(0),
+            False,
+        ),
         np.linalg.norm(airfields[:, None] - entry[:, :2], axis=2),
         np.linalg.norm(airfields[:, None] - exit_[:, :2], axis=2),
     )
@@ -76,14 +83,14 @@ def with_near_arcs_only(graph, neighbours, seed=0):
     places = ways.entry[ways.first[0, :-1], :2]
     near = KDTree(places).query(places, range(1, min(neighbours + 1, blocks) + 1))[1]
     pairs, starts, table = [], [], []
-    for kind, first in enumerate(ways.first):
+    for aircraft_type, first in enumerate(ways.first):
         for source in range(blocks):
             for target in sorted(set(near[source]) - {source}):
-                pairs.append((kind * blocks + source) * blocks + target)
+                pairs.append((aircraft_type * blocks + source) * blocks + target)
                 starts.append(len(table))
                 stretch = rng.choice([1, 1, 1, 4, math.inf])
                 table += [
-                    stretch * distance(tuple(start), tuple(end), graph.arcs.turn_radius_km[kind])
+                    stretch * distance(tuple(start), tuple(end), graph.arcs.turn_radius_km[aircraft_type])
                     for start in ways.exit[first[source] : first[source + 1]]
                     for end in ways.entry[first[target] : first[target + 1]]
                 ]
@@ -97,26 +104,32 @@ def faults(graph, solution):
     """Every limit that the solution breaks."""
     fleet, found, shifts = graph.fleet, [], defaultdict(list)
     for sortie in solution.sorties:
-        kind, ways, km = sortie.aircraft_type, list(sortie.ways), sortie_km(graph, sortie)
-        shifts[kind, sortie.unit].append(
-            (sortie.airfield, km * fleet.rates["hours_per_km"][kind] + fleet.rates["turnaround_h"][kind])
+        aircraft_type, ways, km = sortie.aircraft_type, list(sortie.ways), sortie_km(graph, sortie)
+        shifts[aircraft_type, sortie.unit].append(
+            (
+                sortie.airfield,
+                km * fleet.rates["hours_per_km"][aircraft_type]
+                + fleet.rates["takeoff_h"][aircraft_type]
+                + fleet.rates["turnaround_h"][aircraft_type],
+            )
         )
         checks = {
-            "another type's way": (graph.ways.aircraft_type[ways] != kind).any(),
+            "another type's way": (graph.ways.aircraft_type[ways] != aircraft_type).any(),
             "a missing arc": math.isinf(km),
-            "over the range": km > fleet.rates["range_km"][kind] + 1e-6,
-            "over the hopper": graph.load_l[kind, graph.ways.block[ways]].sum() > fleet.hopper_l[kind] + 1e-6,
-            "a forbidden airfield": not fleet.may_use[kind, sortie.airfield],
+            "over the range": km > fleet.rates["range_km"][aircraft_type] + 1e-6,
+            "over the hopper": graph.load_l[aircraft_type, graph.ways.block[ways]].sum()
+            > fleet.hopper_l[aircraft_type] + 1e-6,
+            "a forbidden airfield": not fleet.may_use[aircraft_type, sortie.airfield],
         }
         found += [f"{sortie}: {name}" for name, broken in checks.items() if broken]
-    for (kind, unit), shift in shifts.items():
+    for (aircraft_type, unit), shift in shifts.items():
         checks = {
-            "no such unit": not 1 <= unit <= fleet.units[kind],
+            "no such unit": not 1 <= unit <= fleet.units[aircraft_type],
             "two bases": len({airfield for airfield, _ in shift}) > 1,
-            "too many sorties": len(shift) > fleet.max_sorties[kind],
-            "too many hours": sum(hours for _, hours in shift) > fleet.max_hours[kind] + 1e-6,
+            "too many sorties": len(shift) > fleet.max_sorties[aircraft_type],
+            "too many hours": sum(hours for _, hours in shift) > fleet.max_hours[aircraft_type] + 1e-6,
         }
-        found += [f"unit {unit} of type {kind}: {name}" for name, broken in checks.items() if broken]
+        found += [f"unit {unit} of type {aircraft_type}: {name}" for name, broken in checks.items() if broken]
     times = Counter(graph.ways.block[way] for sortie in solution.sorties for way in sortie.ways)
     times.update(solution.untreated)
     return found + [

@@ -1,6 +1,7 @@
 """The model (1) to (10) of Andric Gusavac, Stanojevic and Cangalovic (2019), with a variable for each arc.
 
 The paper's aircraft is one of our units, and its parcel one of our blocks. Rows are named after its numbers.
+A unit flies once, so G's range covers its hours. Ferry speeds and take-offs are in G's lengths and rates.
 """
 
 import math
@@ -16,24 +17,25 @@ import pulp
 from otala_geo.errors import InputError
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import leg_cost, sortie_cost
 from otala_geo.progress import Progress
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.highs import solve_mip
+from otala_geo.solvers.lexicographic import treat_most
 from otala_geo.solvers.limits import ROUNDING, best_of, demand_l, liftable, with_bound
 from otala_geo.solvers.paper.savings import savings
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
-from otala_geo.solvers.two_aims import treat_most
 
-MOST_ARCS = 75_000
+MOST_ARCS = 75_000  # arc variables; a larger model is refused
 _LIGHT = 1e-4  # of a hopper: a lighter load could vanish in the solver's tolerances
 
 
 class _Aircraft(NamedTuple):
-    kind: int
+    aircraft_type: int
     unit: int
 
     def __str__(self) -> str:
-        return f"t{self.kind}u{self.unit}"
+        return f"t{self.aircraft_type}u{self.unit}"
 
 
 class _Arc(NamedTuple):
@@ -78,7 +80,10 @@ def _check_fit(graph: Graph, aircraft: list[_Aircraft]) -> None:
         if most > 1
     ]
     ways = np.bincount(graph.ways.aircraft_type[liftable(graph)], minlength=len(graph.aircraft_ids)).tolist()
-    arcs = sum(ways[kind] * (ways[kind] + 2 * len(graph.airfield_ids)) for kind, _ in aircraft)
+    arcs = sum(
+        ways[aircraft_type] * (ways[aircraft_type] + 2 * len(graph.airfield_ids))
+        for aircraft_type, _ in aircraft
+    )
     if arcs > MOST_ARCS:
         faults.append(
             f"arc-mip would need about {arcs:,} arc variables here, and takes at most {MOST_ARCS:,}. "
@@ -95,7 +100,11 @@ def _flown(arcs: Iterable[_Arc]) -> pulp.LpAffineExpression:
 class _Model:
     def __init__(self, graph: Graph) -> None:
         counts = np.minimum(graph.fleet.units, len(graph.block_ids)).tolist()
-        aircraft = [_Aircraft(kind, unit + 1) for kind, count in enumerate(counts) for unit in range(count)]
+        aircraft = [
+            _Aircraft(aircraft_type, unit + 1)
+            for aircraft_type, count in enumerate(counts)
+            for unit in range(count)
+        ]
         _check_fit(graph, aircraft)
         self._graph = graph
         self._block: list[int] = graph.ways.block.tolist()
@@ -128,7 +137,7 @@ class _Model:
                 problem += _flown(out_of[~at]) <= f[at, a], f"c5_take_off_l{at}_{a}"
                 problem += _flown(into[~at]) <= f[at, a], f"c6_landing_l{at}_{a}"
             self._limit_load(a, arcs)
-            if math.isfinite(range_km := graph.fleet.rates["range_km"][a.kind]) and arcs:
+            if math.isfinite(range_km := graph.fleet.rates["range_km"][a.aircraft_type]) and arcs:
                 km = pulp.LpAffineExpression([(arc.x, arc.km) for arc in arcs])
                 problem += km <= max(range_km, 0) * ROUNDING, f"c9_fuel_{a}"
         self._once = [_flown(entering[block]) == 1 for block in range(len(graph.block_ids))]
@@ -137,11 +146,11 @@ class _Model:
 
     def _arcs_of(self, a: _Aircraft) -> list[_Arc]:
         graph = self._graph
-        ways = np.flatnonzero(liftable(graph) & (graph.ways.aircraft_type == a.kind))
+        ways = np.flatnonzero(liftable(graph) & (graph.ways.aircraft_type == a.aircraft_type))
         tails, heads = np.repeat(ways, len(ways)), np.tile(ways, len(ways))
         km = arcs_km(graph.ways, graph.arcs, tails, heads) + graph.ways.length_km[heads]
         legs = list(zip(tails.tolist(), heads.tolist(), km.tolist(), strict=True))
-        for at in np.flatnonzero(graph.fleet.may_use[a.kind]).tolist():
+        for at in np.flatnonzero(graph.fleet.may_use[a.aircraft_type]).tolist():
             legs += [(~at, way, graph.out_km[at, way] + graph.ways.length_km[way]) for way in ways.tolist()]
             legs += [(way, ~at, graph.home_km[at, way]) for way in ways.tolist()]
         name = {node: f"v{node}" if node >= 0 else f"l{~node}" for leg in legs for node in leg[:2]}
@@ -156,11 +165,8 @@ class _Model:
         fleet = self._graph.fleet
         terms = list(zip(y, self._graph.activation_cost.tolist(), strict=True))
         for a, arcs in self._arcs.items():
-            per_km, take_off = (
-                float(fleet.rates["cost_per_km"][a.kind]),
-                float(fleet.rates["cost_per_sortie"][a.kind]),
-            )
-            terms += [(arc.x, arc.km * per_km + take_off * (arc.tail < 0)) for arc in arcs]
+            rates = fleet.rates[a.aircraft_type]
+            terms += [(x, float((sortie_cost if v < 0 else leg_cost)(rates, km))) for v, _, km, x in arcs]
         return pulp.LpAffineExpression(terms)
 
     def _limit_load(self, a: _Aircraft, arcs: list[_Arc]) -> None:
@@ -169,7 +175,10 @@ class _Model:
         for arc in arcs:
             if arc.tail >= 0 and arc.head >= 0:
                 between[self._block[arc.tail], self._block[arc.head]].append(arc)
-        k, h = self._graph.fleet.hopper_l[a.kind] * ROUNDING, self._graph.load_l[a.kind].tolist()
+        k, h = (
+            self._graph.fleet.hopper_l[a.aircraft_type] * ROUNDING,
+            self._graph.load_l[a.aircraft_type].tolist(),
+        )
         blocks = sorted({self._block[arc.head] for arc in arcs if arc.head >= 0})
         light = {p: 1.0 for p in blocks if h[p] < _LIGHT * k}
         for name, letter, demand, capacity in (
@@ -198,6 +207,6 @@ class _Model:
                 nodes = [min(following)]
                 while following[nodes[-1]] >= 0:
                     nodes.append(following[nodes[-1]])
-                unit = 1 + sum(sortie.aircraft_type == a.kind for sortie in sorties)
-                sorties.append(Sortie(a.kind, unit, ~nodes[0], tuple(nodes[1:])))
+                unit = 1 + sum(sortie.aircraft_type == a.aircraft_type for sortie in sorties)
+                sorties.append(Sortie(a.aircraft_type, unit, ~nodes[0], tuple(nodes[1:])))
         return routing_of(self._graph, "arc-mip", sorties)

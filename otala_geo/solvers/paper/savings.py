@@ -10,9 +10,9 @@ from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.budget import Budget
-from otala_geo.solvers.draft import Draft
-from otala_geo.solvers.insertion import block_centres, complete
-from otala_geo.solvers.limits import ROUNDING, alone_km, best_of, cost_of_km
+from otala_geo.solvers.construction.draft import Draft
+from otala_geo.solvers.construction.insertion import block_centres, complete
+from otala_geo.solvers.limits import ROUNDING, alone_km, best_of, sortie_costs
 from otala_geo.solvers.routing import Routing, routing_of
 
 MOST_PAIRS = 3_000_000  # enough for the paper's largest instance; past it, only near blocks are paired
@@ -30,7 +30,7 @@ class _Pairs(NamedTuple):
 class _Nodes(NamedTuple):
     """By way: its elementary route from the current airfield."""
 
-    kind: Ints
+    aircraft_type: Ints
     block: Ints
     load_l: Floats
     km: Floats
@@ -39,7 +39,7 @@ class _Nodes(NamedTuple):
 class _Routes(NamedTuple):
     """One growing route for each aircraft that can fly from the current airfield."""
 
-    kind: Ints
+    aircraft_type: Ints
     room_l: Floats
     room_km: Floats
     first: Ints  # -1 until the route is formed
@@ -71,7 +71,7 @@ def _follow_the_paper(draft: Draft, budget: Budget) -> None:
     elementary_km = alone_km(graph)  # step 1
     airfields = np.arange(len(graph.airfield_ids))
     while len(airfields) and budget.left_s:
-        in_play = np.isin(graph.ways.aircraft_type, draft.unit_kind[draft.unit_base < 0])
+        in_play = np.isin(graph.ways.aircraft_type, draft.unit_type[draft.unit_base < 0])
         in_play &= draft.sortie_of[graph.ways.block] < 0
         assigned = _assign_blocks(graph, np.where(in_play, elementary_km[airfields], np.inf))  # step 2
         if (assigned < 0).all():
@@ -91,10 +91,7 @@ def _follow_the_paper(draft: Draft, budget: Budget) -> None:
 def _assign_blocks(graph: Graph, elementary_km: Floats) -> Ints:
     """For each block the row at which its dearest aircraft's cheapest route is cheapest, or -1."""
     ways = graph.ways
-    cost = (
-        cost_of_km(elementary_km, graph.fleet.rates["cost_per_km"][ways.aircraft_type])
-        + graph.fleet.rates["cost_per_sortie"][ways.aircraft_type]
-    )
+    cost = sortie_costs(graph.fleet.rates[ways.aircraft_type], elementary_km)
     cheapest = np.full((*graph.load_l.shape, len(cost)), np.inf)
     np.minimum.at(cheapest, (ways.aircraft_type, ways.block), cost.T)
     dearest = np.where(np.isfinite(cheapest), cheapest, -1.0).max(axis=0)
@@ -103,16 +100,18 @@ def _assign_blocks(graph: Graph, elementary_km: Floats) -> Ints:
 
 
 def _list_savings(graph: Graph, airfield: int, in_play: Bools) -> _Pairs:
-    kinds = np.unique(graph.ways.aircraft_type[in_play])
-    nodes = [np.flatnonzero(in_play & (graph.ways.aircraft_type == kind)) for kind in kinds]
+    aircraft_types = np.unique(graph.ways.aircraft_type[in_play])
+    nodes = [
+        np.flatnonzero(in_play & (graph.ways.aircraft_type == aircraft_type))
+        for aircraft_type in aircraft_types
+    ]
     partners = max(MOST_PAIRS // int(in_play.sum()), 2)
     tail, head = np.concatenate([_pair_up(graph, ways, partners) for ways in nodes], axis=1)
-    kind = graph.ways.aircraft_type[tail]
+    aircraft_type = graph.ways.aircraft_type[tail]
     saved_km = graph.home_km[airfield, tail] + graph.out_km[airfield, head]
     saved_km -= arcs_km(graph.ways, graph.arcs, tail, head)
-    saving = graph.fleet.rates["cost_per_sortie"][kind] - cost_of_km(
-        -saved_km, graph.fleet.rates["cost_per_km"][kind]
-    )
+    # Merging two routes saves the cost of a sortie of that length, unless the arc between them is missing.
+    saving = np.where(np.isfinite(saved_km), sortie_costs(graph.fleet.rates[aircraft_type], saved_km), 0.0)
     listed = np.flatnonzero(saving > 0)
     listed = listed[np.argsort(-saving[listed], kind="stable")]
     return _Pairs(tail[listed], head[listed], saved_km[listed])
@@ -132,10 +131,10 @@ def _form_routes(draft: Draft, airfield: int, pairs: _Pairs, elementary_km: Floa
     graph, ways = draft.graph, draft.graph.ways
     room_km = draft.next_sortie_km()
     units = np.flatnonzero(np.isin(draft.unit_base, (-1, airfield)) & (room_km >= 0))
-    kinds = draft.unit_kind[units]
+    aircraft_types = draft.unit_type[units]
     routes = _Routes(
-        kind=kinds,
-        room_l=graph.fleet.hopper_l[kinds] * ROUNDING,
+        aircraft_type=aircraft_types,
+        room_l=graph.fleet.hopper_l[aircraft_types] * ROUNDING,
         room_km=room_km[units],
         first=np.full(len(units), -1),
         last=np.full(len(units), -1),
@@ -163,8 +162,8 @@ def _pass_through(pairs: _Pairs, nodes: _Nodes, routes: _Routes) -> None:
         before, after = routes.owner[nodes.block[tail]], routes.owner[nodes.block[head]]
         if before == _FREE and after == _FREE:  # case 1
             load_l, km = nodes.load_l[tail] + nodes.load_l[head], nodes.km[tail] + nodes.km[head] - saved_km
-            for route in range(len(routes.kind)):
-                idle = routes.first[route] < 0 and routes.kind[route] == nodes.kind[tail]
+            for route in range(len(routes.aircraft_type)):
+                idle = routes.first[route] < 0 and routes.aircraft_type[route] == nodes.aircraft_type[tail]
                 if idle and _take(routes, route, load_l, km):
                     routes.first[route], routes.last[route], routes.following[tail] = tail, head, head
                     routes.owner[nodes.block[tail]] = routes.owner[nodes.block[head]] = route

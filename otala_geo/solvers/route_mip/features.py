@@ -20,8 +20,9 @@ BARRED = -1e30  # the price of a feature that no solution may have; finite, so t
 class Quantity(NamedTuple):
     """A whole number in any solution. No type, or no airfields, stands for all of them."""
 
+    # Airfields opened, units based, sorties flown, visits to a block, or two blocks flown in a row.
     subject: Literal["opened", "based", "sorties", "visits", "pair"]
-    kind: int | None = None
+    aircraft_type: int | None = None
     airfields: tuple[int, ...] = ()
     blocks: tuple[int, ...] = ()
 
@@ -60,15 +61,15 @@ class Features:
         return numbers
 
     def of_quantity(self, quantity: Quantity) -> Ints:
-        kind = slice(None) if quantity.kind is None else quantity.kind
+        aircraft_type = slice(None) if quantity.aircraft_type is None else quantity.aircraft_type
         airfield = list(quantity.airfields) or slice(None)
         match quantity.subject:
             case "opened":
                 return np.ravel(self.opened[airfield])
             case "based" | "sorties":
-                return np.ravel(getattr(self, quantity.subject)[kind, airfield])
+                return np.ravel(getattr(self, quantity.subject)[aircraft_type, airfield])
             case "visits":
-                return np.ravel(self.visits[kind, airfield, quantity.blocks[0]])
+                return np.ravel(self.visits[aircraft_type, airfield, quantity.blocks[0]])
             case "pair":
                 return np.ravel(self.pair[quantity.blocks])
 
@@ -83,15 +84,17 @@ class Features:
     def of_columns(self, columns: Sequence[Column]) -> sparse.csr_array:
         """A row of features for each column."""
         each = np.arange(len(columns))
-        kind, airfield = np.array([column[:2] for column in columns], dtype=np.int64).reshape(-1, 2).T
+        aircraft_type, airfield = (
+            np.array([column[:2] for column in columns], dtype=np.int64).reshape(-1, 2).T
+        )
         owner = np.repeat(each, [len(column.blocks) for column in columns])
         block = np.array([block for column in columns for block in column.blocks], dtype=np.int64)
         step = np.flatnonzero(owner[1:] == owner[:-1])
         rows = np.r_[each, each, owner, owner[step]]
         features = np.r_[
-            self.hours[kind, airfield],
-            self.sorties[kind, airfield],
-            self.visits[kind[owner], airfield[owner], block],
+            self.hours[aircraft_type, airfield],
+            self.sorties[aircraft_type, airfield],
+            self.visits[aircraft_type[owner], airfield[owner], block],
             self.pair[block[step], block[step + 1]],
         ]
         values = np.r_[[column.hours for column in columns], np.ones(len(rows) - len(each))]

@@ -7,22 +7,23 @@ from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Budget
-from otala_geo.solvers.draft import Draft
-from otala_geo.solvers.insertion import complete
+from otala_geo.solvers.construction.draft import Draft
+from otala_geo.solvers.construction.insertion import complete
 from otala_geo.solvers.limits import best_of, with_bound
+from otala_geo.solvers.route_mip.branch_and_price.tree import Tree
 from otala_geo.solvers.route_mip.columns import Column
-from otala_geo.solvers.route_mip.enumeration import Size
-from otala_geo.solvers.route_mip.integer import choose_cheapest, choose_most
-from otala_geo.solvers.route_mip.network import fits_in_memory, networks_of
-from otala_geo.solvers.route_mip.pricing import Pricer
-from otala_geo.solvers.route_mip.tree import Tree
+from otala_geo.solvers.route_mip.pricing.enumeration import ListingLimit
+from otala_geo.solvers.route_mip.pricing.pricer import Pricer
+from otala_geo.solvers.route_mip.pricing.subgraph import fits_in_memory, subgraphs_of
+from otala_geo.solvers.route_mip.set_partitioning import choose_cheapest, choose_most
+from otala_geo.solvers.route_mip.simple_bound import simple_bound
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
-from otala_geo.solvers.simple_bound import simple_bound
 
-_FEW = Size(paths=100_000, sorties=2_500)  # the model over all of these is solved at once
-_MANY = Size(paths=1_000_000, sorties=20_000)  # worth it only where not everything can be flown
-_MOST_LISTED_BLOCKS = 60
-_SEARCH_SHARE = 0.2  # of the time limit
+_FEW = ListingLimit(paths=100_000, sorties=2_500)  # the model over all of these is solved at once
+_MANY = ListingLimit(paths=1_000_000, sorties=20_000)  # worth it only where not everything can be flown
+_MOST_LISTED_BLOCKS = 60  # with more, listing every sortie is not even tried
+# The search that gives the first solution gets the lesser of a share of the time limit and a time by size.
+_SEARCH_SHARE = 0.2
 _SEARCH_S_PER_BLOCK = 0.15
 
 
@@ -34,14 +35,14 @@ def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: 
     small = len(graph.block_ids) <= _MOST_LISTED_BLOCKS
     pricer = None
     if small:
-        with budget.clock.hearing_ctrl_c():
+        with budget.stopwatch.hearing_ctrl_c():
             pricer = _pricer(graph, settings, budget)
             if pricer and (columns := pricer.list_all(_FEW, budget)) is not None:
                 start = routing_of(graph, "mip", complete(Draft(graph)).sorties)
                 return _from_all(graph, columns, start, budget)
     share = min(_SEARCH_SHARE, _SEARCH_S_PER_BLOCK * len(graph.block_ids) / (settings.time_limit or 1))
     found, pool = _search(graph, settings, budget.part(share), progress)
-    with budget.clock.hearing_ctrl_c():
+    with budget.stopwatch.hearing_ctrl_c():
         pricer = pricer or _pricer(graph, settings, budget)
         if pricer is None or not budget.left_s:
             return _concluded(graph, found, -math.inf)
@@ -57,8 +58,8 @@ def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: 
 
 
 def _pricer(graph: Graph, settings: SolverSettings, budget: Budget) -> Pricer | None:
-    networks = networks_of(graph, budget)
-    return None if networks is None else Pricer(graph, networks, settings.threads)
+    subgraphs = subgraphs_of(graph, budget)
+    return None if subgraphs is None else Pricer(graph, subgraphs, settings.threads)
 
 
 def _search(
@@ -69,7 +70,7 @@ def _search(
 
     time_limit = max(budget.time_left_s, 0.01) if settings.time_limit else None
     found, pool = search_with_pool(graph, settings.model_copy(update={"time_limit": time_limit}), progress)
-    budget.clock.interrupted |= found.interrupted
+    budget.stopwatch.interrupted |= found.interrupted
     return found, pool
 
 

@@ -4,13 +4,14 @@ The pool is too large for a MIP solver, so the linear programme's prices pick th
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.solvers.budget import Budget
+from otala_geo.solvers.highs import LinearProgram, solve_integer_program
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.records import SORTIE, Pool
 from otala_geo.solvers.search.roster import Roster, as_sorties, bases, costs, hours, spans
@@ -102,21 +103,23 @@ def _model(tables: Tables, roster: Roster, offered: Roster) -> _Model:
 
 def _shortlist(model: _Model, effort: Effort) -> Ints:
     """The roster's columns, and those of least reduced cost that could be part of a better one."""
-    highs = _new_highs(model, effort, presolve="off")
+    program = LinearProgram()
+    program.add_rows(model.lower, model.upper, sparse.csr_array((len(model.lower), 0)))
     added = np.zeros(len(model.cost), dtype=bool)
     columns = start = np.arange(len(model.start))
     for _ in range(_MOST_PRICINGS):
-        _add_columns(highs, model, columns)
+        program.add_columns(model.cost[columns], model.matrix[:, columns])
         added[columns] = True
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or effort.is_over:
+        solved = None if effort.is_over else program.solve(Budget(max(effort.seconds, 1e-3)))
+        if solved is None:
             return start
-        reduced = model.cost - model.matrix.T @ np.array(highs.getSolution().row_dual)
+        bound, _, duals = solved
+        reduced = model.cost - model.matrix.T @ duals
         columns = np.flatnonzero((reduced < -1e-6) & ~added)
         columns = columns[np.argsort(reduced[columns], kind="stable")[:_PRICED_AT_ONCE]]
         if not len(columns):
             break
-    gap = model.cost[start] @ model.start - highs.getObjectiveValue()
+    gap = model.cost[start] @ model.start - bound
     order = len(start) + np.argsort(reduced[len(start) :], kind="stable")
     entries = np.cumsum(np.diff(model.matrix.indptr)[order])
     most_entries = min(effort.expected_steps / _STEPS_PER_ENTRY, _MOST_ENTRIES)
@@ -127,30 +130,17 @@ def _partition(model: _Model, columns: Ints, effort: Effort) -> Ints:
     """The columns of the best choice that was found."""
     if len(columns) > len(model.start):
         nodes = 1 + int(effort.expected_steps / _STEPS_PER_NODE)
-        highs = _new_highs(model, effort, mip_rel_gap=1e-6, mip_max_nodes=nodes, **_QUICK)
-        _add_columns(highs, model, columns)
-        every = np.arange(len(columns), dtype=np.int32)
-        highs.changeColsIntegrality(len(every), every, np.ones(len(every), np.uint8))
-        highs.setSolution(len(every), every, np.pad(model.start, (0, len(every) - len(model.start))))
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.is_over))
-        highs.run()
-        if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-            return columns[np.array(highs.getSolution().col_value) > 0.5]
+        values = solve_integer_program(
+            model.cost[columns],
+            model.matrix[:, columns],
+            (model.lower, model.upper),
+            start=np.pad(model.start, (0, len(columns) - len(model.start))),
+            should_stop=lambda: effort.is_over,
+            time_limit=effort.seconds,
+            mip_rel_gap=1e-6,
+            mip_max_nodes=nodes,
+            **_QUICK,
+        )
+        if values is not None:
+            return columns[values > 0.5]
     return np.arange(len(model.start))
-
-
-def _new_highs(model: _Model, effort: Effort, **options: Any) -> highspy.Highs:
-    highs = highspy.Highs()
-    options |= {"output_flag": False, "parallel": "off", "time_limit": effort.seconds}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    none = np.zeros(0, np.int32)
-    highs.addRows(len(model.lower), model.lower, model.upper, 0, none, none, np.zeros(0))
-    return highs
-
-
-def _add_columns(highs: highspy.Highs, model: _Model, columns: Ints) -> None:
-    matrix = model.matrix[:, columns]
-    ends = np.zeros(len(columns)), np.full(len(columns), np.inf)
-    entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    highs.addCols(len(columns), model.cost[columns], *ends, matrix.nnz, *entries)

@@ -12,7 +12,7 @@ import numpy as np
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.budget import Clock
+from otala_geo.solvers.budget import Stopwatch
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.search.anneal import Cooling, Run, anneal
 from otala_geo.solvers.search.crew import Crew
@@ -40,14 +40,14 @@ def search_with_pool(
 
 
 def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple[Routing, Roster]:
-    clock = Clock()
+    stopwatch = Stopwatch()
     if not len(graph.ways.block) or not (tables := tabulate(graph)).hopeful.any():
         return routing_of(graph, "search", ()), Roster.empty()
-    with clock.sparing_compilation():
+    with stopwatch.sparing_compilation():
         _compile(tables)
     blocks = int(tables.hopeful.sum())
     steps = settings.iterations or (enough_steps if settings.time_limit else default_steps)(blocks)
-    seconds = (settings.time_limit or math.inf) - clock.elapsed_s - _FINISHING_S_PER_BLOCK * blocks
+    seconds = (settings.time_limit or math.inf) - stopwatch.elapsed_s - _FINISHING_S_PER_BLOCK * blocks
     effort = Effort(steps, time.monotonic() + seconds)
     threads = settings.threads or _cores()
     with ThreadPoolExecutor(threads + 1) as executor:

@@ -8,20 +8,21 @@ import pytest
 
 from otala_geo.graph.instance import parse_instance
 from otala_geo.solvers.budget import Budget
-from otala_geo.solvers.route_mip import network, tree
-from otala_geo.solvers.route_mip.enumeration import Size
-from otala_geo.solvers.route_mip.integer import choose_cheapest
-from otala_geo.solvers.route_mip.pricing import Pricer
+from otala_geo.solvers.route_mip.branch_and_price import tree
+from otala_geo.solvers.route_mip.pricing import subgraph
+from otala_geo.solvers.route_mip.pricing.enumeration import ListingLimit
+from otala_geo.solvers.route_mip.pricing.pricer import Pricer
+from otala_geo.solvers.route_mip.set_partitioning import choose_cheapest
+from otala_geo.solvers.route_mip.simple_bound import simple_bound
 from otala_geo.solvers.routing import routing_of
-from otala_geo.solvers.simple_bound import simple_bound
 from tests.support.exhaustive import random_instance
 
 
 @pytest.fixture(autouse=True)
 def few_steps(monkeypatch):
     """Coarse weights are quick, and let many overweight routes into the relaxation."""
-    monkeypatch.setattr(network, "_STEPS", (120, 120))
-    monkeypatch.setattr(network, "_COARSE_STEPS", 25)
+    monkeypatch.setattr(subgraph, "_STEPS", (120, 120))
+    monkeypatch.setattr(subgraph, "_COARSE_STEPS", 25)
 
 
 def turning_graph(seed, parcels):
@@ -33,8 +34,8 @@ def turning_graph(seed, parcels):
 
 
 def pricer_and_optimum(graph):
-    pricer = Pricer(graph, network.networks_of(graph, Budget()), threads=1)
-    columns = pricer.list_all(Size(100_000, 100_000), Budget())
+    pricer = Pricer(graph, subgraph.subgraphs_of(graph, Budget()), threads=1)
+    columns = pricer.list_all(ListingLimit(100_000, 100_000), Budget())
     required = np.flatnonzero(pricer.servable).tolist()
     return pricer, choose_cheapest(graph, columns, required, math.inf, Budget()).bound
 
@@ -42,7 +43,9 @@ def pricer_and_optimum(graph):
 @pytest.mark.parametrize("seed", range(24))
 def test_the_tree_finds_and_proves_the_optimum(seed, monkeypatch):
     if seed % 2 == 0:
-        monkeypatch.setattr(tree, "_LISTED", Size(0, 0))  # so that it has to branch down to the leaves
+        monkeypatch.setattr(
+            tree, "_LISTED", ListingLimit(0, 0)
+        )  # so that it has to branch down to the leaves
     graph = turning_graph(seed, parcels=9 if seed % 2 else 7)
     pricer, optimum = pricer_and_optimum(graph)
     search = tree.Tree(graph, pricer, routing_of(graph, "mip", ()), [])
@@ -64,12 +67,12 @@ def test_no_bound_exceeds_the_optimum_when_the_work_runs_out(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_pricing_misses_no_sortie_under_any_prices(seed):
     graph = turning_graph(seed, parcels=10)
-    pricer = Pricer(graph, network.networks_of(graph, Budget()), threads=1)
+    pricer = Pricer(graph, subgraph.subgraphs_of(graph, Budget()), threads=1)
     features, rng = pricer.features, np.random.default_rng(seed)
     prices = np.zeros(features.count)
     prices[features.visits] = rng.uniform(0, 45, features.visits.shape)
     prices[features.hours] = -rng.uniform(0, 10, features.hours.shape)
-    everything = pricer.list_all(Size(200_000, 200_000), Budget())
+    everything = pricer.list_all(ListingLimit(200_000, 200_000), Budget())
     reduced = np.array([column.cost for column in everything]) - features.of_columns(everything) @ prices
 
     columns, least_sum = pricer.exactly(prices, Budget())
@@ -79,5 +82,5 @@ def test_pricing_misses_no_sortie_under_any_prices(seed):
     def sets(some):
         return {(column.kind, column.airfield, frozenset(column.blocks)) for column in some}
 
-    listed = pricer.list_cheap(prices, 5.0, Size(200_000, 200_000), Budget())
+    listed = pricer.list_cheap(prices, 5.0, ListingLimit(200_000, 200_000), Budget())
     assert sets(listed) == sets(column for column, cost in zip(everything, reduced, strict=True) if cost < 5)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.limits import ROUNDING, cost_of_km, liftable
+from otala_geo.performance.rates import leg_cost
+from otala_geo.solvers.limits import ROUNDING, liftable, sortie_costs
 
 
 def simple_bound(graph: Graph) -> float:
@@ -17,14 +18,14 @@ def simple_bound(graph: Graph) -> float:
     for at, (first, end) in enumerate(ways.first[:, [0, -1]]):
         legs_km = sum(km[:, first:end].min(axis=1, initial=np.inf) for km in (graph.out_km, graph.home_km))
         ferry_km[at] = np.where(fleet.may_use[at], legs_km, np.inf).min(initial=np.inf)
-    per_sortie = (cost_of_km(ferry_km, fleet.rates["cost_per_km"]) + fleet.rates["cost_per_sortie"])[
-        ways.aircraft_type
-    ]
+    per_sortie = sortie_costs(fleet.rates, ferry_km)[ways.aircraft_type]
     usable = liftable(graph) & np.isfinite(per_sortie)
-    kind, block = ways.aircraft_type[usable], ways.block[usable]
-    share = graph.load_l[kind, block] / (fleet.hopper_l[kind] * ROUNDING)
+    aircraft_type, block = ways.aircraft_type[usable], ways.block[usable]
+    share = graph.load_l[aircraft_type, block] / (fleet.hopper_l[aircraft_type] * ROUNDING)
     least = np.full(len(graph.block_ids), np.inf)
     np.minimum.at(
-        least, block, ways.length_km[usable] * fleet.rates["cost_per_km"][kind] + share * per_sortie[usable]
+        least,
+        block,
+        leg_cost(fleet.rates[aircraft_type], ways.length_km[usable]) + share * per_sortie[usable],
     )
     return float(least.sum() + graph.activation_cost.min()) if len(least) else 0.0

@@ -6,58 +6,62 @@ from typing import NamedTuple
 import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
-from otala_geo.solvers.route_mip.labelling import Labels, Prices, Rules, label_all, trace
-from otala_geo.solvers.route_mip.network import MEMORY, Network, Tables
+from otala_geo.solvers.route_mip.pricing.labelling import Labels, Prices, Rules, label_all, trace
+from otala_geo.solvers.route_mip.pricing.subgraph import MEMORY, ArcTables, Subgraph
 
 _MOST_LABELS = 4_000_000  # 32 bytes each
-_MOST_COLUMNS = 25
+_MOST_COLUMNS = 25  # from one run of the labelling
+# Quick pricing enters a block from its nearest blocks, and from one of several samples of the farther ones.
 _NEAR_SOURCES, _FAR_SOURCES, _TURNS = 8, 8, 13
-_STEP_S = 8e-9
+_STEP_S = 8e-9  # the work counted for one of `Labels.steps`, as in `Budget`
+# Masks of the ng-memory: all of it, and the three nearest blocks that a coarse run remembers.
 _ALL_BITS, _FEW_BITS = (1 << MEMORY) - 1, 0b111
 
 
-class Routes(NamedTuple):
+class NgRoutes(NamedTuple):
     """Routes of negative reduced cost. The least costs are 0 if there is none."""
 
     sorties: list[tuple[int, ...]]  # G's ways
     least: float  # minus infinity if the work was cut short
-    least_by_weight: float
-    work_s: float
+    least_by_weight: float  # the least reduced cost for each unit of weight
+    work_s: float  # as in `Budget`
 
 
-def quick_routes(network: Network, prices: Prices, stop: Bools, margin: float, spread: float) -> Routes:
+def quick_routes(subgraph: Subgraph, prices: Prices, stop: Bools, margin: float, spread: float) -> NgRoutes:
     """Good routes, mostly through near blocks. Dominance ignores what a label remembers."""
-    rules = _unpruned(network, _ALL_BITS, 0.0)._replace(
-        compared=0, ranks=_some_ranks(network.forward.near.shape[1]), margin=margin, spread=spread
+    rules = _unpruned(subgraph, _ALL_BITS, 0.0)._replace(
+        compared=0, ranks=_some_ranks(subgraph.forward.near.shape[1]), margin=margin, spread=spread
     )
-    return _best_routes(network, *_label(network.forward, prices, rules, stop, keep_reach=False), 0.0)
+    return _best_routes(subgraph, *_label(subgraph.forward, prices, rules, stop, keep_reach=False), 0.0)
 
 
-def exact_routes(network: Network, prices: Prices, stop: Bools) -> Routes:
+def exact_routes(subgraph: Subgraph, prices: Prices, stop: Bools) -> NgRoutes:
     """The least costs hold for every sortie. A coarse run backward prunes the full one."""
-    guide, whole = _label(network.coarse, _reversed(prices), _unpruned(network, _FEW_BITS, 0.0), stop)
+    guide, whole = _label(subgraph.coarse, _reversed(prices), _unpruned(subgraph, _FEW_BITS, 0.0), stop)
     if not whole or not guide.route_cost.any():
         least = 0.0 if whole else -math.inf
-        return Routes([], least, least, _work_s(guide))
-    rules = _pruned(_unpruned(network, _ALL_BITS, 0.0), guide, network.coarse_weight)
-    labels, whole = _label(network.forward, prices, rules, stop, keep_reach=False)
-    return _best_routes(network, labels, whole, _work_s(guide))
+        return NgRoutes([], least, least, _work_s(guide))
+    rules = _pruned(_unpruned(subgraph, _ALL_BITS, 0.0), guide, subgraph.coarse_weight)
+    labels, whole = _label(subgraph.forward, prices, rules, stop, keep_reach=False)
+    return _best_routes(subgraph, labels, whole, _work_s(guide))
 
 
-def least_finish(network: Network, prices: Prices, cutoff: float, stop: Bools) -> tuple[Floats | None, float]:
+def least_finish(
+    subgraph: Subgraph, prices: Prices, cutoff: float, stop: Bools
+) -> tuple[Floats | None, float]:
     """By spare weight and way, a lower bound on the cost home, for routes that cost less than `cutoff`.
 
     None if cut short. Also the work that it took. Each run is finer than the last, which prunes it.
     """
-    backward, each_weight = _reversed(prices), np.arange(network.forward.capacity + 1)
-    labels, whole = _label(network.coarse, backward, _unpruned(network, _FEW_BITS, cutoff), stop)
+    backward, each_weight = _reversed(prices), np.arange(subgraph.forward.capacity + 1)
+    labels, whole = _label(subgraph.coarse, backward, _unpruned(subgraph, _FEW_BITS, cutoff), stop)
     work_s = _work_s(labels)
     for run, rows in (
-        ((network.forward, prices), network.coarse_weight),
-        ((network.backward, backward), each_weight),
+        ((subgraph.forward, prices), subgraph.coarse_weight),
+        ((subgraph.backward, backward), each_weight),
     ):
         if whole:
-            labels, whole = _label(*run, _pruned(_unpruned(network, _ALL_BITS, cutoff), labels, rows), stop)
+            labels, whole = _label(*run, _pruned(_unpruned(subgraph, _ALL_BITS, cutoff), labels, rows), stop)
             work_s += _work_s(labels)
     return labels.reach if whole else None, work_s
 
@@ -70,8 +74,8 @@ def _some_ranks(count: int) -> Ints:
     return np.c_[np.tile(np.arange(_NEAR_SOURCES), (_TURNS, 1)), far.reshape(_FAR_SOURCES, _TURNS).T].copy()
 
 
-def _unpruned(network: Network, bits: int, cutoff: float) -> Rules:
-    tables = network.forward
+def _unpruned(subgraph: Subgraph, bits: int, cutoff: float) -> Rules:
+    tables = subgraph.forward
     finish, rows = np.full((1, len(tables.block)), -np.inf), np.zeros(tables.capacity + 1, dtype=np.int64)
     return Rules(
         bits, bits, np.arange(tables.near.shape[1])[None], 0.0, math.inf, float(cutoff), finish, rows
@@ -92,7 +96,7 @@ def _work_s(labels: Labels) -> float:
 
 
 def _label(
-    tables: Tables, prices: Prices, rules: Rules, stop: Bools, *, keep_reach: bool = True
+    tables: ArcTables, prices: Prices, rules: Rules, stop: Bools, *, keep_reach: bool = True
 ) -> tuple[Labels, bool]:
     ways, blocks, weights = len(tables.block), len(tables.weight), tables.capacity + 1
     size = min(_MOST_LABELS, weights * ways * (rules.compared + 1) + 100_000)
@@ -115,18 +119,18 @@ def _label(
     return labels, label_all(tables, prices, rules, labels, stop)
 
 
-def _best_routes(network: Network, labels: Labels, whole: bool, guide_s: float) -> Routes:
+def _best_routes(subgraph: Subgraph, labels: Labels, whole: bool, guide_s: float) -> NgRoutes:
     """The cheapest routes, leaving out those that mostly repeat the blocks of cheaper ones."""
     cost = labels.route_cost[:-1]
     sorties: list[tuple[int, ...]] = []
     used: set[int] = set()
     for last in np.argsort(cost, kind="stable")[: np.count_nonzero(cost)]:
         ways = trace(labels.way, labels.parent, labels.route[last])
-        blocks = set(network.forward.block[list(ways)].tolist())
+        blocks = set(subgraph.forward.block[list(ways)].tolist())
         if len(sorties) < 2 or 3 * len(blocks - used) >= len(blocks):
-            sorties.append(tuple(way + int(network.ways.start) for way in ways))
+            sorties.append(tuple(way + int(subgraph.ways.start) for way in ways))
             used |= blocks
         if len(sorties) == _MOST_COLUMNS:
             break
     least, by_weight = (cost.min(), labels.route_cost[-1]) if whole else (-math.inf, -math.inf)
-    return Routes(sorties, least, by_weight, _work_s(labels) + guide_s)
+    return NgRoutes(sorties, least, by_weight, _work_s(labels) + guide_s)

@@ -16,10 +16,10 @@ from otala_geo.solvers.route_mip.columns import Column
 from otala_geo.solvers.route_mip.features import BARRED, Decision, Features
 
 _MOST_ACTIVE = 3000  # columns in the program; the others wait in the pool
-_ENTERING = 200
+_ENTERING = 200  # columns that go from the pool into the program at a time
 # The program treats every airfield as this much more open than it is. Among equally good duals it then
 # prefers those that claim least of an idle airfield's cost; `prices` puts the rest to better use.
-_AJAR = 2e-6
+_PERTURBATION = 2e-6
 
 
 class Row(NamedTuple):
@@ -29,11 +29,11 @@ class Row(NamedTuple):
     least: float = 0.0
 
 
-class Relaxed(NamedTuple):
+class Relaxation(NamedTuple):
     """An optimum of the program."""
 
     cost: float
-    duals: Floats
+    duals: Floats  # by row
     amounts: Floats  # by feature
     columns: Ints  # those in use, as places in the pool
     shares: Floats  # of each of those
@@ -60,7 +60,7 @@ class Master:
         self._variable_cost[features.opened] = graph.activation_cost
         self._variable_most[features.opened] = 1
         self._variable_most[features.based] = np.minimum(graph.fleet.units, self._blocks)[:, None]
-        self._program = LinearProgram()
+        self._program = LinearProgram(simplex_strategy=0)  # primal or dual, as suits each change
         self._program.add_columns(self._variable_cost, sparse.csc_array((0, features.variables)))
         artificial = self._variable_most == 0
         self._program.bound_columns(
@@ -88,9 +88,9 @@ class Master:
         where = np.repeat(places, sizes), np.concatenate(features)
         matrix = sparse.csr_array((np.repeat(factors, sizes), where), (len(rows), self.features.count), float)
         parts = [matrix[:, : self.features.variables], (self._pool_features[self._active] @ matrix.T).T]
-        least = np.array([row.least for row in rows]) - _AJAR * matrix[:, self.features.opened].maximum(
-            0
-        ).sum(axis=1)
+        least = np.array([row.least for row in rows]) - _PERTURBATION * matrix[
+            :, self.features.opened
+        ].maximum(0).sum(axis=1)
         self._program.add_rows(least, np.full(len(rows), np.inf), sparse.hstack(parts, format="csr"))
         return matrix
 
@@ -140,7 +140,7 @@ class Master:
         self._pool_features = sparse.vstack([self._pool_features, added], format="csr")
         self._pool_cost = np.r_[self._pool_cost, [column.cost for column in new.values()]]
 
-    def take_from_pool(self, relaxed: Relaxed, tolerance: float) -> bool:
+    def take_from_pool(self, relaxed: Relaxation, tolerance: float) -> bool:
         """Bring in the best columns that would lower the cost. Returns whether there are any."""
         reduced = self.reduced_costs(relaxed.duals)
         waiting = np.setdiff1d(np.flatnonzero(reduced < -tolerance), self._active)
@@ -158,7 +158,7 @@ class Master:
         self._program.add_columns(self._pool_cost[places], matrix)
         self._active = np.r_[self._active, places]
 
-    def solve(self, budget: Budget) -> Relaxed | None:
+    def solve(self, budget: Budget) -> Relaxation | None:
         """None if HiGHS did not finish."""
         budget.spend(2e-3 + 1e-8 * (self._pool_features.nnz + self.features.count))
         solved = self._program.solve(budget)
@@ -166,13 +166,13 @@ class Master:
             return None
         cost, values, duals = solved
         variables, shares = np.split(values, [self.features.variables])
-        used = shares > 100 * _AJAR
+        used = shares > 100 * _PERTURBATION
         amounts = self._pool_features[self._active[used]].T @ shares[used]
         amounts[: len(variables)] = variables
         duals = self.admissible(duals)
-        cost += _AJAR * float((self._rows.T @ duals)[self.features.opened].sum())
-        artificial = bool(variables[: self.features.artificial].sum() > 1000 * _AJAR)
-        return Relaxed(cost, duals, amounts, self._active[used], shares[used], artificial)
+        cost += _PERTURBATION * float((self._rows.T @ duals)[self.features.opened].sum())
+        artificial = bool(variables[: self.features.artificial].sum() > 1000 * _PERTURBATION)
+        return Relaxation(cost, duals, amounts, self._active[used], shares[used], artificial)
 
     def admissible(self, duals: Floats) -> Floats:
         """Duals of the right sign for the rows now in force, from any earlier or inexact ones."""
@@ -203,10 +203,20 @@ class Master:
 
 def _fleet_rows(graph: Graph, features: Features) -> Iterator[Row]:
     fleet, blocks = graph.fleet, len(graph.block_ids)
-    for kind, count in enumerate(np.minimum(fleet.units, blocks)):
-        yield Row([(-1, features.based[kind])], -count)
-        for airfield, based in enumerate(features.based[kind]):
+    for aircraft_type, count in enumerate(np.minimum(fleet.units, blocks)):
+        yield Row([(-1, features.based[aircraft_type])], -count)
+        for airfield, based in enumerate(features.based[aircraft_type]):
             yield Row([(count, features.opened[airfield]), (-1, based)])
-            yield Row([(min(fleet.max_sorties[kind], blocks), based), (-1, features.sorties[kind, airfield])])
-            if math.isfinite(fleet.max_hours[kind]):
-                yield Row([(fleet.max_hours[kind] * ROUNDING, based), (-1, features.hours[kind, airfield])])
+            yield Row(
+                [
+                    (min(fleet.max_sorties[aircraft_type], blocks), based),
+                    (-1, features.sorties[aircraft_type, airfield]),
+                ]
+            )
+            if math.isfinite(fleet.max_hours[aircraft_type]):
+                yield Row(
+                    [
+                        (fleet.max_hours[aircraft_type] * ROUNDING, based),
+                        (-1, features.hours[aircraft_type, airfield]),
+                    ]
+                )

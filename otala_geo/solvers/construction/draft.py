@@ -4,6 +4,7 @@ import numpy as np
 
 from otala_geo.domain.arrays import Floats
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import km_within
 from otala_geo.solvers.limits import ROUNDING
 from otala_geo.solvers.routing import Sortie, sortie_km
 
@@ -16,23 +17,25 @@ class Draft:
         blocks = len(graph.block_ids)
         counts = np.minimum(graph.fleet.units, blocks)
         self._first_unit = np.cumsum(counts) - counts
-        self.unit_kind = np.repeat(np.arange(len(counts)), counts)
-        self.unit_base = np.full(len(self.unit_kind), -1)
-        self.unit_sorties = np.zeros(len(self.unit_kind))
-        self._unit_km = np.zeros(len(self.unit_kind))
+        self.unit_type = np.repeat(np.arange(len(counts)), counts)
+        self.unit_base = np.full(len(self.unit_type), -1)  # -1 until it flies
+        self.unit_sorties = np.zeros(len(self.unit_type))
+        self._unit_km = np.zeros(len(self.unit_type))
 
         self.sorties: list[Sortie] = []
-        self.sortie_of = np.full(blocks, -1)
+        self.sortie_of = np.full(blocks, -1)  # by block; -1 if untreated
         self.sortie_unit = np.zeros(blocks, dtype=np.int64)
         self.sortie_load_l = np.zeros(blocks)
         self._sortie_km = np.zeros(blocks)
 
     def add(self, unit: int, airfield: int, ways: tuple[int, ...]) -> None:
-        kind = int(self.unit_kind[unit])
+        aircraft_type = int(self.unit_type[unit])
         self.unit_base[unit] = airfield
         self.unit_sorties[unit] += 1
         self.sortie_unit[len(self.sorties)] = unit
-        self.sorties.append(Sortie(kind, int(unit - self._first_unit[kind]) + 1, int(airfield), ()))
+        self.sorties.append(
+            Sortie(aircraft_type, int(unit - self._first_unit[aircraft_type]) + 1, int(airfield), ())
+        )
         self.reroute(len(self.sorties) - 1, ways)
 
     def reroute(self, index: int, ways: tuple[int, ...]) -> None:
@@ -48,19 +51,22 @@ class Draft:
 
     def next_sortie_km(self) -> Floats:
         """For each unit, the longest further sortie; negative where it may fly no more."""
-        fleet, kind = self.graph.fleet, self.unit_kind
-        km = np.minimum(fleet.rates["range_km"][kind] * ROUNDING, self._km_in_hours(self.unit_sorties + 1))
-        return np.where(self.unit_sorties < fleet.max_sorties[kind], km, -1.0)
+        fleet, aircraft_type = self.graph.fleet, self.unit_type
+        km = np.minimum(
+            fleet.rates["range_km"][aircraft_type] * ROUNDING, self._km_in_hours(self.unit_sorties + 1)
+        )
+        return np.where(self.unit_sorties < fleet.max_sorties[aircraft_type], km, -1.0)
 
     def spare_km(self) -> Floats:
         """For each sortie, how much longer it may grow."""
         units = self.sortie_unit[: len(self.sorties)]
-        range_km = self.graph.fleet.rates["range_km"][self.unit_kind[units]] * ROUNDING
+        range_km = self.graph.fleet.rates["range_km"][self.unit_type[units]] * ROUNDING
         on_fuel_km = range_km - self._sortie_km[: len(units)]
         return np.minimum(on_fuel_km, self._km_in_hours(self.unit_sorties)[units])
 
     def _km_in_hours(self, sorties: Floats) -> Floats:
-        fleet, kind = self.graph.fleet, self.unit_kind
-        hours = fleet.max_hours[kind] * ROUNDING - sorties * fleet.rates["turnaround_h"][kind]
+        """For each unit, how much further its hours let it fly if it makes that many sorties in all."""
+        fleet, aircraft_type = self.graph.fleet, self.unit_type
+        hours = fleet.max_hours[aircraft_type] * ROUNDING
         with np.errstate(divide="ignore"):
-            return hours / fleet.rates["hours_per_km"][kind] - self._unit_km
+            return km_within(fleet.rates[aircraft_type], hours, sorties) - self._unit_km

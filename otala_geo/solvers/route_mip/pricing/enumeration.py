@@ -8,8 +8,8 @@ from otala_geo.compiled import kernel
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.limits import ROUNDING
-from otala_geo.solvers.route_mip.labelling import Prices, step, trace
-from otala_geo.solvers.route_mip.network import Network, Tables
+from otala_geo.solvers.route_mip.pricing.labelling import Prices, inlined, trace
+from otala_geo.solvers.route_mip.pricing.subgraph import ArcTables, Subgraph
 
 _WORD = 62  # blocks in one word of a set
 
@@ -17,10 +17,10 @@ _WORD = 62  # blocks in one word of a set
 class _Limits(NamedTuple):
     hopper_l: float
     range_km: float
-    load_l: Floats  # (B,)
-    out_km: Floats  # (W,)
-    length_km: Floats  # (W,)
-    least_home_km: Floats  # (W,)
+    load_l: Floats  # (B,) of each block
+    out_km: Floats  # (W,) from the airfield to each way
+    length_km: Floats  # (W,) of each way
+    least_home_km: Floats  # (W,) as in `Subgraph`
     way_cost: Floats  # (capacity + 1, W) what a path must cost less than on entering, by spare weight
     block_cost: Floats  # (capacity + 1, B) the most among a block's ways
 
@@ -29,28 +29,30 @@ class _Paths(NamedTuple):
     """One for each set of blocks and last way. Path 0 is the empty one."""
 
     blocks: Ints  # (N, words) a bit for each
-    way: Ints
-    parent: Ints
-    weight: Ints
-    load_l: Floats
-    km: Floats
-    cost: Floats
+    way: Ints  # the last
+    parent: Ints  # the path that it extends
+    weight: Ints  # of its blocks, as in `ArcTables`
+    load_l: Floats  # of its blocks
+    km: Floats  # the shortest flight from the airfield to the exit of its last way
+    cost: Floats  # the least reduced cost of such a flight
     slots: Ints  # a hash table of paths, 0 where empty; its length is a power of 2
 
 
-class Size(NamedTuple):
-    paths: int
-    sorties: int
+class ListingLimit(NamedTuple):
+    """A listing is given up when it passes either number."""
+
+    paths: int  # partial sorties, which take the time and the memory
+    sorties: int  # complete ones, which become columns
 
 
 def enumerate_sorties(
     graph: Graph,
-    network: Network,
+    subgraph: Subgraph,
     airfield: int,
     prices: Prices,
     finish: Floats,
     cutoff: float,
-    most: Size,
+    most: ListingLimit,
     stop: Bools,
 ) -> tuple[list[tuple[int, ...]] | None, int]:
     """A sortie, as G's ways, for each set that can be flown at a reduced cost under `cutoff`.
@@ -58,14 +60,14 @@ def enumerate_sorties(
     None if there are too many. Also the number of paths that it took. `finish` is as in the labelling.
     """
     way_cost = cutoff - finish - prices.way
-    kind, tables = network.kind, network.forward
+    aircraft_type, tables = subgraph.aircraft_type, subgraph.forward
     limits = _Limits(
-        hopper_l=graph.fleet.hopper_l[kind] * ROUNDING,
-        range_km=min(graph.fleet.rates["range_km"][kind] * ROUNDING, 1e300),
-        load_l=graph.load_l[kind],
-        out_km=graph.out_km[airfield, network.ways],
-        length_km=graph.ways.length_km[network.ways],
-        least_home_km=network.least_home_km[airfield],
+        hopper_l=graph.fleet.hopper_l[aircraft_type] * ROUNDING,
+        range_km=min(graph.fleet.rates["range_km"][aircraft_type] * ROUNDING, 1e300),
+        load_l=graph.load_l[aircraft_type],
+        out_km=graph.out_km[airfield, subgraph.ways],
+        length_km=graph.ways.length_km[subgraph.ways],
+        least_home_km=subgraph.least_home_km[airfield],
         way_cost=way_cost,
         block_cost=_most_by_block(tables, way_cost),
     )
@@ -85,18 +87,18 @@ def enumerate_sorties(
     if count < 0:
         return None, size
     last = paths.way[:count]
-    km = paths.km[:count] + graph.home_km[airfield, network.ways][last]
+    km = paths.km[:count] + graph.home_km[airfield, subgraph.ways][last]
     closed = np.flatnonzero((km <= limits.range_km) & (paths.cost[:count] + prices.end[last] < cutoff))
     closed = closed[closed > 0]
     closed = closed[np.lexsort((km[closed], *paths.blocks[closed].T))]
     shortest = closed[np.diff(paths.blocks[closed], axis=0, prepend=-1).any(axis=1)]
     if len(shortest) > most.sorties:
         return None, count
-    ways = paths.way[:count] + network.ways.start
+    ways = paths.way[:count] + subgraph.ways.start
     return [trace(ways, paths.parent, end)[1:] for end in shortest.tolist()], count
 
 
-def _most_by_block(tables: Tables, by_way: Floats) -> Floats:
+def _most_by_block(tables: ArcTables, by_way: Floats) -> Floats:
     by_block = np.full((len(by_way), len(tables.weight)), -np.inf)
     has_ways = np.diff(tables.first) > 0
     by_block[:, has_ways] = np.fmax.reduceat(by_way, tables.first[:-1][has_ways], axis=1)
@@ -104,7 +106,7 @@ def _most_by_block(tables: Tables, by_way: Floats) -> Floats:
 
 
 @kernel(_nrt=False)
-def _grow(tables: Tables, prices: Prices, limits: _Limits, paths: _Paths, stop: Bools) -> int:
+def _grow(tables: ArcTables, prices: Prices, limits: _Limits, paths: _Paths, stop: Bools) -> int:
     """Extend paths breadth first, so each is final by its turn. Returns their count, or -1 if cut short."""
     count, parent = 1, 0
     while parent < count:
@@ -139,7 +141,7 @@ def _grow(tables: Tables, prices: Prices, limits: _Limits, paths: _Paths, stop: 
     return count
 
 
-@step
+@inlined
 def _is_new(paths: _Paths, path: int, block: int) -> bool:
     """Give the path its set. If that set and last way are known, merge it into their path."""
     key = paths.way[path]

@@ -10,29 +10,31 @@ import numpy as np
 
 from otala_geo.domain.arrays import Floats
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import leg_cost
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.limits import PROOF_GAP, best_of
-from otala_geo.solvers.route_mip.branching import branches, strongest
+from otala_geo.solvers.route_mip.branch_and_price.branching import branches, strongest
+from otala_geo.solvers.route_mip.branch_and_price.generation import Generation, Outcome
+from otala_geo.solvers.route_mip.branch_and_price.master import Master, Relaxation
 from otala_geo.solvers.route_mip.columns import Column
-from otala_geo.solvers.route_mip.enumeration import Size
 from otala_geo.solvers.route_mip.features import Decision, Quantity
-from otala_geo.solvers.route_mip.generation import Generation, Outcome
-from otala_geo.solvers.route_mip.integer import choose_cheapest
-from otala_geo.solvers.route_mip.master import Master, Relaxed
-from otala_geo.solvers.route_mip.pricing import Pricer
+from otala_geo.solvers.route_mip.pricing.enumeration import ListingLimit
+from otala_geo.solvers.route_mip.pricing.pricer import Pricer
+from otala_geo.solvers.route_mip.set_partitioning import choose_cheapest
 from otala_geo.solvers.routing import Routing, Sortie
 
-_LISTED = Size(paths=800_000, sorties=5_000)
-_LISTED_AT_A_LEAF = Size(paths=2_000_000, sorties=20_000)
-_RECOMBINED = 1_500  # columns
+# How many sorties may be listed to close a node: one that could be split, and one that could not.
+_LISTED = ListingLimit(paths=800_000, sorties=5_000)
+_LISTED_AT_A_LEAF = ListingLimit(paths=2_000_000, sorties=20_000)
+_RECOMBINED = 1_500  # the columns of least reduced cost among which a better solution is sought
 _MOST_POOLED = 5_000  # sorties taken from the search
 
 
 class _Node(NamedTuple):
-    bound: float
-    order: int
-    decisions: tuple[Decision, ...]
-    duals: Floats
+    bound: float  # no solution under its decisions costs less
+    order: int  # of creation; it breaks ties
+    decisions: tuple[Decision, ...]  # the branches from the root to it
+    duals: Floats  # where its column generation starts
 
 
 class Tree:
@@ -42,7 +44,7 @@ class Tree:
         self.best = start
         self._graph, self._pricer = graph, pricer
         self._required = np.flatnonzero(pricer.servable).tolist()
-        self._dearest = pricer.dearest_solution() * 1.01 + 1
+        self._ceiling = pricer.cost_ceiling() * 1.01 + 1
         flown = [pricer.column(sortie) for sortie in start.sorties]
         self._first_duals, width = _guess_duals(graph, flown)
         self._master = Master(graph, pricer.features, pricer.servable)
@@ -54,7 +56,7 @@ class Tree:
 
     @property
     def _to_beat(self) -> float:
-        return self._dearest if self._pricer.servable[list(self.best.untreated)].any() else self.best.cost
+        return self._ceiling if self._pricer.servable[list(self.best.untreated)].any() else self.best.cost
 
     @property
     def _cutoff(self) -> float:
@@ -72,7 +74,7 @@ class Tree:
             if not children:
                 stuck = min(stuck, bound)
         bound = min(stuck, nodes[0].bound if nodes else math.inf, self._to_beat)
-        return math.inf if self._to_beat == self._dearest and bound >= self._cutoff else bound
+        return math.inf if self._to_beat == self._ceiling and bound >= self._cutoff else bound
 
     def _warm_up(self, budget: Budget) -> Floats:
         """Duals for the best solution's own airfields are quick to find, and a good start for all."""
@@ -107,7 +109,7 @@ class Tree:
             _Node(bound, next(self._order), (*node.decisions, side), outcome.duals) for side in sides
         ]
 
-    def _list_and_choose(self, node: _Node, outcome: Outcome, most: Size, budget: Budget) -> float:
+    def _list_and_choose(self, node: _Node, outcome: Outcome, most: ListingLimit, budget: Budget) -> float:
         """A better solution has only sorties whose reduced cost is under the gap. Returns a bound."""
         gap = self._cutoff - outcome.bound
         if most == _LISTED and gap >= self._listable_gap:
@@ -119,7 +121,7 @@ class Tree:
             self._listable_gap = min(self._listable_gap, 0.75 * gap)
         return bound
 
-    def _recombine(self, relaxed: Relaxed, budget: Budget) -> None:
+    def _recombine(self, relaxed: Relaxation, budget: Budget) -> None:
         """Look for a better solution among the most promising columns."""
         self._recombined = len(self._master.pool)
         order = np.argsort(self._master.reduced_costs(relaxed.duals), kind="stable")
@@ -138,8 +140,11 @@ def _guess_duals(graph: Graph, flown: Sequence[Column]) -> tuple[Floats, float]:
     """Each block pays for its way and, by load, for the rest of its sortie. Also how far that may be off."""
     duals, rest = np.zeros(len(graph.block_ids)), 0.0
     for column in flown:
-        own = graph.ways.length_km[list(column.ways)] * graph.fleet.rates["cost_per_km"][column.kind]
-        load_l = graph.load_l[column.kind, list(column.blocks)] + 1e-3 * graph.fleet.hopper_l[column.kind]
+        own = leg_cost(graph.fleet.rates[column.aircraft_type], graph.ways.length_km[list(column.ways)])
+        load_l = (
+            graph.load_l[column.aircraft_type, list(column.blocks)]
+            + 1e-3 * graph.fleet.hopper_l[column.aircraft_type]
+        )
         duals[list(column.blocks)] = own + (column.cost - own.sum()) * load_l / load_l.sum()
         rest += column.cost - own.sum()
     return duals, max(0.5 * rest, 1e-3 * duals.sum(), 1e-3) / len(duals)

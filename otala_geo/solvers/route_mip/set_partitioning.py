@@ -10,14 +10,14 @@ import pulp
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.highs import solve_mip
+from otala_geo.solvers.lexicographic import treat_most
 from otala_geo.solvers.limits import ROUNDING, demand_l
 from otala_geo.solvers.route_mip.columns import Column
 from otala_geo.solvers.route_mip.features import Decision
 from otala_geo.solvers.routing import Routing, routing_of
-from otala_geo.solvers.two_aims import treat_most
 from otala_geo.solvers.units import assign_units
 
-_MOST_VARIABLES = 60_000
+_MOST_VARIABLES = 60_000  # in the model with rows for each unit; a larger one is not tried
 # Presolve would remove the counts of sorties, which are there to be branched on.
 _OPTIONS = {"presolve": "off"}
 
@@ -30,7 +30,7 @@ class Chosen(NamedTuple):
 class _Group(NamedTuple):
     """Units of one type that pool their sorties and hours at a base. Unit 0 stands for all of the type."""
 
-    kind: int
+    aircraft_type: int
     unit: int
     size: int
 
@@ -76,14 +76,17 @@ def choose_most(graph: Graph, columns: Sequence[Column], budget: Budget) -> list
 def _groupings(graph: Graph, columns: Sequence[Column], budget: Budget) -> Iterable[list[_Group]]:
     """Pooled hours relax `max_hours`. If their sorties cannot be shared out, each unit gets its own rows."""
     pooled = [
-        _Group(kind, 0, int(min(count, len(graph.block_ids)))) for kind, count in enumerate(graph.fleet.units)
+        _Group(aircraft_type, 0, int(min(count, len(graph.block_ids))))
+        for aircraft_type, count in enumerate(graph.fleet.units)
     ]
     if budget.left_s:
         yield pooled
     apart = []
     for group in pooled:
-        limited = math.isfinite(graph.fleet.max_hours[group.kind])
-        apart += [_Group(group.kind, unit + 1, 1) for unit in range(group.size)] if limited else [group]
+        limited = math.isfinite(graph.fleet.max_hours[group.aircraft_type])
+        apart += (
+            [_Group(group.aircraft_type, unit + 1, 1) for unit in range(group.size)] if limited else [group]
+        )
     if budget.left_s and len(columns) * len(apart) / len(pooled) <= _MOST_VARIABLES:
         yield apart
 
@@ -100,7 +103,7 @@ class _Model:
             (column, group, problem.add_variable(f"flown_{index}_{group.unit}", cat=pulp.LpBinary))
             for index, column in enumerate(columns)
             for group in groups
-            if group.kind == column.kind
+            if group.aircraft_type == column.aircraft_type
         ]
         costs = [(opened, graph.activation_cost[airfield]) for airfield, opened in self._opened.items()]
         problem += pulp.LpAffineExpression(costs + [(flown, column.cost) for column, _, flown in self._flown])
@@ -118,32 +121,38 @@ class _Model:
         self._count_sorties()
 
     def _limit_units(self, group: _Group) -> None:
-        fleet, kind = self._graph.fleet, group.kind
+        fleet, aircraft_type = self._graph.fleet, group.aircraft_type
         at_base = defaultdict(list)
         for column, owner, flown in self._flown:
             if owner == group:
                 at_base[column.airfield].append((flown, column.hours))
         based = [
-            self.problem.add_variable(f"based_{kind}_{group.unit}_{airfield}", 0, group.size, pulp.LpInteger)
+            self.problem.add_variable(
+                f"based_{aircraft_type}_{group.unit}_{airfield}", 0, group.size, pulp.LpInteger
+            )
             for airfield in at_base
         ]
         self.problem += _total(based) <= group.size
-        most_sorties = float(min(fleet.max_sorties[kind], len(self._graph.block_ids)))
+        most_sorties = float(min(fleet.max_sorties[aircraft_type], len(self._graph.block_ids)))
         for units, sorties in zip(based, at_base.values(), strict=True):
             self.problem += _total(flown for flown, _ in sorties) <= most_sorties * units
-            if math.isfinite(fleet.max_hours[kind]):
+            if math.isfinite(fleet.max_hours[aircraft_type]):
                 self.problem += (
-                    pulp.LpAffineExpression(sorties) <= float(fleet.max_hours[kind] * ROUNDING) * units
+                    pulp.LpAffineExpression(sorties)
+                    <= float(fleet.max_hours[aircraft_type] * ROUNDING) * units
                 )
 
     def _count_sorties(self) -> None:
         """Counts restrict nothing, but branching on them closes the gap far sooner than on single sorties."""
-        of_kind = defaultdict(list)
+        of_type = defaultdict(list)
         for column, _, flown in self._flown:
-            of_kind[column.kind].append(flown)
+            of_type[column.aircraft_type].append(flown)
         most = len(self._graph.block_ids)
-        counts = [self.problem.add_variable(f"sorties_{kind}", 0, most, pulp.LpInteger) for kind in of_kind]
-        for count, sorties in zip(counts, of_kind.values(), strict=True):
+        counts = [
+            self.problem.add_variable(f"sorties_{aircraft_type}", 0, most, pulp.LpInteger)
+            for aircraft_type in of_type
+        ]
+        for count, sorties in zip(counts, of_type.values(), strict=True):
             self.problem += _total(sorties) == count
         self.problem += _total(counts) == self.problem.add_variable("sorties", 0, most, pulp.LpInteger)
 
@@ -171,7 +180,7 @@ class _Model:
                 sorties = (
                     x
                     for c, _, x in self._flown
-                    if c.airfield in airfields and quantity.kind in (None, c.kind)
+                    if c.airfield in airfields and quantity.aircraft_type in (None, c.aircraft_type)
                 )
                 self.problem += sign * _total(sorties) >= sign * value
 

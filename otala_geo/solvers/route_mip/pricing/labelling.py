@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from otala_geo.compiled import kernel
 from otala_geo.domain.arrays import Bools, Floats, Ints
-from otala_geo.solvers.route_mip.network import MEMORY, Tables
+from otala_geo.solvers.route_mip.pricing.subgraph import MEMORY, ArcTables
 
 # These kernels allocate nothing, and counting references to their arrays would take most of their time.
-step = kernel(inline="always", _nrt=False)
+inlined = kernel(inline="always", _nrt=False)
 
 
 class Prices(NamedTuple):
@@ -42,14 +42,14 @@ class Rules(NamedTuple):
 class Labels(NamedTuple):
     """The working space and the result. A cell holds the labels of one weight and last block."""
 
-    cost: Floats
-    way: Ints
-    memory: Ints
-    parent: Ints
-    cell_first: Ints  # (capacity + 1, B + 1)
+    cost: Floats  # by label: the reduced cost so far
+    way: Ints  # by label: its last way
+    memory: Ints  # by label: a bit for each near block that it may not return to
+    parent: Ints  # by label: the label that it extends, or -1
+    cell_first: Ints  # (capacity + 1, B + 1) the first label of each cell
     filled: Ints  # (capacity + 1, B) the blocks whose cells are not empty
-    filled_count: Ints  # (capacity + 1,)
-    cell_least: Floats  # (capacity + 1, B); starts infinite, as do the next two
+    filled_count: Ints  # (capacity + 1,) how many those are
+    cell_least: Floats  # (capacity + 1, B) the least cost in each cell; starts infinite, as do the next two
     least: Floats  # (compared + 1, W) among labels whose memory is a subset
     reach: Floats  # (capacity + 1, W) least cost up to a way, by the weight before it: a `finish` in reverse
     limit: Floats  # (W,) what a label of the current weight must cost less than, before the way's own price
@@ -68,7 +68,7 @@ def trace(ways: Ints, parents: Ints, label: int) -> tuple[int, ...]:
 
 
 @kernel(_nrt=False)
-def label_all(tables: Tables, prices: Prices, rules: Rules, labels: Labels, stop: Bools) -> bool:
+def label_all(tables: ArcTables, prices: Prices, rules: Rules, labels: Labels, stop: Bools) -> bool:
     """Returns false if it ran out of room, or was stopped."""
     count, blocks = 0, len(tables.weight)
     for weight in range(1, tables.capacity + 1):
@@ -83,8 +83,10 @@ def label_all(tables: Tables, prices: Prices, rules: Rules, labels: Labels, stop
     return True
 
 
-@step
-def _fill_cell(tables: Tables, prices: Prices, rules: Rules, labels: Labels, block: int, weight: int) -> int:
+@inlined
+def _fill_cell(
+    tables: ArcTables, prices: Prices, rules: Rules, labels: Labels, block: int, weight: int
+) -> int:
     """Make the labels of this weight that end at the block. Returns the new count of labels."""
     first, end = tables.first[block], tables.first[block + 1]
     before, count = weight - tables.weight[block], labels.cell_first[weight, block]
@@ -120,7 +122,7 @@ def _fill_cell(tables: Tables, prices: Prices, rules: Rules, labels: Labels, blo
     return count
 
 
-@step
+@inlined
 def _set_limits(prices: Prices, rules: Rules, labels: Labels, first: int, end: int, spare: int) -> float:
     """Set the limits of a block's ways, and return the loosest."""
     loosest, row = -math.inf, rules.finish_row[spare]
@@ -132,7 +134,7 @@ def _set_limits(prices: Prices, rules: Rules, labels: Labels, first: int, end: i
     return loosest
 
 
-@step
+@inlined
 def _least_at(labels: Labels, first: int, end: int) -> float:
     least = math.inf
     for way in range(first, end):
@@ -140,8 +142,8 @@ def _least_at(labels: Labels, first: int, end: int) -> float:
     return least
 
 
-@step
-def _recall(tables: Tables, source: int, memory: int, block: int) -> int:
+@inlined
+def _recall(tables: ArcTables, source: int, memory: int, block: int) -> int:
     """What is remembered at `block` after flying there from `source`."""
     recalled = tables.bit[block, source]
     for rank in range(min(MEMORY, tables.near.shape[1])):
@@ -163,9 +165,9 @@ def _offer(labels: Labels, rules: Rules, count: int, cost: float, way: int, memo
     return count + 1
 
 
-@step
+@inlined
 def _settle_cell(
-    tables: Tables, prices: Prices, rules: Rules, labels: Labels, block: int, weight: int, end: int
+    tables: ArcTables, prices: Prices, rules: Rules, labels: Labels, block: int, weight: int, end: int
 ) -> int:
     """Drop the cell's labels that later ones beat, and record the rest. Returns the new count."""
     count = labels.cell_first[weight, block]

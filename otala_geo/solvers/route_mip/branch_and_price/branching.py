@@ -8,12 +8,12 @@ import numpy as np
 from otala_geo.domain.arrays import Floats
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.budget import Budget
+from otala_geo.solvers.route_mip.branch_and_price.master import Master, Relaxation
 from otala_geo.solvers.route_mip.features import Decision, Features, Quantity
-from otala_geo.solvers.route_mip.master import Master, Relaxed
 
 Branch = tuple[Decision, Decision]  # every solution keeps one of the two
 
-_WHOLE = 0.01
+_WHOLE = 0.01  # an amount this near a whole number counts as whole
 _TRIED = 6  # of each sort of quantity that is about blocks
 
 
@@ -36,7 +36,7 @@ def branches(
 
 
 def strongest(
-    candidates: list[Branch], master: Master, relaxed: Relaxed, gap: float, budget: Budget
+    candidates: list[Branch], master: Master, relaxed: Relaxation, gap: float, budget: Budget
 ) -> Branch:
     """The branch that raises the cost most on both sides."""
 
@@ -54,15 +54,17 @@ def _split(graph: Graph, features: Features, amounts: Floats) -> Iterator[tuple[
     # Units cost nothing, so their fractions matter only where rounding up would take too many.
     based = amounts[features.based]
     short = np.ceil(based - _WHOLE).sum(axis=1) > graph.fleet.units
-    for (kind, airfield), amount in _most_split(based * short[:, None], 3):
-        yield Quantity("based", kind, (airfield,)), amount
+    for (aircraft_type, airfield), amount in _most_split(based * short[:, None], 3):
+        yield Quantity("based", aircraft_type, (airfield,)), amount
     yield Quantity("sorties"), float(sorties.sum())
-    for (kind,), amount in _most_split(sorties.sum(axis=1), 3):
-        yield Quantity("sorties", kind), amount
-    for (kind, airfield), amount in _most_split(sorties * ((sorties > _WHOLE).sum(axis=1) > 1)[:, None], 3):
-        yield Quantity("sorties", kind, (airfield,)), amount
-    for (kind, airfield, block), amount in _most_split(visits, _TRIED):
-        yield Quantity("visits", kind, (airfield,), (block,)), amount
+    for (aircraft_type,), amount in _most_split(sorties.sum(axis=1), 3):
+        yield Quantity("sorties", aircraft_type), amount
+    for (aircraft_type, airfield), amount in _most_split(
+        sorties * ((sorties > _WHOLE).sum(axis=1) > 1)[:, None], 3
+    ):
+        yield Quantity("sorties", aircraft_type, (airfield,)), amount
+    for (aircraft_type, airfield, block), amount in _most_split(visits, _TRIED):
+        yield Quantity("visits", aircraft_type, (airfield,), (block,)), amount
     for blocks, amount in _most_split(np.triu(amounts[features.pair]), _TRIED):
         yield Quantity("pair", blocks=blocks), amount
 

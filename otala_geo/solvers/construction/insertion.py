@@ -9,15 +9,16 @@ import numpy as np
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.draft import Draft
-from otala_geo.solvers.limits import ROUNDING, alone_km, cost_of_km, demand_l
+from otala_geo.performance.rates import leg_cost
+from otala_geo.solvers.construction.draft import Draft
+from otala_geo.solvers.limits import ROUNDING, alone_km, demand_l, sortie_costs
 
 _NEAR_BLOCKS = 24  # their sorties are tried first, and the others only if none of those has room
 
 
-class _Move(NamedTuple):
-    cost: float
-    make: Callable[[], None]
+class _Insertion(NamedTuple):
+    cost: float  # what it adds
+    make: Callable[[], None]  # changes the draft
 
 
 def complete(draft: Draft) -> Draft:
@@ -28,10 +29,10 @@ def complete(draft: Draft) -> Draft:
     for block in _hardest_first(graph, single_km, np.flatnonzero(draft.sortie_of < 0)):
         roomy = _sorties_with_room(draft, block)
         near = _nearest_sorties(draft, centres, block, roomy)
-        moves = [*_insertions(draft, block, near), *_new_sorties(draft, block, single_km)]
-        moves = moves or list(_insertions(draft, block, np.setdiff1d(roomy, near)))
-        if moves:
-            min(moves, key=lambda move: move.cost).make()
+        options = [*_insertions(draft, block, near), *_new_sorties(draft, block, single_km)]
+        options = options or list(_insertions(draft, block, np.setdiff1d(roomy, near)))
+        if options:
+            min(options, key=lambda option: option.cost).make()
     return draft
 
 
@@ -56,9 +57,14 @@ def _sorties_with_room(draft: Draft, block: int) -> Ints:
     graph = draft.graph
     sorties = np.unique(draft.sortie_of[(graph.arcs.product == graph.arcs.product[block])])
     sorties = sorties[sorties >= 0]
-    kinds = draft.unit_kind[draft.sortie_unit[sorties]]
-    fits = draft.sortie_load_l[sorties] + graph.load_l[kinds, block] <= graph.fleet.hopper_l[kinds] * ROUNDING
-    return sorties[fits & (graph.ways.first[kinds, block + 1] > graph.ways.first[kinds, block])]
+    aircraft_types = draft.unit_type[draft.sortie_unit[sorties]]
+    fits = (
+        draft.sortie_load_l[sorties] + graph.load_l[aircraft_types, block]
+        <= graph.fleet.hopper_l[aircraft_types] * ROUNDING
+    )
+    return sorties[
+        fits & (graph.ways.first[aircraft_types, block + 1] > graph.ways.first[aircraft_types, block])
+    ]
 
 
 def _nearest_sorties(draft: Draft, centres: Floats, block: int, sorties: Ints) -> Ints:
@@ -67,7 +73,7 @@ def _nearest_sorties(draft: Draft, centres: Floats, block: int, sorties: Ints) -
     return np.unique(draft.sortie_of[members[np.argsort(apart_km, kind="stable")[:_NEAR_BLOCKS]]])
 
 
-def _insertions(draft: Draft, block: int, sorties: Ints) -> Iterable[_Move]:
+def _insertions(draft: Draft, block: int, sorties: Ints) -> Iterable[_Insertion]:
     """The best place and way in each of the sorties that can take the block."""
     graph, spare_km = draft.graph, draft.spare_km()
     for index in sorties.tolist():
@@ -85,27 +91,23 @@ def _insertions(draft: Draft, block: int, sorties: Ints) -> Iterable[_Move]:
         km = added_km[place, way]
         if np.isfinite(km) and km <= spare_km[index]:
             longer = (*sortie.ways[:place], int(ways[way]), *sortie.ways[place:])
-            yield _Move(
-                km * graph.fleet.rates["cost_per_km"][sortie.aircraft_type],
+            yield _Insertion(
+                leg_cost(graph.fleet.rates[sortie.aircraft_type], km),
                 partial(draft.reroute, index, longer),
             )
 
 
-def _new_sorties(draft: Draft, block: int, single_km: Floats) -> Iterable[_Move]:
+def _new_sorties(draft: Draft, block: int, single_km: Floats) -> Iterable[_Insertion]:
     """For each type, the cheapest sortie that flies the block alone."""
     graph, longest_km = draft.graph, draft.next_sortie_km()
     airfields = np.arange(len(graph.airfield_ids))
     opening = np.where(np.isin(airfields, draft.unit_base), 0.0, graph.activation_cost)
-    for kind, (first, end) in enumerate(graph.ways.first[:, block : block + 2]):
-        units = np.flatnonzero(draft.unit_kind == kind)
+    for aircraft_type, (first, end) in enumerate(graph.ways.first[:, block : block + 2]):
+        units = np.flatnonzero(draft.unit_type == aircraft_type)
         if first == end or not len(units):
             continue
         km = single_km[:, first:end].min(axis=1)
-        cost = (
-            cost_of_km(km, graph.fleet.rates["cost_per_km"][kind])
-            + graph.fleet.rates["cost_per_sortie"][kind]
-            + opening
-        )
+        cost = sortie_costs(graph.fleet.rates[aircraft_type], km) + opening
         # A unit with no base is the last choice: it may be needed elsewhere.
         units = units[np.argsort(draft.unit_base[units] < 0, kind="stable")]
         bases = draft.unit_base[units, None]
@@ -114,4 +116,6 @@ def _new_sorties(draft: Draft, block: int, single_km: Floats) -> Iterable[_Move]
         airfield = int(cost.argmin())
         if np.isfinite(cost[airfield]):
             way = int(first + single_km[airfield, first:end].argmin())
-            yield _Move(cost[airfield], partial(draft.add, units[able[:, airfield]][0], airfield, (way,)))
+            yield _Insertion(
+                cost[airfield], partial(draft.add, units[able[:, airfield]][0], airfield, (way,))
+            )
