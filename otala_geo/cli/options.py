@@ -12,24 +12,13 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from rich.markup import escape
 
-from otala_geo.settings import SolverSettings, flag, parse_settings
+from otala_geo.settings import Settings, flag, parse_settings
 
 Command = Callable[..., None]
 
 # Headings of the help, in order. A field that is under none is listed first, with the command's own options.
 PANELS = {
-    "Reading the inputs": (
-        *("id_field", "rate_field", "product_field", "heading_field", "aircraft_field"),
-        *("layer", "where", "airfields_layer", "parcels_crs", "airfields_crs", "crs", "encoding"),
-    ),
-    "Flying": ("pattern", "edge", "join_gap", "wind_from", "impossible_flights"),
-    "Zones": (
-        *("no_spray", "no_spray_layer", "no_spray_where", "no_spray_buffer"),
-        *("no_fly", "no_fly_layer", "no_fly_where", "no_fly_buffer", "osm"),
-        *("water_buffer", "settlement_buffer", "sensitive_buffer", "settlements_no_fly", "hazard_buffer"),
-    ),
-    "Schedule": ("start", "time_zone", "daily_hours"),
-    "Solver": tuple(SolverSettings.model_fields),
+    **{group.heading: tuple(group.model_fields) for group in Settings.groups()},
     "Missions (qgc and wpl)": (
         *("height", "height_reference", "ferry_height"),
         *("sprayer", "sprayer_channel", "servo_on", "servo_off", "max_items"),

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 KINDS = ("aeroplane", "helicopter", "drone")
+MOVE_MODES = ("air",)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Aircraft:
     ferry_speed_kmh: float = 0.0  # where it is not given, speed_kmh
     takeoff_min: float = 0.0
     runway_m: float = 0.0  # the run that it needs
+    moves_by: str = ""  # one of MOVE_MODES; "" where a unit keeps one base
+    move_min: float = 0.0  # packing up and setting up, for each move
+    move_cost: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", self.kind or ("aeroplane" if self.turn_radius_m else "drone"))

@@ -15,13 +15,18 @@ def _no_rows(*columns: str) -> Callable[[], pd.DataFrame]:
     return lambda: pd.DataFrame({name: [] for name in columns})
 
 
+def _no_moves() -> gpd.GeoDataFrame:
+    names = ("aircraft_id", "unit", "before_sortie", "from_id", "to_id", "mode")
+    return gpd.GeoDataFrame(_no_rows(*names, "length_km", "minutes", "fuel_l", "cost")(), geometry=[])
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """All layers share one projected CRS in metres. A layer with no rows still has its columns.
 
     parcels: parcel_id, status, reason, area_ha, rate_l_ha, demand_l, coverage, product, then the
         user's attributes.
-    airfields: airfield_id, name, active, activation_cost.
+    airfields: airfield_id, name, active, activation_cost, reason, runway_m and bays (null where not given).
     routes: one line per sortie. route_id (from 1), aircraft_id, unit, sortie (from 1 for each unit),
         airfield_id, length_km, minutes, fuel_l, load_l, cost, product, spray_km, turn_km, ferry_km;
         and takeoff and landing where the job has a start time.
@@ -29,19 +34,29 @@ class Plan:
         1 in each route), parcel_id, swath_m, block_id.
     blocks: the ground flown together. block_id, route_id, seq (from 1 in each route), parcel_ids
         (separated by ", "), pattern, heading_deg (of the first pass, from true north), entry_corner
-        (such as "NW"), passes, area_ha, load_l, length_km, hazards (text; "" where none is near).
+        (such as "NW"), passes, area_ha, load_l, length_km, hazards (text; "" where none is near);
+        and, where the job has a start time, start and end (UTC): its first and last spray.
     ferries: the parts of each route outside its blocks. route_id, seq, aircraft_id, unit, length_km.
+    moves: one line per change of a unit's base. aircraft_id, unit, before_sortie (the `sortie` of the unit
+        that follows it), from_id, to_id, mode, length_km, minutes, fuel_l, cost; and start and end where the
+        job has a start time. It starts after the turnaround; by air, with its take-off.
     zones: kind, source, buffer_m.
     hazards: kind, name.
     fleet: the fleet as read, in metric columns. A limit that is not set is null; airfields is text.
     parcel_rules: a row for each parcel whose attributes bind the planner. parcel_id, heading_deg (null
-        where free), aircraft (a JSON list of the type ids allowed; null where all are).
+        where free), aircraft (a JSON list of the type ids allowed; null where all are), units (a JSON list
+        of labels such as "light #2": of a type named there, only these units are allowed; or null),
+        earliest and latest (ISO 8601 with an offset: its spraying lies between them; null where free).
     impossible_flights: from_id, to_id: parcels between which no sortie may fly directly.
     summary: format_version, version, status, solver, seed, cost, lower_bound, gap, fuel_price,
         activation_cost, fuel_cost, sortie_cost, hourly_cost, airfields (list of the ids used), sorties,
         parcels, treated, partial, untreated, skipped, treated_ha, load_l, fuel_l, flight_hours,
         flown_km, spray_km, turn_km, ferry_km, products (name to sorties, treated_ha and load_l),
+        moves, move_cost (all that the moves cost; the other costs, fuel and hours are the routes'),
         notes (list), units, settings (the options used), and the site's provenance. Values are JSON's.
+        Where the job has a start time, also: finish and finish_bound (ISO 8601; null with no routes), days
+        (from the start's to the last take-off's), working_hours (the flying hours until the finish),
+        and overnight (the id of each parcel that is sprayed on several days, to the cause).
     """
 
     parcels: gpd.GeoDataFrame
@@ -55,6 +70,7 @@ class Plan:
     fleet: pd.DataFrame
     summary: dict[str, Any]
     parcel_rules: pd.DataFrame = field(default_factory=_no_rows("parcel_id", "heading_deg", "aircraft"))
+    moves: gpd.GeoDataFrame = field(default_factory=_no_moves)
     impossible_flights: pd.DataFrame = field(default_factory=_no_rows("from_id", "to_id"))
 
     @property

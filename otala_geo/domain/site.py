@@ -22,11 +22,14 @@ class Site:
         product      text; "" where there is none
         heading_deg  clockwise from true north; NaN where free
         aircraft     tuple of the type ids allowed; empty where all are
+        units        tuple of (type id, unit number): of a type named here, only these units are allowed
+        earliest, latest  when its spraying may begin, and must have ended, in UTC; NaT where free
         skip_reason  why there is nothing to spray (no geometry, a duplicate, a rate of 0); else ""
     ground: each parcel's geometry less what another parcel answers for where two overlap. Zones are
         not cut out. None where skipped.
     attributes: the user's own columns, row for row, under names that can be stored beside ours.
-    airfields: airfield_id, name, activation_cost, runway_m (NaN where it is not known), and a point.
+    airfields: airfield_id, name, activation_cost, runway_m (NaN where it is not known), bays (how many
+        can be turned round at once; NaN where any number can), and a point.
     zones: kind ("no_spray" or "no_fly"), source, buffer_m, and a valid polygon with the buffer in it.
     hazards: kind, name, and a point or line.
     impossible_flights: directed pairs of parcel ids.

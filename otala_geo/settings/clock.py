@@ -1,0 +1,104 @@
+"""The options of a plan that is made on the clock."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from typing import Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator
+
+from otala_geo.settings.groups import MAX_BUFFER_M, OptionGroup
+from otala_geo.settings.parsing import did_you_mean
+
+DEFAULT_DAILY_HOURS = 8.0
+MOST_DAYS = 3660  # from the start to the last landing
+_YEARS = range(1900, 2200)
+
+
+class ClockOptions(OptionGroup):
+    """When the work is flown. All but `start` need a start."""
+
+    heading = "The clock"
+
+    start: datetime | None = Field(None, description="First take-off. The plan is then made on the clock.")
+    time_zone: str | None = Field(None, description="Zone of times with no offset, as Europe/Belgrade.")
+    daily_hours: float | None = Field(
+        None, gt=0, le=24, description="Hours flown each day, from the start's time of day. Default: 8."
+    )
+    daylight: bool = Field(False, description="Fly only between sunrise and sunset.")
+    deadline: datetime | None = Field(None, description="The last landing. A date means the end of that day.")
+    objective: Literal["cost", "time"] = Field(
+        "cost", description="The least cost, or the earliest finish and then the least cost."
+    )
+    earliest_field: str | None = Field(
+        None, description="Parcel attribute: the date, or date and time, from which it may be sprayed."
+    )
+    latest_field: str | None = Field(
+        None, description="Parcel attribute: the date, or date and time, by which it must be sprayed."
+    )
+    finish_parcels: Literal["same-day", "any"] = Field(
+        "same-day", description="Whether a parcel is finished on the day it is begun."
+    )
+    separation: float | None = Field(
+        None,
+        ge=0,
+        le=MAX_BUFFER_M,
+        description="Metres between two aircraft's passes and turns; 0 turns it off. "
+        "Default: twice the larger turn radius, at least 30.",
+    )
+
+    @property
+    def hours_a_day(self) -> float:
+        return self.daily_hours or DEFAULT_DAILY_HOURS
+
+    @property
+    def local_start(self) -> datetime:
+        """The start, in the job's time zone: the one named, or else the start's own offset."""
+        assert self.start is not None
+        if self.time_zone is None:
+            return datetime.fromisoformat(self.start.isoformat())  # with the standard library's tzinfo
+        zone = ZoneInfo(self.time_zone)
+        return self.start.astimezone(zone) if self.start.tzinfo else self.start.replace(tzinfo=zone)
+
+    def local(self, moment: datetime) -> datetime:
+        """A time in the job's zone. One with no offset is taken to be in it."""
+        zone = self.local_start.tzinfo
+        return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+
+    @field_validator("deadline", mode="before")
+    @classmethod
+    def _date_as_its_end(cls, value: Any) -> Any:
+        if isinstance(value, str) and re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", value):
+            value = date.fromisoformat(value.strip())
+        if type(value) is date and value.year in _YEARS:
+            return datetime.combine(value + timedelta(days=1), time.min)
+        return value
+
+    @field_validator("start", "deadline")
+    @classmethod
+    def _in_our_time(cls, moment: datetime | None) -> datetime | None:
+        if moment is not None and moment.year not in _YEARS:
+            raise ValueError(f"the year should be from {_YEARS[0]} to {_YEARS[-1]}")
+        return moment
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_time_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in (zones := available_timezones()):
+            raise ValueError(f"no such time zone is known.{did_you_mean(name, zones)}")
+        return name
+
+    def _clock_faults(self) -> list[str]:
+        if self.start is None:
+            return []
+        if self.start.tzinfo is None and self.time_zone is None:
+            return ["--start has no offset. Add one, as in 2027-04-20T06:00+02:00, or give --time-zone."]
+        if (
+            self.deadline is not None
+            and self.local(self.deadline).timestamp() <= self.local_start.timestamp()
+        ):
+            deadline, start = (
+                t.isoformat(timespec="minutes") for t in (self.local(self.deadline), self.local_start)
+            )
+            return [f"--deadline is {deadline}, which is not after --start, {start}. Give a later one."]
+        return []
