@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.buffers import covering_buffer
+from otala_geo.ingest.crs.datum import note_datum_shift
 from otala_geo.ingest.crs.positions import POSITION_COLUMNS, read_positions
 from otala_geo.ingest.crs.surroundings import Surroundings
-from otala_geo.ingest.crs.transform import WGS84, move_shapes, note_unknown_datum, place_text, resolve_crs
+from otala_geo.ingest.crs.transform import WGS84, move_shapes, place_text, resolve_crs
 from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.headings import key
@@ -100,7 +101,7 @@ def _from_layer(features: Features, kind: _Kind, settings: Settings, findings: F
     origin, shapes = features.origin, features.shapes
     points = shapely.get_coordinates(shapes)
     crs = resolve_crs(points, features.crs, settings.parcels_crs, "parcels_crs", origin, findings)
-    note_unknown_datum(crs, origin, findings)
+    note_datum_shift(crs, points, origin, findings)
     if features.crs is None and len(points):
         findings.note(f"{origin} states no CRS, and was read in that of --parcels-crs.")
     off_map = shapely.is_missing(move_shapes(shapes, crs, WGS84)) & ~shapely.is_missing(shapes)

@@ -5,8 +5,10 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -17,6 +19,7 @@ from otala_geo.export.geopackage.attributes import read_attributes
 from otala_geo.export.geopackage.database import column_types, damaged, gdal_misreads, opened_plan, tables
 from otala_geo.export.geopackage.derived import without_derived
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS, SUMMARY_KEYS
+from otala_geo.export.geopackage.positions import crs_mistaken_for
 from otala_geo.export.geopackage.summary import summary_from
 
 
@@ -26,7 +29,7 @@ def read_plan(path: str | Path) -> Plan:
     with opened_plan(path) as db, _for_gdal(path) as source:
         _check_layers(db, path)
         try:
-            return _read(db, source)
+            return _with_true_crs(_read(db, source))
         except (DataSourceError, DataLayerError, ShapelyError, KeyError, ValueError) as error:
             raise damaged(path, str(error)) from error
 
@@ -79,6 +82,23 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
         impossible_flights=layer("impossible_flights"),
         summary=summary_from(db.execute("SELECT key, value FROM summary ORDER BY _rowid_")),
     )
+
+
+def _with_true_crs(plan: Plan) -> Plan:
+    stored = plan.parcels.crs
+    true = stored and crs_mistaken_for(stored, (plan.summary.get("settings") or {}).get("crs"))
+    if not true:
+        return plan
+    note = (
+        f"The file names its CRS as {stored.srs}, which only resembles the --crs that it was planned in. "
+        "otala's exports use the true one, but a GIS may show the file in the wrong place. Plan again."
+    )
+    layers = {
+        name: frame.set_crs(true, allow_override=True)
+        for name, frame in vars(plan).items()
+        if isinstance(frame, gpd.GeoDataFrame)
+    }
+    return replace(plan, **layers, summary=plan.summary | {"notes": [*plan.summary.get("notes", []), note]})
 
 
 def _read_parcels(db: sqlite3.Connection, source: Path) -> pd.DataFrame:

@@ -5,12 +5,10 @@ import sqlite3
 import tempfile
 from collections.abc import Iterable
 from contextlib import closing
-from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 import pyogrio
-import pyproj
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -20,6 +18,7 @@ from otala_geo.export.geopackage.database import gdal_misreads, tables
 from otala_geo.export.geopackage.derived import with_derived
 from otala_geo.export.geopackage.destination import check_destination, free_name
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
+from otala_geo.export.geopackage.positions import ExactCRS, verify_positions
 from otala_geo.export.geopackage.qgis_tables import add_qgis_tables
 from otala_geo.export.geopackage.summary import summary_table
 from otala_geo.export.safe_write import cannot_write, followed, put_in_place, staging
@@ -67,7 +66,7 @@ def _write_layers(plan: Plan, path: Path) -> None:
         options = {"FID": _unused("fid", taken), "DESCRIPTION": layer.description}
         declared = None
         if layer.geometry:
-            frame = frame.set_crs(_LookedUpOnce(frame.crs), allow_override=True)
+            frame = frame.set_crs(ExactCRS(frame.crs), allow_override=True)
             options["GEOMETRY_NAME"] = _unused("geom", taken)
             declared = layer.geometry if frame.geometry.isna().all() else None
         pyogrio.write_dataframe(
@@ -81,18 +80,8 @@ def _write_layers(plan: Plan, path: Path) -> None:
             layer_options=options,
             use_arrow=False,
         )
-
-
-class _LookedUpOnce(pyproj.CRS):
-    """pyogrio asks each layer's CRS for its EPSG code, and the search takes 0.2 s where there is none."""
-
-    def to_epsg(self, min_confidence: int = 70) -> int | None:
-        return _epsg_code(self.to_wkt(), min_confidence)
-
-
-@lru_cache(maxsize=8)
-def _epsg_code(wkt: str, min_confidence: int) -> int | None:
-    return pyproj.CRS(wkt).to_epsg(min_confidence)
+        if layer.geometry:
+            verify_positions(frame, path, name)
 
 
 def _check_indexed(db: sqlite3.Connection, path: Path) -> None:

@@ -11,6 +11,7 @@ from otala_geo.domain.plan import Plan
 from otala_geo.export.maps.framing import map_bounds
 from otala_geo.export.qgis.styles import Style, project_layers
 from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
+from otala_geo.ingest.crs.stored import as_stored
 
 _SHOWN_IN_FLIGHT = ("routes", "ferries")
 _SHOWN_FROM_TAKEOFF = ("passes", "blocks")
@@ -24,7 +25,7 @@ def project_xml(
     plan: Plan, file_name: str, styles: Mapping[str, Style], columns: Mapping[str, list[str]]
 ) -> str:
     """The project of a plan stored as `file_name`. QGIS has no way for a project to say "this file"."""
-    crs = plan.parcels.crs
+    crs = as_stored(plan.parcels.crs)
     layers = []
     for name, (table, style) in project_layers(plan, styles).items():
         layer = _layer(name, f"./{file_name}|layername={table}", style, crs)

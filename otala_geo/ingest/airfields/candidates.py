@@ -9,8 +9,9 @@ import shapely
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.attributes import distinct
+from otala_geo.ingest.crs.datum import note_datum_shift
 from otala_geo.ingest.crs.positions import POSITION_COLUMNS, read_positions
-from otala_geo.ingest.crs.transform import WGS84, Points, move_points, note_unknown_datum, resolve_crs
+from otala_geo.ingest.crs.transform import WGS84, Points, move_points, resolve_crs
 from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.sheets import Row
@@ -133,7 +134,7 @@ def _listed(table: Table, points: Points, crs: pyproj.CRS) -> AirfieldList:
         }
     )
     refuse_rows(table.faults)
-    note_unknown_datum(crs, table.name, table.findings)
+    note_datum_shift(crs, points, table.name, table.findings)
     if table.delimiter and not _is_published(table) and (unused := table.unused_headings()):
         table.findings.note(f"{table.name}: these columns were not used: {listed(unused, 20)}.")
     return AirfieldList(table.name, rows, places, crs, _is_published(table))

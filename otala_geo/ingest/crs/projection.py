@@ -10,6 +10,8 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
 from otala_geo.errors import InputError
+from otala_geo.ingest.crs.datum import shift_error_m, with_one_shift
+from otala_geo.ingest.crs.stored import as_stored
 from otala_geo.ingest.crs.transform import (
     GEOD,
     WGS84,
@@ -20,7 +22,7 @@ from otala_geo.ingest.crs.transform import (
     parse_crs,
     wrap_longitudes,
 )
-from otala_geo.ingest.findings import listed
+from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.shapes import Shapes
 
 # A plan promises lengths within 0.3% of the ground's. The rest is room for turns and detours.
@@ -28,6 +30,8 @@ MAX_DISTORTION = 0.0025
 MAX_WIDTH_KM = 900  # the width of the band in which a transverse Mercator keeps to that
 FALSE_ORIGIN_M = 1_000_000
 STEP_M = 100.0
+MAX_SHIFT_ERROR_M = 0.5  # between a place in the input and the same place read from the plan
+_AROUND_DEG = 0.2  # about 20 km round the parcels, where their zones and airfields are
 REMEDY = "Leave --crs out to use a local one."
 
 
@@ -50,20 +54,23 @@ def local_crs(longitude: float, latitude: float) -> pyproj.CRS:
     return pyproj.CRS(ProjectedCRS(conversion, name, geodetic_crs=WGS84).to_wkt("WKT1_GDAL"))
 
 
-def working_crs(places: Points, ids: Sequence[str], given: str | None) -> pyproj.CRS:
+def working_crs(places: Points, ids: Sequence[str], given: str | None, findings: Findings) -> pyproj.CRS:
     """The CRS for parcels at these longitudes and latitudes: the user's if it is fit, else a local one."""
-    crs = parse_crs(given, "crs") if given else local_crs(*middle(places))
     if given:
+        crs = parse_crs(given, "crs")
         _check_axes(crs)
-    worst = distortion(places, crs).max()
-    if worst > MAX_DISTORTION and given:
-        amount = f"by {worst:.2%}" if worst < 1 else "beyond measure"
-        raise InputError(
-            f"--crs {crs_name(crs)} distorts lengths at the parcels {amount}; the limit is "
-            f"{MAX_DISTORTION:.2%}. {REMEDY}"
-        )
-    if not given:
-        _check_width(places, ids, worst)
+        crs = as_stored(crs)
+        _check_distortion(places, crs)
+        error_m = shift_error_m(np.vstack([places, _around(places)]), crs)
+        if error_m <= MAX_SHIFT_ERROR_M:
+            return crs
+        uneven = f"--crs {crs_name(crs)} changes its shift to WGS 84 near the parcels, by {error_m:,.1f} m."
+        if tied := with_one_shift(crs, places[0]):
+            findings.note(f"{uneven} The plan uses one shift throughout, so its CRS has no EPSG code.")
+            return as_stored(tied)
+        findings.note(f"{uneven} It was not used: the plan is in a local CRS on WGS 84.")
+    crs = local_crs(*middle(places))
+    _check_width(places, ids, distortion(places, crs).max())
     return crs
 
 
@@ -95,6 +102,23 @@ def project(shapes: Shapes, crs: pyproj.CRS, centre_longitude: float) -> Shapes:
 
     west, _, east, _ = shapely.total_bounds(shapes)
     return move_shapes(shapely.transform(shapes, wrapped) if east - west > 180 else shapes, WGS84, crs)
+
+
+def _around(places: Points) -> Points:
+    """The eight neighbours of each cell of a grid that holds a place."""
+    steps = np.array([(east, north) for east in (-1, 0, 1) for north in (-1, 0, 1)])
+    cells = np.unique(np.round(places / _AROUND_DEG), axis=0)
+    return (cells[:, None] + steps).reshape(-1, 2) * _AROUND_DEG
+
+
+def _check_distortion(places: Points, crs: pyproj.CRS) -> None:
+    worst = distortion(places, crs).max()
+    if worst > MAX_DISTORTION:
+        amount = f"by {worst:.2%}" if worst < 1 else "beyond measure"
+        raise InputError(
+            f"--crs {crs_name(crs)} distorts lengths at the parcels {amount}; the limit is "
+            f"{MAX_DISTORTION:.2%}. {REMEDY}"
+        )
 
 
 def _check_axes(crs: pyproj.CRS) -> None:

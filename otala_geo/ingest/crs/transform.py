@@ -88,14 +88,9 @@ def move_shapes(shapes: Shapes, source: pyproj.CRS, target: pyproj.CRS) -> Shape
     return np.asarray(shapely.set_coordinates(only(shapes, kept), moved[kept[owners]]))
 
 
-def note_unknown_datum(crs: pyproj.CRS, origin: str, findings: Findings) -> None:
-    """PROJ takes a datum that it cannot shift for WGS 84, which is near enough only for modern ones."""
-    modern = crs.ellipsoid is None or math.isclose(crs.ellipsoid.semi_major_metre, GEOD.a, abs_tol=0.5)
-    if not modern and "Ballpark" in transformer(crs, WGS84).description:
-        findings.note(
-            f"{origin}: no shift to WGS 84 is known for its datum, so positions may be off by "
-            "some hundred metres. Check them against imagery before flying."
-        )
+def apart_m(places: Points, others: Points) -> NDArray[np.float64]:
+    """The distance on the ground between two lists of longitudes and latitudes, row by row."""
+    return np.array(GEOD.inv(*places.T.tolist(), *others.T.tolist())[2])
 
 
 def wrap_longitudes(longitudes: NDArray[np.float64], centre: float) -> NDArray[np.float64]:

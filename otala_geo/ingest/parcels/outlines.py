@@ -40,7 +40,7 @@ def prepare_outlines(records: ParcelRecords, given_crs: str | None, findings: Fi
         raise InputError("No parcel has a polygon that lies on the map. Is --parcels-crs needed, or wrong?")
     corners = first_corners(polygons)
     _check_spans(polygons[drawn], corners, ids[drawn])
-    crs = working_crs(corners, ids[drawn].tolist(), given_crs)
+    crs = working_crs(corners, ids[drawn].tolist(), given_crs, findings)
     projected = project(polygons, crs, middle(corners)[0])
     shapes = repaired(projected)
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.attributes import distinct, find_attribute, require_attribute, stack
-from otala_geo.ingest.crs.transform import WGS84, move_shapes, note_unknown_datum, resolve_crs
+from otala_geo.ingest.crs.datum import note_datum_shift
+from otala_geo.ingest.crs.transform import WGS84, move_shapes, resolve_crs
 from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.files.tables.table import as_text, cells_of
 from otala_geo.ingest.files.vector.choice import choose_layers, wrong_kind
@@ -113,7 +114,7 @@ def _read_source(source: Any, settings: Settings, findings: Findings) -> list[Fe
 def _crs_of(part: Features, settings: Settings, findings: Findings) -> pyproj.CRS:
     corners = shapely.get_coordinates(part.shapes)
     crs = resolve_crs(corners, part.crs, settings.parcels_crs, "parcels_crs", part.origin, findings)
-    note_unknown_datum(crs, part.origin, findings)
+    note_datum_shift(crs, corners, part.origin, findings)
     return crs
 
 

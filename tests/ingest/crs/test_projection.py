@@ -133,9 +133,3 @@ def test_a_site_grid_may_have_an_airfield_at_its_origin():
 def test_swapped_parcels_are_named():
     assert "northings seem to come first" in refusal(parcels=swapped(fields()))
     assert "latitude and longitude are swapped" in refusal(parcels=swapped(fields().to_crs(4326)))
-
-
-def test_a_datum_with_no_known_shift_is_noted():
-    old = "+proj=utm +zone=34 +ellps=bessel"
-    assert "no shift to WGS 84" in notes(read(parcels=fields().set_crs(old, allow_override=True)))
-    assert read(parcels=fields().to_crs(23034)).notes == ()
