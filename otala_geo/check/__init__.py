@@ -1,18 +1,35 @@
-"""Verifies a plan from its geometry and its own fleet table.
+"""Verifies a plan from its geometry and its own tables.
 
 Nothing here calls the code that made the plan, so that a mistake there is not repeated here.
+To add a subject, declare the columns that it reads in `form/columns.py`, write a file in `rules/`, and list
+its rules in `_RULES`.
 """
 
-from otala_geo.check.coverage import check_coverage
-from otala_geo.check.curves import check_curves
-from otala_geo.check.layers import check_layers, typed_layers, with_aircraft
-from otala_geo.check.limits import check_sorties, check_times, check_units
-from otala_geo.check.passes import check_loads, check_passes
-from otala_geo.check.references import check_references
-from otala_geo.check.totals import check_costs, check_totals
+from otala_geo.check.form.layers import check_layers
+from otala_geo.check.form.references import check_references
+from otala_geo.check.form.typed import typed_layers
+from otala_geo.check.measures.engine import with_aircraft
+from otala_geo.check.rules import clock, coverage, curves, loads, parcel_rules, passes, sorties, totals, units
 from otala_geo.domain.plan import Plan
 
 __all__ = ["check_plan"]
+
+_RULES = (
+    curves.check_curves,
+    curves.check_ferries,
+    sorties.check_sorties,
+    sorties.check_airfields,
+    units.check_units,
+    clock.check_times,
+    passes.check_passes,
+    loads.check_loads,
+    parcel_rules.check_aircraft_types,
+    parcel_rules.check_headings,
+    parcel_rules.check_impossible_flights,
+    coverage.check_coverage,
+    totals.check_costs,
+    totals.check_totals,
+)
 
 
 def check_plan(plan: Plan) -> list[str]:
@@ -26,14 +43,4 @@ def check_plan(plan: Plan) -> list[str]:
     if faults := list(check_references(plan)):
         return faults
     plan = with_aircraft(plan)
-    return [
-        *check_curves(plan),
-        *check_sorties(plan),
-        *check_units(plan),
-        *check_times(plan),
-        *check_passes(plan),
-        *check_loads(plan),
-        *check_coverage(plan),
-        *check_costs(plan),
-        *check_totals(plan),
-    ]
+    return [fault for rule in _RULES for fault in rule(plan)]

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import affinity
 
+from otala_geo.assembly import wet
 from otala_geo.assembly.wet import wet_share
-from otala_geo.check import wet
 
 FIELD = shapely.box(0, 0, 100, 40)
 

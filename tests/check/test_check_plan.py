@@ -10,18 +10,15 @@ from hypothesis import strategies as st
 from shapely import affinity
 
 from otala_geo.check import check_plan
-from tests.support.plans import plan_without_routes, small_plan
+from tests.support.plans import edited, plan_without_routes, small_plan
 
-PLAN = small_plan()
-LAYERS = ("parcels", "airfields", "routes", "passes", "blocks", "ferries", "zones", "fleet")
-
-
-def edited(layer, row, column, value, plan=PLAN):
-    frame = getattr(plan, layer).copy()
-    if column != "geometry":
-        frame[column] = frame[column].astype(object)
-    frame.loc[row, column] = value
-    return replace(plan, **{layer: frame})
+PLAN = replace(
+    small_plan(),
+    parcel_rules=pd.DataFrame({"parcel_id": ["001"], "heading_deg": [90.0], "aircraft": ['["plane"]']}),
+    impossible_flights=pd.DataFrame({"from_id": ["003"], "to_id": ["002"]}),
+)
+LAYERS = ("parcels", "airfields", "routes", "passes", "blocks", "ferries", "zones")
+TABLES = ("fleet", "parcel_rules", "impossible_flights")
 
 
 def with_zone(kind, *shapes):
@@ -41,7 +38,7 @@ def test_sound_plans_have_no_fault():
 def test_the_plan_is_left_as_it_was():
     plan = small_plan()
     check_plan(plan)
-    for layer in LAYERS:
+    for layer in (*LAYERS, "fleet"):
         pd.testing.assert_frame_equal(getattr(plan, layer), getattr(PLAN, layer))
 
 
@@ -105,10 +102,14 @@ def test_the_plan_is_left_as_it_was():
         ("airfields", 1, "active", True, "Airfield far is marked as active, but not used"),
         ("airfields", 0, "activation_cost", 90, "gives 100 as activation_cost, but the layers give 90"),
         ("ferries", 0, "length_km", 9, "its ferries add up to"),
+        ("ferries", 0, "length_km", 9, "A ferry of route 1 is said to be 9.000 km long, but its line is 1.0"),
+        ("fleet", 0, "ferry_speed_kmh", 0, "has 0 as its ferry_speed_kmh, which must be a number above 0"),
+        ("parcel_rules", 0, "parcel_id", "999", "parcel_rules layer names the parcel_id '999'"),
+        ("impossible_flights", 0, "to_id", "999", "impossible_flights layer names the to_id '999'"),
     ],
 )
 def test_an_edit_is_named(layer, row, column, value, fault):
-    assert fault in faults(edited(layer, row, column, value))
+    assert fault in faults(edited(PLAN, layer, row, column, value))
 
 
 @pytest.mark.parametrize("key", [key for key, v in PLAN.summary.items() if isinstance(v, int | float)][2:])
@@ -142,7 +143,7 @@ def test_a_missing_pass_is_found_even_if_the_rest_are_renumbered():
 def test_times_follow_from_the_flights():
     plan = small_plan(start="2025-05-01T06:00+02:00")
     assert check_plan(plan) == []
-    assert "landing times do not show" in faults(edited("routes", 0, "landing", "soon", plan))
+    assert "landing times do not show" in faults(edited(plan, "routes", 0, "landing", "soon"))
     plan.routes.loc[1, ["takeoff", "landing"]] -= pd.Timedelta(minutes=1)
     assert check_plan(plan) == ["Route 2 takes off before unit 1 of plane has landed and been turned round."]
 
@@ -172,7 +173,7 @@ def test_the_seam_between_two_no_fly_zones_is_no_way_through():
 
 
 def test_lengths_are_measured_on_the_ground():
-    layers = {name: getattr(PLAN, name).to_crs(3857) for name in LAYERS[:-1]}
+    layers = {name: getattr(PLAN, name).to_crs(3857) for name in LAYERS}
     assert "km on the ground" not in faults(replace(PLAN, **layers))
     stretched = replace(PLAN, **layers)
     stretched.routes["length_km"] = stretched.routes.length / 1000
@@ -198,11 +199,13 @@ def test_shared_ground_counts_for_both_parcels_whatever_the_product():
 
 
 def test_another_products_swath_does_not_treat_a_parcel():
-    assert "003 has the status treated, but only 0.0%" in faults(edited("parcels", 2, "product", "urea"))
+    assert "003 has the status treated, but only 0.0%" in faults(
+        edited(PLAN, "parcels", 2, "product", "urea")
+    )
 
 
 def test_many_faults_of_one_kind_are_counted():
-    found = check_plan(edited("passes", slice(None), "swath_m", 21))
+    found = check_plan(edited(PLAN, "passes", slice(None), "swath_m", 21))
     assert sum("has a swath of" in fault for fault in found) == 10
     assert "... and 18 more of that kind." in found
 
@@ -227,7 +230,7 @@ SHAPES = [
 
 @given(st.data())
 def test_no_edit_gives_a_traceback(data):
-    layer = data.draw(st.sampled_from(LAYERS))
+    layer = data.draw(st.sampled_from(LAYERS + TABLES))
     frame = getattr(PLAN, layer)
     column = data.draw(st.sampled_from(list(frame.columns)))
     action = data.draw(st.sampled_from(["cell", "cell", "shape", "column", "rows", "summary"]))
@@ -241,7 +244,7 @@ def test_no_edit_gives_a_traceback(data):
         }
         plan = replace(PLAN, summary=PLAN.summary | change)
     elif "geometry" in frame and (action == "shape" or column == "geometry"):
-        plan = edited(layer, 0, "geometry", data.draw(st.sampled_from(SHAPES)))
+        plan = edited(PLAN, layer, 0, "geometry", data.draw(st.sampled_from(SHAPES)))
     else:
-        plan = edited(layer, 0, column, data.draw(st.sampled_from(JUNK)))
+        plan = edited(PLAN, layer, 0, column, data.draw(st.sampled_from(JUNK)))
     assert all(isinstance(fault, str) for fault in check_plan(plan))

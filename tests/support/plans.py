@@ -80,6 +80,15 @@ def plan_without_routes():
     return dataclasses.replace(plan, parcels=parcels, airfields=airfields, summary=summary, **empty)
 
 
+def edited(plan, layer, row, column, value):
+    """The plan with one cell changed, as a GIS might leave it. A new column is empty in the other rows."""
+    frame = getattr(plan, layer).copy()
+    if column != "geometry":
+        frame[column] = frame[column].astype(object) if column in frame else None
+    frame.loc[row, column] = value
+    return dataclasses.replace(plan, **{layer: frame})
+
+
 def write_fleet_csv(path):
     """The plan's fleet as a fleet file."""
     _fleet_frame().to_csv(path, index=False)

@@ -11,6 +11,7 @@ _KEYS = {
     "routes": "route_id",
     "blocks": "block_id",
     "fleet": "id",
+    "parcel_rules": "parcel_id",
 }
 _REFERENCES = (
     ("routes", "aircraft_id", "fleet"),
@@ -20,6 +21,9 @@ _REFERENCES = (
     ("passes", "block_id", "blocks"),
     ("blocks", "route_id", "routes"),
     ("ferries", "route_id", "routes"),
+    ("parcel_rules", "parcel_id", "parcels"),
+    ("impossible_flights", "from_id", "parcels"),
+    ("impossible_flights", "to_id", "parcels"),
 )
 _WORDS = (
     ("parcels", "status", ("treated", "partial", "untreated", "skipped")),

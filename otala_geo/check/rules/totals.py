@@ -11,7 +11,7 @@ from otala_geo.check.faults import (
     report,
     sum_by_route,
 )
-from otala_geo.check.layers import is_number
+from otala_geo.check.form.layers import is_number
 from otala_geo.domain.plan import Plan
 
 

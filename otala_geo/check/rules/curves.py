@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from otala_geo.check.faults import report
+from otala_geo.check.measures.ellipsoid import Ellipsoid
+from otala_geo.check.measures.plane import points_of
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import Plan
 
@@ -31,8 +32,8 @@ def check_curves(plan: Plan) -> Iterator[str]:
         yield from report(routes, off_m > _AT_AIRFIELD_M, sentence, off_m=off_m)
 
     lots = np.array_split(lines, 1 + len(lines) // _ROUTES_AT_ONCE)
-    projection = pyproj.Transformer.from_crs(plan.routes.crs, plan.routes.crs.geodetic_crs, always_xy=True)
-    ground_km = np.concatenate([_ground_length_m(lot, projection) for lot in lots]) / 1000
+    ellipsoid = Ellipsoid(routes.crs)
+    ground_km = np.concatenate([ellipsoid.length_m(lot) for lot in lots]) / 1000
     yield from report(
         routes,
         ~(np.abs(ground_km - routes["length_km"]) <= _LENGTH_TOLERANCE * ground_km),
@@ -44,19 +45,16 @@ def check_curves(plan: Plan) -> Iterator[str]:
     yield from report(routes, _enters_no_fly(plan, lines), "Route {route_id} crosses into a no-fly zone.")
 
 
-def _ground_length_m(lines: np.ndarray, projection: pyproj.Transformer) -> Floats:
-    """Geodesic lengths. Only the longer steps are measured: the short chords of turns take their scale."""
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    start = np.flatnonzero(line[1:] == line[:-1])
-    step_m, drawn_m = np.hypot(*(points[start + 1] - points[start]).T), shapely.length(lines)
-    long = step_m >= 0.999 * (drawn_m / shapely.get_num_points(lines))[line[start]]
-    start, step_m = start[long], step_m[long]
-    crs = projection.target_crs
-    assert crs is not None
-    degrees_per_unit = np.degrees(crs.axis_info[0].unit_conversion_factor)  # some datums count in grads
-    ends = [np.array(projection.transform(*points[at].T)) * degrees_per_unit for at in (start, start + 1)]
-    geodesic_m = (crs.get_geod() or pyproj.Geod(ellps="WGS84")).inv(*ends[0], *ends[1])[2]
-    return drawn_m * np.bincount(line[start], geodesic_m) / np.bincount(line[start], step_m)
+def check_ferries(plan: Plan) -> Iterator[str]:
+    """Ferries have a speed of their own, so their lengths bear on time, fuel and cost."""
+    ferries, drawn_km = plan.ferries, plan.ferries.length / 1000
+    yield from report(
+        ferries,
+        np.abs(drawn_km - ferries["length_km"]) > _LENGTH_TOLERANCE * drawn_km + 0.001,
+        "A ferry of route {route_id} is said to be {length_km:,.3f} km long, but its line is "
+        "{drawn_km:,.3f} km.",
+        drawn_km=drawn_km,
+    )
 
 
 def _check_turns(routes: pd.DataFrame, lots: list[np.ndarray]) -> Iterator[str]:
@@ -79,10 +77,7 @@ def _check_turns(routes: pd.DataFrame, lots: list[np.ndarray]) -> Iterator[str]:
 
 def _sharpest_turns(lines: np.ndarray) -> Floats:
     """Each line's largest corner in degrees, and the smallest circle through three of its points in a row."""
-    xy, line = shapely.get_coordinates(
-        shapely.remove_repeated_points(lines, _SAME_POINT_M), return_index=True
-    )
-    points = xy[:, 0] + 1j * xy[:, 1]
+    points, line = points_of(shapely.remove_repeated_points(lines, _SAME_POINT_M))
     at = np.flatnonzero(line[2:] == line[:-2]) + 1
     before, after = points[at] - points[at - 1], points[at + 1] - points[at]
     corner = np.abs(np.angle(after * before.conj()))

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 
 from otala_geo.check.faults import AREA_TOLERANCE, report
-from otala_geo.check.passes import swaths_of
-from otala_geo.check.wet import wet_share
+from otala_geo.check.measures.plane import Swaths
+from otala_geo.check.measures.wet import wet_share
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.domain.plan import TREATED_COVERAGE, Plan
 
@@ -79,13 +79,13 @@ def _check_demand(parcels: pd.DataFrame, ground: np.ndarray) -> Iterator[str]:
 
 def _wet_shares(plan: Plan, parcels: pd.DataFrame, ground: np.ndarray) -> tuple[Floats, Floats]:
     """The share of each parcel's ground under its own product, and with what it shares with others added."""
-    swaths = swaths_of(plan.passes)
+    swaths = Swaths.of(plan.passes)
     sprayed = plan.routes.set_index("route_id")["product"].loc[plan.passes["route_id"]].to_numpy()
     product = parcels["product"].to_numpy()
     own = np.zeros(len(parcels))
     swaths_by_product = pd.Series(sprayed).groupby(sprayed).indices
     for name, rows in parcels.groupby("product").indices.items():
-        own[rows] = wet_share(ground[rows], swaths[swaths_by_product.get(name, slice(0))])
+        own[rows] = wet_share(ground[rows], swaths.take(swaths_by_product.get(name, slice(0))))
 
     claimed = np.maximum(parcels["coverage"], TREATED_COVERAGE * (parcels["status"] == "treated"))
     parcel, other = _overlaps(ground, np.flatnonzero(claimed > own + _COVERAGE_TOLERANCE))
@@ -95,7 +95,7 @@ def _wet_shares(plan: Plan, parcels: pd.DataFrame, ground: np.ndarray) -> tuple[
         alone_by_own = np.zeros(len(sharing))
         for name in set(product[sharing]):
             rows = product[sharing] == name
-            alone_by_own[rows] = wet_share(alone[rows], swaths[swaths_by_product.get(name, slice(0))])
+            alone_by_own[rows] = wet_share(alone[rows], swaths.take(swaths_by_product.get(name, slice(0))))
         # Any product counts, except on the ground that the parcel has to itself.
         wrongly_wet_m2 = (wet_share(alone, swaths) - alone_by_own) * shapely.area(alone)
         most[sharing] = wet_share(ground[sharing], swaths) - wrongly_wet_m2 / shapely.area(ground[sharing])

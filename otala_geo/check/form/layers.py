@@ -1,0 +1,91 @@
+"""Rules on the form of each layer. The other rules rely on them, so they trust nothing."""
+
+from collections.abc import Iterator
+from typing import Any, TypeGuard
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from otala_geo.check.faults import report
+from otala_geo.check.form.columns import LAYERS, Column
+from otala_geo.check.form.typed import as_numbers, cells_of
+from otala_geo.domain.plan import Plan
+
+_LARGEST = 1e15
+_FARTHEST_M = 1e9
+
+
+def check_layers(plan: Plan) -> Iterator[str]:
+    for name, layer in LAYERS.items():
+        frame = getattr(plan, name)
+        if not len(frame):
+            continue
+        if missing := [key for key, column in layer.columns.items() if not (column.optional or key in frame)]:
+            yield f"The {name} layer lacks the columns {', '.join(missing)}."
+            continue
+        for key, column in layer.columns.items():
+            if column.holds not in ("text", "time"):
+                yield from _check_numbers(name, frame, key, column)
+        if layer.shapes:
+            yield from _check_shapes(name, frame, layer.shapes)
+    yield from _check_crs(plan)
+    for key in ("cost", "fuel_price"):
+        if not is_number(plan.summary.get(key)):
+            yield f"The summary's {key} is {plan.summary.get(key)!r}, which is not a number."
+
+
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float | np.integer) and bool(-_LARGEST < value < _LARGEST)
+
+
+def _check_numbers(name: str, frame: pd.DataFrame, key: str, column: Column) -> Iterator[str]:
+    cells = cells_of(frame, key)
+    values = as_numbers(cells)
+    sound = (values >= 0) & ((values < _LARGEST) | (column.if_empty == np.inf))
+    wanted = "a number, 0 or more"
+    if column.holds == "whole":
+        sound, wanted = sound & (values == values.round()), "a whole number, 0 or more"
+    elif column.holds == "positive":
+        sound, wanted = sound & (values > 1 / _LARGEST), "a number above 0"
+    if column.if_empty is not None:
+        sound |= pd.isna(cells)
+    elif name == "parcels":
+        sound |= pd.isna(cells) & frame["status"].isin(["skipped"]).to_numpy()
+    if not sound.all():
+        yield from report(
+            frame[[]],
+            ~sound,
+            f"Row {{row}} of the {name} layer has {{value}} as its {key}, which must be {wanted}.",
+            row=np.arange(len(frame)) + 1,
+            value=frame[key].to_numpy(object, na_value="nothing"),
+        )
+
+
+def _check_shapes(name: str, frame: gpd.GeoDataFrame, kinds: tuple[str, ...]) -> Iterator[str]:
+    if getattr(frame, "active_geometry_name", None) not in frame:
+        yield f"The {name} layer has no geometry."
+        return
+    shapes = frame.geometry.to_numpy()
+    sound = frame.geom_type.isin(kinds).to_numpy() & (np.abs(shapely.bounds(shapes)) < _FARTHEST_M).all(
+        axis=1
+    )
+    if name != "ferries":  # one block may end where the next begins, and a line of no length is invalid
+        sound[sound] = shapely.is_valid(shapes[sound])
+    if name == "parcels":
+        absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+        sound |= absent & frame["status"].isin(["skipped"]).to_numpy()
+    sentence = f"Row {{row}} of the {name} layer does not hold a valid {kinds[0]}."
+    yield from report(frame[[]], ~sound, sentence, row=np.arange(len(frame)) + 1)
+
+
+def _check_crs(plan: Plan) -> Iterator[str]:
+    crs = getattr(plan.parcels, "crs", None)
+    if crs is None or not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
+        yield "The parcels layer is not in a projected CRS in metres."
+        return
+    for name, layer in LAYERS.items():
+        frame = getattr(plan, name)
+        if layer.shapes and len(frame) and getattr(frame, "crs", None) != crs:
+            yield f"The {name} layer is not in the CRS of the parcels."

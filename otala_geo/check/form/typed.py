@@ -1,0 +1,56 @@
+"""Turns a plan's cells into plain types, whatever a GIS or a script has left in them."""
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from otala_geo.check.form.columns import LAYERS, Column
+from otala_geo.domain.arrays import Floats
+from otala_geo.domain.plan import Plan
+
+
+def typed_layers(plan: Plan) -> Plan:
+    """A plan that has passed `check_layers`, cut down to the columns of LAYERS, each of one plain type.
+
+    Times become minutes since 1970, or NaN. A column of times that the plan lacks stays absent.
+    """
+    layers: dict[str, Any] = {}
+    for name, layer in LAYERS.items():
+        frame = getattr(plan, name)
+        table = pd.DataFrame(
+            {
+                key: _typed(frame, key, column)
+                for key, column in layer.columns.items()
+                if key in frame or column.holds != "time"
+            }
+        )
+        if layer.shapes:
+            shapes = frame.geometry.to_numpy() if len(frame) else []
+            table = gpd.GeoDataFrame(table, geometry=shapes, crs=plan.parcels.crs)
+        layers[name] = table
+    return replace(plan, **layers)
+
+
+def cells_of(frame: pd.DataFrame, key: str) -> np.ndarray:
+    return frame[key].to_numpy() if key in frame else np.full(len(frame), np.nan)
+
+
+def as_numbers(cells: np.ndarray) -> Floats:
+    """NaN for a cell that holds no number."""
+    return np.array(pd.to_numeric(cells, errors="coerce"), dtype=float)
+
+
+def _typed(frame: pd.DataFrame, key: str, column: Column) -> pd.Series:
+    if column.holds in ("text", "time"):
+        cells = frame[key].to_numpy(object, na_value="") if key in frame else [""] * len(frame)
+        text = pd.Series([str(cell) for cell in cells], dtype=object)
+        if column.holds == "text":
+            return text
+        times = pd.to_datetime(text, utc=True, errors="coerce", format="ISO8601")
+        return (times - pd.Timestamp(0, tz="UTC")).dt.total_seconds() / 60
+    # A skipped parcel's figures may be empty, as it has nothing to measure. They read as 0.
+    values = pd.Series(as_numbers(cells_of(frame, key))).fillna(column.if_empty or 0.0)
+    return values.astype(int) if column.holds == "whole" else values

@@ -1,0 +1,1 @@
+"""The checker's own measurements. They word no faults."""
