@@ -36,6 +36,13 @@ def rates_table(**columns: Any) -> Rates:
     return table
 
 
+def never_free(rates: Rates) -> Rates:
+    """A copy in which a kilometre costs at least a trifle, so that a search always prefers short sorties."""
+    table = rates.copy()
+    table["cost_per_km"] = np.maximum(table["cost_per_km"], 1e-7)
+    return table
+
+
 @formula
 def leg_cost(rates: Rates, km: Quantity) -> Quantity:
     """What `km` more flying adds to the cost of a sortie."""

@@ -1,4 +1,4 @@
-"""What the search works out about G once, before it starts."""
+"""What the search works out about G once, before it starts. Shapes are as in `graph.model`."""
 
 from dataclasses import dataclass
 
@@ -6,60 +6,63 @@ import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import km_within, leg_cost, never_free
 from otala_geo.solvers.limits import ROUNDING, demand_l
-from otala_geo.solvers.search.records import ARC, BLOCK, KIND, TASK, Flights, Records
+from otala_geo.solvers.search.kernels.problem import BlockRecord, CachedArc, Flights, TypeRecord, VisitRecord
+from otala_geo.solvers.search.kernels.typed import Table, new_table
 
-_LEAST_COST_PER_KM = 1e-7  # where flying is free, short sorties are still the ones that fit
-_CACHED_PER_WAY = 64
-_MOST_CACHED = 2**21
+_CACHED_PER_WAY = 64  # arcs that a thread's cache has room for, at least
+_MOST_CACHED = 2**21  # arcs, of 16 bytes each
+_MISSING_SORTIES = 4  # a missing arc counts as this many of the longest sorties: far past any `max_excess`
+_TURN_RADII = 15  # no turn-limited flight exceeds the straight line by more than this many turn radii
+_MARGIN_KM = 1e-9  # keeps a lower bound below the true length, whatever the rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
     graph: Graph
-    blocks: Records  # (B,) BLOCK
-    tasks: Records  # (B, T) TASK
-    kinds: Records  # (T,) KIND
-    alone_km: Floats  # (B, T, A) the shortest sortie to this block only; infinite where it breaks a limit
-    hopeful: Bools  # (B,) false where a block is sure to stay untreated
-    gap_km: float
+    blocks: Table[BlockRecord]  # (B,)
+    visits: Table[VisitRecord]  # (B, T)
+    types: Table[TypeRecord]  # (T,)
+    solo_km: Floats  # (B, T, A) the shortest sortie to this block only; infinite where it breaks a limit
+    searched: Bools  # (B,) false where no sortie can treat the block, so that the search ignores it
+    missing_km: float  # as in `Flights`
 
     @property
     def unit_count(self) -> int:
-        return int(self.kinds["end_unit"][-1])
+        return int(self.types["end_unit"][-1])
+
+    @property
+    def block_count(self) -> int:
+        """Of those that are searched."""
+        return int(self.searched.sum())
 
 
 def tabulate(graph: Graph) -> Tables:
     """G must have a way."""
     longest_km = _longest_sortie_km(graph)
-    kinds = _kinds(graph, longest_km)
-    blocks = _blocks(graph)
-    tasks = _tasks(graph, blocks, kinds)
-    limit_km = _limit_km(kinds)
-    alone_km = np.full((*tasks.shape, len(graph.airfield_ids)), np.inf)
-    hopeful = np.zeros(len(blocks), dtype=bool)
-    for airfield, (x, y) in enumerate(graph.airfield_xy):
-        usable = np.isfinite(tasks["load_l"]) & graph.fleet.may_use[:, airfield]
-        km = _least(graph, graph.out_km[airfield] + graph.ways.length_km + graph.home_km[airfield])
-        alone_km[:, :, airfield] = np.where(usable & (km <= limit_km), km, np.inf)
+    types, blocks = _types(graph, longest_km), _blocks(graph)
+    visits = _visits(graph, blocks, types)
+    rates, able = types["rates"], np.isfinite(visits["load_l"])
+    with np.errstate(divide="ignore"):
+        limit_km = np.minimum(types["range_km"], km_within(rates, types["max_hours"], 1))
+    solo_km = np.full((*visits.shape, len(graph.airfield_ids)), np.inf)
+    searched = np.zeros(len(blocks), dtype=bool)
+    ways, shrinkage = graph.ways, _shrinkage(graph)
+    for airfield, xy in enumerate(graph.airfield_xy):
+        usable = able & graph.fleet.may_use[:, airfield]
+        km = _least(graph, graph.out_km[airfield] + ways.length_km + graph.home_km[airfield])
+        solo_km[:, :, airfield] = np.where(usable & (km <= limit_km), km, np.inf)
         # A block that no sortie can fly alone may still be reached by way of others.
-        direct_km = 2 * np.hypot(blocks["x"] - x, blocks["y"] - y)[:, None] + tasks["core_km"]
-        hopeful |= (usable & (direct_km <= limit_km)).any(axis=1)
-    cost = (alone_km.min(axis=2, initial=np.inf) - tasks["shortest_km"]) * kinds["cost_per_km"]
-    blocks["remote"] = np.minimum(cost.min(axis=1), longest_km)
-    least_cost = np.where(np.isfinite(tasks["load_l"]), tasks["least_km"] * kinds["cost_per_km"], np.inf)
-    blocks["least_cost"] = np.where(hopeful, least_cost.min(axis=1), 0)
-    kinds["rebate_per_l"] = _rebates(tasks, kinds)
-    return Tables(graph, blocks, tasks, kinds, alone_km, hopeful, 4 * longest_km)
-
-
-def _rebates(tasks: Records, kinds: Records) -> Floats:
-    """(T,): how much more each type pays over the blocks than the cheapest, for a litre on average."""
-    able = np.isfinite(tasks["load_l"])
-    cost = np.where(able, tasks["shortest_km"] * kinds["cost_per_km"], 0)
-    cheapest = cost.min(axis=1, where=able, initial=np.inf, keepdims=True)
-    litres = tasks["load_l"].sum(axis=0, where=able)
-    return (cost - cheapest).sum(axis=0, where=able) / np.where(litres > 0, litres, np.inf)
+        straight_km = np.hypot(*(ways.entry[:, :2] - xy).T) + np.hypot(*(ways.exit[:, :2] - xy).T)
+        least_km = _least(graph, shrinkage * straight_km + ways.length_km - _MARGIN_KM)
+        searched |= (usable & (least_km <= limit_km)).any(axis=1)
+    ferry_cost = leg_cost(rates, solo_km.min(axis=2, initial=np.inf) - visits["shortest_km"])
+    blocks["remoteness"] = np.minimum(ferry_cost.min(axis=1), longest_km)
+    least_cost = np.where(able, leg_cost(rates, visits["least_km"]), np.inf)
+    blocks["least_cost"] = np.where(searched, least_cost.min(axis=1), 0)
+    types["surcharge_per_l"] = _surcharges(visits, types)
+    return Tables(graph, blocks, visits, types, solo_km, searched, _MISSING_SORTIES * longest_km)
 
 
 def new_flights(tables: Tables) -> Flights:
@@ -68,16 +71,39 @@ def new_flights(tables: Tables) -> Flights:
     arcs = graph.arcs
     straight = not (arcs.listed_only or len(arcs.pairs) or arcs.turn_radius_km.any())
     size = 1 if straight else min(1 << (_CACHED_PER_WAY * len(graph.ways.block)).bit_length(), _MOST_CACHED)
-    cache = np.zeros(size, ARC)
-    return Flights(graph.ways, arcs, graph.out_km, graph.home_km, cache, straight, tables.gap_km)
+    cache = new_table(CachedArc, size)
+    return Flights(graph.ways, arcs, graph.out_km, graph.home_km, cache, straight, tables.missing_km)
 
 
-def _least(graph: Graph, values: Floats) -> Floats:
+def _shrinkage(graph: Graph) -> Floats:
+    """(W,): for the way's type, the least length that a flight can count for each straight kilometre.
+
+    It is under 1 if some way is shorter than the line between its ends, as when spraying is faster than
+    ferrying. Flying such a way is then a short cut to the blocks beyond it.
+    """
+    ways = graph.ways
+    span_km = np.hypot(*(ways.exit[:, :2] - ways.entry[:, :2]).T)
+    short = ways.length_km < span_km
+    by_type = np.ones(len(graph.aircraft_ids))
+    np.minimum.at(by_type, ways.aircraft_type[short], ways.length_km[short] / span_km[short])
+    return by_type[ways.aircraft_type]
+
+
+def _surcharges(visits: Table[VisitRecord], types: Table[TypeRecord]) -> Floats:
+    """(T,): how much more each type pays over the blocks than the cheapest, for a litre on average."""
+    able = np.isfinite(visits["load_l"])
+    cost = np.where(able, leg_cost(types["rates"], visits["shortest_km"]), 0)
+    cheapest = cost.min(axis=1, where=able, initial=np.inf, keepdims=True)
+    litres = visits["load_l"].sum(axis=0, where=able)
+    return (cost - cheapest).sum(axis=0, where=able) / np.where(litres > 0, litres, np.inf)
+
+
+def _least(graph: Graph, by_way: Floats) -> Floats:
     """(B, T): the least of a value that each way has. Infinite where there is no way."""
     first = graph.ways.first
     some = first[:, 1:] > first[:, :-1]
     least = np.full(some.shape, np.inf)
-    least[some] = np.minimum.reduceat(values, first[:, :-1][some])
+    least[some] = np.minimum.reduceat(by_way, first[:, :-1][some])
     return least.T
 
 
@@ -85,64 +111,56 @@ def _longest_sortie_km(graph: Graph) -> float:
     """No sortie that keeps its range is longer."""
     ways, arcs = graph.ways, graph.arcs
     points = np.vstack([ways.entry[:, :2], ways.exit[:, :2], graph.airfield_xy])
-    flight_km = float(np.hypot(*np.ptp(points, axis=0)) + 15 * arcs.turn_radius_km.max())
+    flight_km = float(np.hypot(*np.ptp(points, axis=0)) + _TURN_RADII * arcs.turn_radius_km.max())
     for km in (arcs.table_km, graph.out_km, graph.home_km):
         flight_km = km.max(where=np.isfinite(km), initial=flight_km)
     every_block_km = (len(graph.block_ids) + 1) * (flight_km + ways.length_km.max())
     return float(min(every_block_km, graph.fleet.rates["range_km"].max())) + 1
 
 
-def _kinds(graph: Graph, longest_km: float) -> Records:
+def _types(graph: Graph, longest_km: float) -> Table[TypeRecord]:
     fleet = graph.fleet
-    kinds = np.zeros(len(fleet.units), KIND)
-    tireless = np.isinf(fleet.max_sorties) & np.isinf(fleet.max_hours)
-    useful = np.where(tireless, len(graph.airfield_ids), len(graph.block_ids))
+    types = new_table(TypeRecord, len(fleet.units))
+    # More units than one for each airfield, or for each block if they can run out, are of no use.
+    unlimited = np.isinf(fleet.max_sorties) & np.isinf(fleet.max_hours)
+    useful = np.where(unlimited, len(graph.airfield_ids), len(graph.block_ids))
     units = np.minimum(fleet.units, useful) * (fleet.max_sorties >= 1)
-    kinds["end_unit"] = np.cumsum(units)
-    kinds["first_unit"] = kinds["end_unit"] - units
+    types["end_unit"] = np.cumsum(units)
+    types["first_unit"] = types["end_unit"] - units
     every_load_l = graph.load_l.sum(axis=1, where=np.isfinite(graph.load_l)) + 1
-    kinds["hopper_l"] = np.minimum(fleet.hopper_l, every_load_l) * ROUNDING
-    kinds["range_km"] = np.minimum(fleet.rates["range_km"], longest_km) * ROUNDING
-    kinds["max_hours"] = fleet.max_hours * ROUNDING
-    kinds["cost_per_km"] = np.maximum(fleet.rates["cost_per_km"], _LEAST_COST_PER_KM)
-    kinds["max_sorties"] = fleet.max_sorties
-    kinds["sortie_cost"] = fleet.rates["cost_per_sortie"]
-    kinds["hours_per_km"] = fleet.rates["hours_per_km"]
-    kinds["turnaround_h"] = fleet.rates["turnaround_h"]
-    return kinds
+    types["hopper_l"] = np.minimum(fleet.hopper_l, every_load_l) * ROUNDING
+    types["range_km"] = np.minimum(fleet.rates["range_km"], longest_km) * ROUNDING
+    types["max_hours"] = fleet.max_hours * ROUNDING
+    types["max_sorties"] = fleet.max_sorties
+    types["rates"] = never_free(fleet.rates)
+    return types
 
 
-def _limit_km(kinds: Records) -> Floats:
-    """(T,): the longest sortie within both the range and a unit's hours."""
-    flying_h = kinds["max_hours"] - kinds["turnaround_h"]
-    return np.minimum(kinds["range_km"], flying_h / np.maximum(kinds["hours_per_km"], 1e-100))
-
-
-def _blocks(graph: Graph) -> Records:
+def _blocks(graph: Graph) -> Table[BlockRecord]:
     ways, count = graph.ways, len(graph.block_ids)
-    blocks = np.zeros(count, BLOCK)
+    blocks = new_table(BlockRecord, count)
     blocks["product"] = graph.arcs.product
-    blocks["worth"] = np.round(demand_l(graph) * 1000)
+    blocks["demand_ml"] = np.round(demand_l(graph) * 1000)
     ends = 2 * np.maximum(np.bincount(ways.block, minlength=count), 1)
     for axis, name in enumerate("xy"):
         blocks[name] = np.bincount(ways.block, ways.entry[:, axis] + ways.exit[:, axis], count) / ends
     return blocks
 
 
-def _tasks(graph: Graph, blocks: Records, kinds: Records) -> Records:
+def _visits(graph: Graph, blocks: Table[BlockRecord], types: Table[TypeRecord]) -> Table[VisitRecord]:
     ways = graph.ways
-    tasks = np.zeros((len(blocks), len(kinds)), TASK)
-    tasks["first"], tasks["end"] = ways.first[:, :-1].T, ways.first[:, 1:].T
-    able = (tasks["end"] > tasks["first"]) & (kinds["hopper_l"] >= graph.load_l.T)
-    able &= kinds["end_unit"] > kinds["first_unit"]
-    tasks["load_l"] = np.where(able, graph.load_l.T, np.inf)
-    middle = np.column_stack([blocks["x"], blocks["y"]])[ways.block]
+    visits = new_table(VisitRecord, (len(blocks), len(types)))
+    visits["first_way"], visits["end_way"] = ways.first[:, :-1].T, ways.first[:, 1:].T
+    able = (visits["end_way"] > visits["first_way"]) & (types["hopper_l"] >= graph.load_l.T)
+    able &= types["end_unit"] > types["first_unit"]
+    visits["load_l"] = np.where(able, graph.load_l.T, np.inf)
+    centre = np.column_stack([blocks["x"], blocks["y"]])[ways.block]
     entry, exit_ = ways.entry[:, :2], ways.exit[:, :2]
-    off_middle_km = np.hypot(*(entry - middle).T) + np.hypot(*(exit_ - middle).T)
+    off_centre_km = np.hypot(*(entry - centre).T) + np.hypot(*(exit_ - centre).T)
     for name, km in (
         ("shortest_km", ways.length_km),
-        ("least_km", ways.length_km - np.hypot(*(exit_ - entry).T) - 1e-9),
-        ("core_km", ways.length_km - off_middle_km - 1e-9),
+        ("least_km", ways.length_km - np.hypot(*(exit_ - entry).T) - _MARGIN_KM),
+        ("beyond_centre_km", ways.length_km - off_centre_km - _MARGIN_KM),
     ):
-        tasks[name] = np.where(able, _least(graph, km), 0.0)
-    return tasks
+        visits[name] = np.where(able, _least(graph, km), 0.0)
+    return visits

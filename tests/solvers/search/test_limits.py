@@ -20,6 +20,7 @@ aircraft = st.fixed_dictionaries(
         "range_km": st.sampled_from([math.inf, 12, 30]),
         "cost_per_km": st.sampled_from([1, 1.4, 0]),
         "cost_per_sortie": st.sampled_from([0, 5]),
+        "takeoff_h": st.sampled_from([0, 0.07]),
         "max_sorties": st.sampled_from([math.inf, 1, 2, 5]),
         "max_hours": st.sampled_from([math.inf, 0.3, 1]),
         "may_use": st.lists(st.sampled_from([True, True, False]), min_size=3, max_size=3),
@@ -68,14 +69,14 @@ def test_no_limit_is_broken(graph, iterations, threads):
         ({"units": 5, "max_hours": 8, "max_sorties": 30}, False),
     ],
 )
-def test_regions_searched_at_once_share_the_fleet(fleet, enough):
+def test_subproblems_searched_at_once_share_the_fleet(fleet, enough):
     graph = scattered(900, 5, [fleet], activation=20)
     solution = search(graph, SolverSettings(iterations=15_000, threads=3), Progress())
     assert faults(graph, solution) == []
     assert (solution.untreated == ()) == enough
 
 
-def test_regions_improve_on_the_first_roster():
+def test_subproblems_improve_on_the_first_solution():
     graph = with_near_arcs_only(scattered(700, 3, ways=2, loads=(2, 12), radius_km=0.2), 8)
     first, later = (search(graph, SolverSettings(iterations=n, threads=2), Progress()) for n in (1, 20_000))
     assert faults(graph, later) == []

@@ -8,10 +8,9 @@ from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.routing import Sortie, routing_of, sortie_km
 from otala_geo.solvers.search import search, search_with_pool
-from otala_geo.solvers.search.effort import Effort, default_steps
-from otala_geo.solvers.search.recombine import recombine
-from otala_geo.solvers.search.records import SORTIE
-from otala_geo.solvers.search.roster import Roster, rank
+from otala_geo.solvers.search.effort import Effort, default_iterations
+from otala_geo.solvers.search.recombination import recombine
+from otala_geo.solvers.search.sortie_set import HEADER, SortieSet, objective
 from otala_geo.solvers.search.tables import tabulate
 from tests.support.graphs import faults, graph_at, scattered
 
@@ -63,8 +62,8 @@ def test_progress_rises_to_one():
 
 
 def test_default_effort_grows_no_faster_than_the_blocks():
-    assert default_steps(5) < default_steps(250) <= default_steps(5000)
-    assert default_steps(50_000) <= 10 * default_steps(5000)
+    assert default_iterations(5) < default_iterations(250) <= default_iterations(5000)
+    assert default_iterations(50_000) <= 10 * default_iterations(5000)
 
 
 def test_the_pool_holds_the_solution_and_other_sorties_that_can_be_flown():
@@ -79,15 +78,17 @@ def test_the_pool_holds_the_solution_and_other_sorties_that_can_be_flown():
 def test_recombining_finds_the_best_partition(limits, cost):
     graph = graph_at([(10, 0), (11, 0), (-10, 0), (-11, 0)], 50, [(0, 0)], [limits])
 
-    def roster(*orders):
-        sorties = np.zeros(len(orders), SORTIE)
-        sorties["size"] = [len(order) for order in orders]
+    def sorties_of(*orders):
+        sorties = np.zeros(len(orders), HEADER)
+        sorties["stop_count"] = [len(order) for order in orders]
         sorties["km"] = [sortie_km(graph, Sortie(0, 1, 0, order)) for order in orders]
-        return Roster(sorties, np.concatenate(orders))
+        return SortieSet(sorties, np.concatenate(orders))
 
     tables = tabulate(graph)
-    found = recombine(tables, roster((0, 2), (1, 3)), roster((0, 1), (2,), (3,), (2, 3)), Effort(10_000))
-    assert rank(tables, found) == (0, pytest.approx(cost))
+    found = recombine(
+        tables, sorties_of((0, 2), (1, 3)), sorties_of((0, 1), (2,), (3,), (2, 3)), Effort(10_000)
+    )
+    assert objective(tables, found) == (0, pytest.approx(cost))
 
 
 @pytest.mark.parametrize(

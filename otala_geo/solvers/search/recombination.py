@@ -1,4 +1,4 @@
-"""Builds the best roster out of pooled sorties, by set partitioning.
+"""Builds the best solution out of pooled sorties, by set partitioning.
 
 The pool is too large for a MIP solver, so the linear programme's prices pick the promising sorties first.
 """
@@ -13,16 +13,16 @@ from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.highs import LinearProgram, solve_integer_program
 from otala_geo.solvers.search.effort import Effort
-from otala_geo.solvers.search.records import SORTIE, Pool
-from otala_geo.solvers.search.roster import Roster, as_sorties, bases, costs, hours, spans
+from otala_geo.solvers.search.kernels.pool import SortiePool
+from otala_geo.solvers.search.sortie_set import SortieSet, as_sorties, basing_used, costs, hours, ranges
 from otala_geo.solvers.search.tables import Tables
 from otala_geo.solvers.units import pack_units
 
-_PRICED_AT_ONCE = 500
-_MOST_PRICINGS = 25
-_STEPS_PER_ENTRY = 10  # of the MIP's matrix: what solving it takes, in steps of the search
-_STEPS_PER_NODE = 5000
-_MOST_ENTRIES = 25_000
+_PRICED_AT_ONCE = 500  # columns that enter the linear programme in one round of pricing
+_MOST_PRICINGS = 25  # such rounds
+_ITERATIONS_PER_ENTRY = 10  # of the MIP's matrix: what solving it takes, in iterations of the search
+_ITERATIONS_PER_NODE = 5000  # likewise, for a node of its tree
+_MOST_ENTRIES = 25_000  # in its matrix, whatever the effort
 # No node limit holds back restarts, strong branching and these heuristics, which seldom gain here.
 _QUICK = {"mip_pscost_minreliable": 0, "mip_allow_restart": False} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -30,79 +30,82 @@ _QUICK = {"mip_pscost_minreliable": 0, "mip_allow_restart": False} | {
 
 
 class _Model(NamedTuple):
-    """The columns are the units at each base, then the roster's sorties, then the pool's."""
+    """The columns are the units at each base, then the solution's sorties, then the pool's.
 
-    cost: Floats
+    The rows treat each block once, keep each base's sorties and hours within those of its units, and keep
+    each type's units within the fleet.
+    """
+
+    cost: Floats  # by column
     matrix: sparse.csc_array
-    lower: Floats
+    lower: Floats  # by row
     upper: Floats
-    start: Floats  # the roster, as values of the first columns
+    start: Floats  # the solution, as values of the first columns
 
 
-def pooled(pools: Sequence[Pool]) -> Roster:
-    """The sorties of all pools, and of those that do the same, the shortest."""
-    rosters, keys = [Roster.empty()], [np.zeros(0, np.int64)]
+def pooled_sorties(pools: Sequence[SortiePool]) -> SortieSet:
+    """The sorties of all pools. Of those with the same base and blocks, only the shortest."""
+    parts, keys = [], [np.zeros(0, np.int64)]
     for pool in pools:
-        entries = pool.entries[pool.entries["size"] > 0]
-        sorties = np.zeros(len(entries), SORTIE)
-        for name in ("kind", "airfield", "size", "km"):
-            sorties[name] = entries[name]
-        rosters.append(Roster(sorties, pool.ways[spans(entries["start"], entries["size"])]))
+        entries = pool.entries[pool.entries["stop_count"] > 0]
+        parts.append(SortieSet.of(entries, pool.ways[ranges(entries["start"], entries["stop_count"])]))
         keys.append(entries["key"])
-    every = Roster.joined(rosters)
+    every = SortieSet.joined(parts)
     order = np.argsort(every.sorties["km"], kind="stable")
     return every.at(order[np.unique(np.concatenate(keys)[order], return_index=True)[1]])
 
 
-def recombine(tables: Tables, roster: Roster, pool: Roster, effort: Effort) -> Roster:
-    """A roster that treats the same blocks from the same airfields, and costs no more."""
+def recombine(tables: Tables, solution: SortieSet, pool: SortieSet, effort: Effort) -> SortieSet:
+    """A solution that treats the same blocks from the same airfields, and costs no more."""
     blocks = tables.graph.ways.block
-    strange = np.bincount(pool.owners, ~np.isin(blocks[pool.ways], blocks[roster.ways]), len(pool.sorties))
-    opened = bases(tables, roster).sum(axis=0) > 0
-    offered = Roster.joined([roster, pool.only((strange == 0) & opened[pool.sorties["airfield"]])])
-    model = _model(tables, roster, offered)
+    foreign = np.bincount(
+        pool.sortie_of, ~np.isin(blocks[pool.ways], blocks[solution.ways]), len(pool.sorties)
+    )
+    opened = basing_used(tables, solution).sum(axis=0) > 0
+    offered = SortieSet.joined([solution, pool.only((foreign == 0) & opened[pool.sorties["airfield"]])])
+    model = _model(tables, solution, offered)
     shortlist = _shortlist(model, effort)
     chosen = _partition(model, shortlist, effort) - (len(model.cost) - len(offered.sorties))
     found = offered.at(chosen[chosen >= 0])
     # The model adds up the hours of a base's units, so its choice need not fit into single units.
-    units = pack_units(tables.graph, as_sorties(found, np.ones(len(found.sorties), np.int64)))
-    if units is None or len(found.ways) != len(roster.ways):
-        return roster
-    found.sorties["unit"] = tables.kinds["first_unit"][found.sorties["kind"]] + np.array(units) - 1
+    units = pack_units(tables.graph, as_sorties(found))
+    if units is None or len(found.ways) != len(solution.ways):
+        return solution
+    found.sorties["unit"] = tables.types["first_unit"][found.sorties["aircraft_type"]] + np.array(units) - 1
     return found
 
 
-def _model(tables: Tables, roster: Roster, offered: Roster) -> _Model:
+def _model(tables: Tables, solution: SortieSet, offered: SortieSet) -> _Model:
     airfields = len(tables.graph.airfield_ids)
     keys, base_of = np.unique(
-        offered.sorties["kind"] * airfields + offered.sorties["airfield"], return_inverse=True
+        offered.sorties["aircraft_type"] * airfields + offered.sorties["airfield"], return_inverse=True
     )
-    kinds, count = tables.kinds[keys // airfields], len(offered.sorties)
+    types, count = tables.types[keys // airfields], len(offered.sorties)
     members, row_of = np.unique(tables.graph.ways.block[offered.ways], return_inverse=True)
-    treats = sparse.csc_array((np.ones(len(row_of)), (row_of, offered.owners)))
+    treats = sparse.csc_array((np.ones(len(row_of)), (row_of, offered.sortie_of)))
     at_base = sparse.csc_array((np.ones(count), (base_of, np.arange(count))))
-    timed = np.flatnonzero(np.isfinite(kinds["max_hours"]))
-    most_hours = sparse.diags_array(kinds["max_hours"]).tocsr()[timed]
-    of_kind = sparse.csc_array(keys // airfields == np.arange(len(tables.kinds))[:, None], dtype=float)
+    timed = np.flatnonzero(np.isfinite(types["max_hours"]))
+    most_hours = sparse.diags_array(types["max_hours"]).tocsr()[timed]
+    of_type = sparse.csc_array(keys // airfields == np.arange(len(tables.types))[:, None], dtype=float)
     rows = [
         [None, treats],
-        [-sparse.diags_array(np.minimum(kinds["max_sorties"], len(members))), at_base],
+        [-sparse.diags_array(np.minimum(types["max_sorties"], len(members))), at_base],
         [-most_hours, (at_base * hours(tables, offered)).tocsr()[timed]],
-        [of_kind, None],
+        [of_type, None],
     ]
-    units = tables.kinds["end_unit"] - tables.kinds["first_unit"]
+    units = tables.types["end_unit"] - tables.types["first_unit"]
     upper = np.concatenate([np.ones(len(members)), np.zeros(len(keys) + len(timed)), units])
     lower = np.where(np.arange(len(upper)) < len(members), 1, -np.inf)
-    one_per_unit = np.unique(roster.sorties["unit"], return_index=True)[1]
+    one_per_unit = np.unique(solution.sorties["unit"], return_index=True)[1]
     start = np.concatenate(
-        [np.bincount(base_of[one_per_unit], minlength=len(keys)), np.ones(len(roster.sorties))]
+        [np.bincount(base_of[one_per_unit], minlength=len(keys)), np.ones(len(solution.sorties))]
     )
     cost = np.concatenate([np.zeros(len(keys)), costs(tables, offered)])
     return _Model(cost, sparse.block_array(rows, format="csc"), lower, upper, start.astype(float))
 
 
 def _shortlist(model: _Model, effort: Effort) -> Ints:
-    """The roster's columns, and those of least reduced cost that could be part of a better one."""
+    """The solution's columns, and those of least reduced cost that could be part of a better one."""
     program = LinearProgram()
     program.add_rows(model.lower, model.upper, sparse.csr_array((len(model.lower), 0)))
     added = np.zeros(len(model.cost), dtype=bool)
@@ -122,14 +125,14 @@ def _shortlist(model: _Model, effort: Effort) -> Ints:
     gap = model.cost[start] @ model.start - bound
     order = len(start) + np.argsort(reduced[len(start) :], kind="stable")
     entries = np.cumsum(np.diff(model.matrix.indptr)[order])
-    most_entries = min(effort.expected_steps / _STEPS_PER_ENTRY, _MOST_ENTRIES)
+    most_entries = min(effort.expected_iterations / _ITERATIONS_PER_ENTRY, _MOST_ENTRIES)
     return np.concatenate([start, order[(reduced[order] < gap - 1e-6) & (entries <= most_entries)]])
 
 
 def _partition(model: _Model, columns: Ints, effort: Effort) -> Ints:
     """The columns of the best choice that was found."""
     if len(columns) > len(model.start):
-        nodes = 1 + int(effort.expected_steps / _STEPS_PER_NODE)
+        nodes = 1 + int(effort.expected_iterations / _ITERATIONS_PER_NODE)
         values = solve_integer_program(
             model.cost[columns],
             model.matrix[:, columns],
