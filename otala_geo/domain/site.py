@@ -30,7 +30,8 @@ class Site:
     attributes: the user's own columns, row for row, under names that can be stored beside ours.
     airfields: airfield_id, name, activation_cost, runway_m (NaN where it is not known), bays (how many
         can be turned round at once; NaN where any number can), and a point.
-    zones: kind ("no_spray" or "no_fly"), source, buffer_m, and a valid polygon with the buffer in it.
+    zones: kind ("no_spray" or "no_fly"), source, buffer_m, ceiling_m and aircraft_kind (null where the
+        zone holds at any height and for all aircraft), and a valid polygon with the buffer in it.
     hazards: kind, name, and a point or line.
     impossible_flights: directed pairs of parcel ids.
     notes: what was repaired, assumed or left out on reading, as sentences for the user.

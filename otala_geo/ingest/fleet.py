@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import ceil
 
 from otala_geo.domain.aircraft import KINDS, Aircraft
-from otala_geo.domain.units import METRES_PER_FOOT
+from otala_geo.domain.units import LITRES_PER_GALLON, METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.numbers import CellError
@@ -18,6 +18,7 @@ from otala_geo.performance.aircraft import bank_deg, endurance_h, turn_radius_m_
 from otala_geo.settings import Settings, did_you_mean
 
 STEEPEST_BANK_DEG = 50
+GALLON_PRICES_FROM = 2.0  # dollars: a litre of fuel seldom costs more, and a gallon seldom less
 KIND_ALIASES = {
     "aeroplane": ("airplane", "plane", "fixed wing"),
     "helicopter": ("heli", "rotary wing"),
@@ -91,6 +92,7 @@ def read_fleet(
     if not fleet:
         raise InputError(f"{table.name} lists no aircraft.")
     _note_steep_turns(fleet, table)
+    _note_fuel_price(settings, table)
     return tuple(fleet)
 
 
@@ -153,6 +155,24 @@ def _note_steep_turns(fleet: list[Aircraft], table: Table) -> None:
             table.findings.note(
                 f"{table.name}: {aircraft.id} is an aeroplane, but with a radius of 0 it turns on the spot."
             )
+
+
+def _note_fuel_price(settings: Settings, table: Table) -> None:
+    """A job in US units is likely to have its price by the gallon."""
+    in_gallons = any(
+        match.factor != 1 for name in ("fuel_l", "burn_l_per_h") for match in table.found.get(name, ())
+    )
+    is_us = in_gallons or settings.units == "us" or settings.rate_unit == "gal/ac"
+    if (
+        is_us
+        and settings.fuel_price >= GALLON_PRICES_FROM
+        and "fuel_price_unit" not in settings.model_fields_set
+    ):
+        table.findings.note(
+            f"--fuel-price {settings.fuel_price:g} was read as the price of a litre, which makes "
+            f"{settings.fuel_price * LITRES_PER_GALLON:,.2f} a gallon. If it is the price of a gallon, "
+            "add --fuel-price-unit gal."
+        )
 
 
 def _bases(table: Table, row: Row, airfield_ids: Collection[str] | None) -> tuple[str, ...]:

@@ -22,7 +22,11 @@ from otala_geo.ingest.parcels.outlines import prepare_outlines
 from otala_geo.ingest.parcels.overlaps import share_ground
 from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.ingest.parcels.treatment import read_treatment
-from otala_geo.ingest.zones import read_zones, zone_frame
+from otala_geo.ingest.shapes import only
+from otala_geo.ingest.zones.frame import zone_frame
+from otala_geo.ingest.zones.placing import Job
+from otala_geo.ingest.zones.rate_zero import rate_zero_zones
+from otala_geo.ingest.zones.reading import read_zones
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 
@@ -52,20 +56,27 @@ def _read_own_files(settings: Settings) -> Site:
     airfield_ids = set(candidates.rows["airfield_id"]) if candidates else None
     fleet: tuple[Aircraft, ...] = attempt(read_fleet, settings, airfield_ids, findings) or ()
 
-    treatment = airfields = surroundings = None
+    treatment = airfields = job = None
     flights = records and attempt(read_impossible_flights, settings, records, findings)
     if records and outlines:
         aircraft_ids = [aircraft.id for aircraft in fleet] or None
         treatment = attempt(read_treatment, records, outlines.reasons == "", aircraft_ids, settings, findings)
         surroundings = Surroundings(outlines.crs, shapely.box(*shapely.total_bounds(outlines.shapes)))
+        has_rate = True if treatment is None else treatment["rate_l_ha"].to_numpy() > 0
+        sprayed = only(outlines.shapes, (outlines.reasons == "") & has_rate)
+        job = Job(surroundings, shapely.STRtree(sprayed))
         if candidates:
             airfields = attempt(nearby_airfields, candidates, outlines, records.source_crs, fleet, findings)
-    zones = read_zones(settings, surroundings, 1000 * reach_km(fleet), findings)
+    drawn = read_zones(settings, records, job, 1000 * reach_km(fleet), findings)
     if findings.faults or not (records and outlines) or treatment is None:
         raise findings.error()
 
     crs = outlines.crs
-    ground, reasons = share_ground(treatment, outlines.shapes, outlines.reasons, findings)
+    dry = only(outlines.shapes, (outlines.reasons == "") & shapely.is_missing(sprayed))
+    zones = zone_frame(crs, [*drawn, rate_zero_zones(treatment["parcel_id"], dry, sprayed, crs, findings)])
+    ground, reasons = share_ground(
+        treatment, outlines.shapes, outlines.reasons, zones.geometry.to_numpy(), findings
+    )
     text = pd.Series([], dtype=str)
     return Site(
         parcels=gpd.GeoDataFrame(
@@ -75,7 +86,7 @@ def _read_own_files(settings: Settings) -> Site:
         attributes=storable(records.attributes, treatment, findings),
         airfields=airfields,
         fleet=fleet,
-        zones=zone_frame(crs, zones),
+        zones=zones,
         hazards=gpd.GeoDataFrame({"kind": text, "name": text}, geometry=[], crs=crs),
         impossible_flights=flights or frozenset(),
         notes=tuple(findings.notes),

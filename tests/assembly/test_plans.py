@@ -194,6 +194,6 @@ def test_a_field_partly_out_of_range_is_short_by_the_flight_to_its_far_corner(un
     ],
 )
 def test_options_that_are_easily_mistaken_get_a_note(options, notes):
-    said = planned(THREE[:1], **options).summary["notes"]
+    said = planned(THREE[:1], fleet=[AEROPLANE | {"turn_radius_m": 300}], **options).summary["notes"]
     assert len(said) == len(notes)
     assert all(note in text for note, text in zip(notes, said, strict=True))

@@ -243,7 +243,7 @@ def _airfields():
 def _zones():
     shapes = [shapely.Point(-600, 500).buffer(150), shapely.box(2600, 300, 3000, 900)]
     kinds = {"kind": ["no_spray", "no_fly"], "source": ["pond", "village"], "buffer_m": [10.0, 0.0]}
-    return _frame(kinds | {"geometry": shapes})
+    return _frame(kinds | {"ceiling_m": float("nan"), "aircraft_kind": None, "geometry": shapes})
 
 
 def _hazards():

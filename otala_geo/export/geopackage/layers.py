@@ -1,6 +1,6 @@
 """The layers of format 1, and the columns that every plan has in each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import geopandas as gpd
 import pandas as pd
@@ -14,10 +14,18 @@ class Layer:
     description: str
     geometry: str | None  # as declared when the layer has no rows
     columns: dict[str, str]
+    added: dict[str, str] = field(default_factory=dict)  # columns that earlier releases' plans lack
 
     def empty(self, crs: pyproj.CRS) -> pd.DataFrame:
         table = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in self.columns.items()})
+        table = self.with_added(table)
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries([], crs=crs)) if self.geometry else table
+
+    def with_added(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table, with nulls in each added column that it lacks."""
+        lacking = {name: dtype for name, dtype in self.added.items() if name not in table}
+        whole = table.assign(**dict.fromkeys(lacking)).astype(lacking)
+        return whole[sorted(whole.columns, key=lambda name: name == "geometry")]
 
 
 LAYERS = {
@@ -62,6 +70,7 @@ LAYERS = {
         "No-spray and no-fly zones, with their buffers",
         "MultiPolygon",
         {"kind": TEXT, "source": TEXT, "buffer_m": REAL},
+        added={"ceiling_m": REAL, "aircraft_kind": TEXT},
     ),
     "hazard_lines": Layer("Power lines and the like", "LineString", {"kind": TEXT, "name": TEXT}),
     "hazard_points": Layer("Masts and the like", "Point", {"kind": TEXT, "name": TEXT}),

@@ -65,7 +65,8 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
     def layer(name: str) -> pd.DataFrame:
         if name not in stored:
             return LAYERS[name].empty(parcels.crs)
-        return without_derived(pyogrio.read_dataframe(source, layer=name, use_arrow=False))
+        frame = without_derived(pyogrio.read_dataframe(source, layer=name, use_arrow=False))
+        return LAYERS[name].with_added(frame)
 
     hazards = [layer(name) for name in ("hazard_lines", "hazard_points")]
     return Plan(

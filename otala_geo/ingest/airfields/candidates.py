@@ -67,7 +67,7 @@ def read_airfields(settings: Settings, findings: Findings) -> AirfieldList:
         parts = [_listed(table, *read_positions(table, settings.airfields_crs, "airfields_crs"))]
     else:
         with open_layers(source, "airfields", settings.encoding, findings) as layers:
-            chosen = choose_layers(layers, 0, settings.airfields_layer, "airfields_layer", origin)
+            chosen = choose_layers(layers, 0, settings.airfields_layer, "airfields_layer", origin, findings)
             parts = [_from_layer(layer.read(Selection()), settings, findings) for layer in chosen]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
     if rows.empty:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from otala_geo.errors import InputError
 from otala_geo.ingest.crs.projection import middle, project, working_crs
 from otala_geo.ingest.crs.transform import GEOD, WGS84, Points, move_points
-from otala_geo.ingest.findings import Findings, counted, listed, refuse_rows
+from otala_geo.ingest.findings import Findings, counted, listed, quoted, refuse_rows
 from otala_geo.ingest.limits import MAX_PARCEL_HA, MAX_PARCEL_SPAN_KM
+from otala_geo.ingest.parcels.obstacles import FIELD, MARKER, OBSTACLE
 from otala_geo.ingest.parcels.records import ParcelRecords
 from otala_geo.ingest.shapes import Shapes, centres, first_corners, polygons_of, repaired
 
@@ -57,11 +58,20 @@ def prepare_outlines(records: ParcelRecords, given_crs: str | None, findings: Fi
 
     reasons = np.full(len(ids), "", dtype=object)
     reasons[area_m2 < MIN_AREA_M2] = "it has no area"
-    reasons[~drawn] = "it is a point or a line, not a polygon"
+    reasons[~drawn] = "it is a point, or a line that is not closed"
     reasons[shapely.get_num_coordinates(records.shapes) == 0] = "it has no geometry"
-    for reason in sorted(set(reasons[~records.damaged]) - {""}):
-        skipped = ids[(reasons == reason) & ~records.damaged]
+    reasons[records.roles == MARKER] = "it is a reference point, not a field"
+    is_obstacle = records.roles == OBSTACLE  # noted with the zones
+    for reason in sorted(set(reasons[~records.damaged & ~is_obstacle]) - {""}):
+        skipped = ids[(reasons == reason) & ~records.damaged & ~is_obstacle]
         findings.note(f"Skipped {counted(len(skipped), 'parcel')} ({listed(skipped)}): {reason}.")
+    reasons[is_obstacle] = "it is an obstacle, and is kept as a no-fly zone"
+    if (strange := (reasons == "") & (records.roles != FIELD)).any():
+        roles = listed(map(quoted, sorted(set(records.roles[strange]))))
+        findings.note(
+            f"The funcType {roles} is not known, so these records ARE sprayed as parcels: "
+            f"{listed(ids[strange])}. If they are zones, see --no-spray-where and --no-fly-where."
+        )
     reasons[records.damaged] = "its record is damaged, and its shape cannot be read"
 
     mended = ids[(reasons == "") & list(map(operator.is_not, shapes, projected))]
@@ -75,6 +85,10 @@ def prepare_outlines(records: ParcelRecords, given_crs: str | None, findings: Fi
     if len(trimmed):
         findings.note(
             f"Left out the points and lines in {counted(len(trimmed), 'parcel')}: {listed(trimmed)}."
+        )
+    if not (reasons == "").any():
+        raise InputError(
+            "The parcels hold only obstacles and reference points. Give a file with a field in it."
         )
     return Outlines(crs, shapes, reasons, move_points(centres(shapes[reasons == ""]), crs, WGS84))
 

@@ -12,11 +12,12 @@ from otala_geo.ingest.shapes import Shapes, assemble, only, simple_parts
 
 NOISE_M = 0.05  # neighbours drawn along one line overlap by less, once rounded and projected
 SLIVER_M = 0.5  # what is left of a parcel is no ground if it is nowhere wider than this
+INSIDE_SHARE = 0.9
 BATCH = 500
 
 
 def share_ground(
-    parcels: pd.DataFrame, shapes: Shapes, reasons: NDArray[np.object_], findings: Findings
+    parcels: pd.DataFrame, shapes: Shapes, reasons: NDArray[np.object_], zones: Shapes, findings: Findings
 ) -> tuple[Shapes, NDArray[np.object_]]:
     """Each parcel's own ground, and the reasons for skipping with those found here added.
 
@@ -52,13 +53,39 @@ def share_ground(
     _note_conflicts(
         parcels, np.concatenate([copies, yielders]), np.concatenate([originals, keepers]), findings
     )
-    wetted = np.unique(shapely.STRtree(ground).query(_cores(shapes[unsprayed]), "intersects")[0])
-    if len(wetted):
-        findings.note(
-            f"Parcels of rate 0 that overlap others ARE sprayed there: {listed(ids[unsprayed][wetted])}. "
-            "To keep them dry, give them as --no-spray."
-        )
+    planned = reasons[keepers] == ""
+    _note_inner_parcels(ids, shapes, keepers[planned], yielders[planned], zones, findings)
     return ground, reasons
+
+
+def lies_inside(inner: Shapes, outer: Shapes) -> NDArray[np.bool_]:
+    """For each pair, whether the first is clearly the smaller, and nearly all of it is in the second."""
+    inner_m2 = shapely.area(inner)
+    inside = np.asarray(inner_m2 < INSIDE_SHARE * shapely.area(outer))
+    shared_m2 = shapely.area(shapely.intersection(inner[inside], outer[inside]))
+    inside[inside] = shared_m2 >= INSIDE_SHARE * inner_m2[inside]
+    return inside
+
+
+def _note_inner_parcels(
+    ids: NDArray[np.object_],
+    shapes: Shapes,
+    keepers: NDArray[np.intp],
+    yielders: NDArray[np.intp],
+    zones: Shapes,
+    findings: Findings,
+) -> None:
+    """Many programs export a field's obstacles as more polygons beside it."""
+    inside = lies_inside(shapes[keepers], shapes[yielders])
+    inside[shapely.STRtree(zones).query(cores(only(shapes[keepers], inside)), "covered_by")[0]] = False
+    if inside.any():
+        pairs = zip(ids[keepers[inside]], ids[yielders[inside]], strict=True)
+        findings.note(
+            f"A parcel that lies inside another IS sprayed: {listed(f'{a} in {b}' for a, b in pairs)}. "
+            "It may be an obstacle, such as a pond or a yard. To keep it dry, save it in a file of its own "
+            "and give that as --no-spray (or as --no-fly, to keep aircraft out too), or give it a rate of 0 "
+            "with --rate-field."
+        )
 
 
 def _exact_copies(shapes: Shapes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -69,7 +96,8 @@ def _exact_copies(shapes: Shapes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return rows[originals != rows], originals[originals != rows]
 
 
-def _cores(shapes: Shapes) -> Shapes:
+def cores(shapes: Shapes) -> Shapes:
+    """The shapes less a rim so thin that sharing it is no overlap."""
     return np.asarray(shapely.buffer(shapes, -NOISE_M, join_style="bevel"))
 
 
@@ -86,9 +114,9 @@ def _overlapping(shapes: Shapes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         ordered = rank[small] < rank[large]
         small, large = small[ordered], large[ordered]
         rows, within = np.unique(small, return_inverse=True)
-        cores = _cores(shapes[rows])
-        shapely.prepare(cores)
-        overlap = shapely.intersects(cores[within], shapes[large])
+        inner = cores(shapes[rows])
+        shapely.prepare(inner)
+        overlap = shapely.intersects(inner[within], shapes[large])
         yielders.append(large[overlap])
         keepers.append(small[overlap])
         if sum(map(len, keepers)) > MAX_OVERLAPS:

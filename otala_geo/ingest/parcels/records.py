@@ -19,9 +19,12 @@ from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.files.tables.table import as_text, cells_of
 from otala_geo.ingest.files.vector.choice import choose_layers, wrong_kind
 from otala_geo.ingest.files.vector.formats import open_layers
-from otala_geo.ingest.files.vector.layer import Features, Selection, check_count, dimensions_of
+from otala_geo.ingest.files.vector.layer import Features, Layer, Selection, check_count, dimensions_of
 from otala_geo.ingest.findings import Findings, counted, listed, quoted
+from otala_geo.ingest.jitter import without_jitter
 from otala_geo.ingest.limits import MAX_VERTICES
+from otala_geo.ingest.parcels.boundaries import may_hold_boundaries, with_closed_lines_filled
+from otala_geo.ingest.parcels.obstacles import OBSTACLE, has_roles, roles_of
 from otala_geo.ingest.shapes import Shapes
 from otala_geo.settings import Settings
 
@@ -32,6 +35,8 @@ class ParcelRecords:
 
     labels: the ids as the user wrote them, which may repeat; the record's number where there is none.
     ids: the labels made unique.
+    roles: whether each is a field, an obstacle or a marker; see `obstacles.py`.
+    obstacles: those records again, as each layer drew them.
     source_crs: of the first file.
     """
 
@@ -40,6 +45,8 @@ class ParcelRecords:
     damaged: NDArray[np.bool_]
     labels: list[str]
     ids: list[str]
+    roles: NDArray[np.object_]
+    obstacles: list[Features]
     source_crs: pyproj.CRS
 
 
@@ -65,16 +72,18 @@ def read_parcel_records(settings: Settings, findings: Findings) -> ParcelRecords
     failures = Findings()
     for source in settings.parcels:
         with failures.gathering():
+            own = []
             for part in _read_source(source, settings, findings):
                 systems.append(_crs_of(part, settings, findings))
-                parts.append(part)
+                own.append(_in_degrees(part, systems[-1], findings))
+            _check_polygons(own, name_of(source, "parcels"))
+            parts += own
         check_count(sum(map(len, parts)), "The job")
     if failures.faults:
         raise failures.error()
-    if not parts:
+    if settings.where and all((roles_of(part.attributes) == OBSTACLE).all() for part in parts):
         raise InputError(f"--where {quoted(settings.where)} selects no parcel.")
 
-    parts = [_in_degrees(part, crs, findings) for part, crs in zip(parts, systems, strict=True)]
     shapes = np.concatenate([part.shapes for part in parts])
     damaged = np.concatenate([part.damaged for part in parts])
     attributes = stack([part.attributes for part in parts])
@@ -85,7 +94,17 @@ def read_parcel_records(settings: Settings, findings: Findings) -> ParcelRecords
     ids = distinct(labels, "-")
     if renamed := [id_ for id_, label in zip(ids, labels, strict=True) if id_ != label]:
         findings.note(f"Repeated parcel ids were numbered to tell them apart: {listed(renamed)}.")
-    return ParcelRecords(attributes, shapes, damaged, labels, ids, systems[0])
+    obstacles = [part.take(np.flatnonzero(roles_of(part.attributes) == OBSTACLE)) for part in parts]
+    return ParcelRecords(
+        attributes,
+        shapes,
+        damaged,
+        labels,
+        ids,
+        roles_of(attributes),
+        list(filter(len, obstacles)),
+        systems[0],
+    )
 
 
 def _read_source(source: Any, settings: Settings, findings: Findings) -> list[Features]:
@@ -94,14 +113,15 @@ def _read_source(source: Any, settings: Settings, findings: Findings) -> list[Fe
     with open_layers(source, "parcels", settings.encoding, findings) as layers:
         # Among several files, --layer is for those that have a choice.
         no_choice = len(layers) == 1 and (len(settings.parcels) > 1 or not isinstance(source, Path))
-        chosen = choose_layers(layers, 2, None if no_choice else settings.layer, "layer", origin)
-        parts = [part for layer in chosen if len(part := layer.read(Selection(settings.where)))]
+        wanted = None if no_choice else settings.layer
+        chosen = choose_layers(layers, 2, wanted, "layer", origin, findings, may_hold_boundaries)
+        parts = [part for layer in chosen if len(part := _selected(layer, settings.where))]
     if not parts and settings.where:
         return []
     held = set[int]().union(*(dimensions_of(part.shapes) for part in parts))
     if not held and any(part.damaged.any() for part in parts):
         raise InputError(f"{origin} is damaged: none of its shapes can be read. Export it again.")
-    if 2 not in held:
+    if held <= {0}:
         raise wrong_kind(origin, held, 2)
     vertices = sum(shapely.get_num_coordinates(part.shapes).sum() for part in parts)
     if vertices > MAX_VERTICES:
@@ -109,6 +129,22 @@ def _read_source(source: Any, settings: Settings, findings: Findings) -> list[Fe
             f"{origin} has {vertices:,} vertices; the limit is {MAX_VERTICES:,}. Simplify it, or select less."
         )
     return parts
+
+
+def _selected(layer: Layer, where: str | None) -> Features:
+    """The records that `where` selects. Obstacles are in the way of any of them, so they are always kept."""
+    part = layer.read(Selection(where))
+    if not (where and has_roles(part.attributes)):
+        return part
+    whole = layer.read(Selection())
+    kept = np.isin(whole.numbers, part.numbers) | (roles_of(whole.attributes) == OBSTACLE)
+    return whole.take(np.flatnonzero(kept))
+
+
+def _check_polygons(parts: list[Features], origin: str) -> None:
+    held = set[int]().union(*(dimensions_of(part.shapes) for part in parts))
+    if 1 in held and 2 not in held:
+        raise wrong_kind(origin, held, 2)
 
 
 def _crs_of(part: Features, settings: Settings, findings: Findings) -> pyproj.CRS:
@@ -125,6 +161,21 @@ def _in_degrees(part: Features, crs: pyproj.CRS, findings: Findings) -> Features
         findings.note(
             f"{part.origin}: a damaged shape is NOT planned, in {counted(damaged.sum(), 'record')}: "
             f"{listed(part.numbers[damaged], 30)}."
+        )
+    vertices = shapely.get_num_coordinates(shapes)
+    shapes, moved_m = without_jitter(shapes, WGS84)
+    if (smoothed := moved_m > 0).any():
+        left = shapely.get_num_coordinates(shapes[smoothed]).sum()
+        findings.note(
+            f"{part.origin}, record {listed(part.numbers[smoothed])}: GPS jitter was smoothed, from "
+            f"{vertices[smoothed].sum():,} vertices to {left:,}. "
+            f"No vertex lay more than {moved_m.max():.1f} m from the outline that is planned."
+        )
+    shapes, filled = with_closed_lines_filled(shapes)
+    if filled.any():
+        findings.note(
+            f"{part.origin}, record {listed(part.numbers[filled])}: a closed line was taken as a field's "
+            "boundary, so the ground inside it is a parcel."
         )
     return replace(part, shapes=shapes, crs=WGS84, damaged=damaged)
 

@@ -18,6 +18,7 @@ from otala_geo.ingest.findings import Findings, counted, listed, quoted, refuse_
 from otala_geo.ingest.fleet import split_ids
 from otala_geo.ingest.limits import MAX_RATE_L_HA
 from otala_geo.ingest.parcels.records import ParcelRecords
+from otala_geo.ingest.parcels.unused import likely_attributes, note_unused_attributes
 from otala_geo.settings import Settings
 
 L_HA_PER_UNIT = {"l/ha": 1.0, "gal/ac": LITRES_PER_GALLON / HECTARES_PER_ACRE}
@@ -90,6 +91,7 @@ def read_treatment(
         }
     )
     refuse_rows(fields.faults)
+    note_unused_attributes(records.attributes, settings, findings)
     return frame
 
 
@@ -110,13 +112,19 @@ def _rates(fields: _Fields, findings: Findings) -> NDArray[np.float64]:
             f"--rate {settings.rate:g} is past the limit of {highest}. Is it in another unit?"
         )
     elif settings.rate is None and settings.rate_field is None:
-        fields.faults.append("No rate is given. Give --rate, or name an attribute with --rate-field.")
+        likely = likely_attributes(fields.records.attributes, "rate_field", settings)
+        hint = f" The parcels have {listed(map(quoted, likely))}." if likely else ""
+        fields.faults.append(f"No rate is given. Give --rate, or name an attribute with --rate-field.{hint}")
     elif lacking and settings.rate_field and not fields.faults:
         lack = f"{settings.rate_field} is empty for {counted(len(lacking), 'parcel')} ({listed(lacking)})"
         if settings.rate is None:
-            fields.faults.append(f"{lack}. Fill it in (0 for no spray), or give --rate for such parcels.")
+            fields.faults.append(
+                f"{lack}. Fill it in, or give --rate for such parcels. A rate of 0 skips them."
+            )
         else:
-            findings.note(f"{lack}; --rate was used there.")
+            findings.note(
+                f"{lack}; " + ("--rate was used there." if settings.rate else "--rate 0 skips them.")
+            )
     return np.where(np.isnan(rates), settings.rate or 0.0, rates) * factor
 
 

@@ -11,6 +11,7 @@ import shapely
 from otala_geo.errors import InputError
 from otala_geo.export.content.figures import some
 from otala_geo.ingest.crs.transform import parse_crs
+from otala_geo.ingest.parcels.obstacles import OBSTACLE, roles_of
 from otala_geo.ingest.parcels.records import read_parcel_frame
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, did_you_mean
@@ -25,6 +26,11 @@ def split(settings: Settings, attribute: str, progress: Progress) -> dict[str, g
         parcels = read_parcel_frame(settings)
         for note in parcels.attrs.get("notes", ()):
             progress.note(note)
+        if settings.parcels_crs:  # still needed for zones, so the frames must not contradict it
+            parcels = parcels.to_crs(parse_crs(settings.parcels_crs, "parcels_crs"))
+        parcels.attrs = {}
+        is_obstacle = roles_of(parcels) == OBSTACLE  # these are in the way of every district
+        obstacles, parcels = parcels[is_obstacle], parcels[~is_obstacle]
         if parcels.empty:
             raise InputError("There are no parcels to split. Check `parcels`, `layer` and `where`.")
         labels = np.array([_text(value).strip() for value in parcels[_column(parcels, attribute)]], object)
@@ -43,10 +49,9 @@ def split(settings: Settings, attribute: str, progress: Progress) -> dict[str, g
                 f"Parcels of different districts overlap ({some(pairs)}). Each district's plan sprays that "
                 "ground, so it is sprayed twice: mend the boundaries."
             )
-        if settings.parcels_crs:  # still needed for zones, so the frames must not contradict it
-            parcels = parcels.to_crs(parse_crs(settings.parcels_crs, "parcels_crs"))
-        parcels.attrs = {}
-        return {label: part.reset_index(drop=True) for label, part in parcels.groupby(labels)}
+        return {
+            label: pd.concat([part, obstacles], ignore_index=True) for label, part in parcels.groupby(labels)
+        }
 
 
 def frame_digest(parcels: gpd.GeoDataFrame) -> str:

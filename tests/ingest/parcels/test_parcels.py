@@ -36,7 +36,7 @@ def squares(count, **attributes):
 
 
 def test_awkward_shapes_are_repaired_or_skipped_and_all_keep_their_row():
-    line = box(0, 2000, 100, 2100).exterior
+    line = shapely.LineString(box(0, 2000, 100, 2100).exterior.coords[:-1])
     site = read(
         parcels=layer(
             ring((0, 0), (200, 200), (200, 0), (0, 200)),
@@ -54,7 +54,7 @@ def test_awkward_shapes_are_repaired_or_skipped_and_all_keep_their_row():
     assert site.parcels["skip_reason"][4:].tolist() == [
         "it has no geometry",
         "it has no geometry",
-        "it is a point or a line, not a polygon",
+        "it is a point, or a line that is not closed",
         "it has no area",
     ]
     assert "rings of 2 parcels: 1, 2." in notes(site)
@@ -87,7 +87,6 @@ def test_overlaps_that_change_what_is_sprayed_are_noted():
     parcels = layer(box(0, 0, 400, 300), box(0, 0, 100, 100), box(200, 0, 300, 100), dose=[10, 20, 0])
     site = read(parcels=parcels, rate_field="dose")
     assert "only the first's: 2 over 1." in notes(site)
-    assert "rate 0 that overlap others ARE sprayed there: 3." in notes(site)
 
 
 @pytest.mark.parametrize(

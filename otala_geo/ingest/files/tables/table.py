@@ -104,6 +104,19 @@ class Table:
             self.findings.note(f"{self.name}: {quoted(cell)} was read as {value:g}.")
         return value
 
+    def as_frame(self) -> pd.DataFrame:
+        """The cells under their headings. A column that holds only numbers is numeric."""
+
+        def column(position: int) -> pd.Series:
+            cells = [None if is_blank(row[position]) else row[position] for _, row in self.rows]
+            try:
+                numbers = [cell if cell is None else parse_number(cell, self._decimal_mark) for cell in cells]
+            except CellError:
+                return pd.Series([None if cell is None else as_text(cell) for cell in cells], dtype=object)
+            return pd.Series(numbers, dtype=float)
+
+        return pd.DataFrame({name: column(position) for position, name in enumerate(self.headings) if name})
+
     def unused_headings(self) -> list[str]:
         used = {match.position for matches in self.found.values() for match in matches}
         return [heading for position, heading in enumerate(self.headings) if heading and position not in used]

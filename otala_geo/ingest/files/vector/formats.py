@@ -30,6 +30,25 @@ from otala_geo.settings import flag
 
 SINGLE_FILES = (".gpkg", ".geojson", ".json", ".kml", ".kmz", ".fgb", ".parquet", ".geoparquet")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", "")
+# Members of a zip that describe or style its data, and hold none.
+SIDECARS = (
+    *(
+        ".sbn",
+        ".sbx",
+        ".qix",
+        ".fix",
+        ".idx",
+        ".atx",
+        ".qpj",
+        ".qml",
+        ".qmd",
+        ".sld",
+        ".lyr",
+        ".lyrx",
+        ".lock",
+    ),
+    *(".xml", ".txt", ".md", ".pdf", ".htm", ".html", ".png", ".jpg", ".ini", ".db", ""),
+)
 FORMATS = (
     "a shapefile, GeoPackage, GeoJSON, KML, KMZ, FlatGeobuf, File Geodatabase or GeoParquet, or a zip of one"
 )
@@ -143,6 +162,17 @@ def _zipped_layers(path: Path, origin: str, reader: Reader) -> list[Layer]:
     datasets = {name: file for name, file in datasets.items() if file.suffix != ".json"} or datasets
     if not datasets:
         raise InputError(f"{origin} holds no GIS data, only: {listed(files) or 'nothing'}. Give {FORMATS}.")
+    read = {str(member.with_suffix("")).lower() for member in datasets if member.suffix.lower() == ".shp"}
+    if passed := [
+        member
+        for member in files
+        if not (member in datasets or member.parent in datasets or member.suffix.lower() in SIDECARS)
+        and not (member.suffix.lower() in SHAPEFILE_PARTS and str(member.with_suffix("")).lower() in read)
+    ]:
+        reader.findings.note(
+            f"{origin}: these files in it were NOT read: {listed(passed, 20)}. "
+            "If the job needs one, give it on its own."
+        )
     stems = [member.stem for member in datasets]
     return [
         layer

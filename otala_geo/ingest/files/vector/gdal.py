@@ -120,15 +120,13 @@ class GdalLayer:
     def _query(self, info: dict[str, Any], crs: pyproj.CRS | None, selection: Selection) -> dict[str, Any]:
         if selection.where:
             names = [*map(self.dataset.decoded, info["fields"]), *filter(None, [info["fid_column"]])]
-            check_quoted_names(selection.where, names, self.origin)
+            check_quoted_names(selection, names, self.origin)
             where = self.dataset.encoded(selection.where)
             try:
                 self._raw(where=where, max_features=1)
             except READ_ERRORS as error:
                 if "SQL" in str(error) or "SELECT" in str(error):
-                    raise where_error(
-                        selection.where, "it is not valid SQL here", names, self.origin
-                    ) from None
+                    raise where_error(selection, "it is not valid SQL here", names, self.origin) from None
             return {"where": where}
         if info["features"] > MAX_FEATURES and selection.window and crs:
             return {"bbox": selection.window(crs)}

@@ -52,6 +52,9 @@ def kml_layers(path: Path, origin: str, name: str, reader: Reader) -> list[Loade
             count += 1
             folders.setdefault(folder, []).append(_read_placemark(element, count))
     layers = []
+    names = dict.fromkeys(
+        ["name", *(name for own in folders.values() for mark in own for name in mark.values)]
+    )
     for folder, placemarks in folders.items():
         attributes = _attributes(placemarks, types)
         if len(folders) > 1 and "folder" not in attributes:
@@ -64,7 +67,7 @@ def kml_layers(path: Path, origin: str, name: str, reader: Reader) -> list[Loade
             np.array([placemark.number for placemark in placemarks]),
             np.array([placemark.damaged for placemark in placemarks]),
         )
-        layers.append(LoadedLayer(folder or name, features))
+        layers.append(LoadedLayer(folder or name, features, tuple(names)))
     return layers
 
 
@@ -124,11 +127,17 @@ def _read_placemark(element: Element, number: int) -> _Placemark:
     values |= {data.get("name", ""): data.findtext("value", "") for data in element.iter("Data")}
     values |= {data.get("name", ""): data.text or "" for data in element.iter("SimpleData")}
     values = {name: value.strip() for name, value in values.items() if value.strip()}
+    edges = {ring for polygon in element.iter("Polygon") for ring in polygon.iter("LinearRing")}
     try:
         parts = [
             *map(_polygon, element.iter("Polygon")),
             *(shapely.linestrings(_coordinates(line)) for line in element.iter("LineString")),
-            *(shapely.linestrings(_coordinates(ring)) for ring in element.findall("LinearRing")),
+            *(
+                shapely.linestrings(_coordinates(ring))
+                for ring in element.iter("LinearRing")
+                if ring not in edges
+            ),
+            *map(_track, element.iter("Track")),
             *(shapely.points(_coordinates(point)[0]) for point in element.iter("Point")),
         ]
     except (ValueError, IndexError, shapely.errors.ShapelyError):
@@ -142,6 +151,13 @@ def _polygon(element: Element) -> shapely.Polygon:
     return shapely.Polygon(
         shell, [_coordinates(ring) for ring in element.findall("innerBoundaryIs/LinearRing")]
     )
+
+
+def _track(element: Element) -> shapely.Geometry:
+    """A gx:Track, as Google Earth and GPS apps record one. An empty `coord` marks a gap in the fixes."""
+    fixes = [fix[:2] for coord in element.iter("coord") if (fix := (coord.text or "").split())]
+    points = np.array(fixes, dtype=float)
+    return shapely.linestrings(points) if len(points) > 1 else shapely.points(points[0])
 
 
 def _coordinates(element: Element) -> np.ndarray:

@@ -15,11 +15,12 @@ import shapely
 from numpy.typing import NDArray
 
 from otala_geo.errors import InputError
+from otala_geo.ingest.attributes import find_attribute
 from otala_geo.ingest.files.tables.table import cells_of
 from otala_geo.ingest.findings import Findings, listed, quoted
 from otala_geo.ingest.limits import MAX_FEATURES
 from otala_geo.ingest.shapes import Shapes, simple_parts
-from otala_geo.settings import did_you_mean
+from otala_geo.settings import did_you_mean, flag
 
 Bounds = tuple[float, float, float, float]
 
@@ -35,10 +36,15 @@ class Reader:
 
 @dataclass(frozen=True)
 class Selection:
-    """Which features are wanted. `window` gives bounds in a CRS; only a layer past the limit is cut to it."""
+    """Which features are wanted.
+
+    where: an SQL condition, which is the value of the setting `option`.
+    window: gives bounds in a CRS. Only a layer past the limit, read with no `where`, is cut to it.
+    """
 
     where: str | None = None
     window: Callable[[pyproj.CRS], Bounds] | None = None
+    option: str = "where"
 
 
 @dataclass(frozen=True)
@@ -80,10 +86,14 @@ class Layer(Protocol):
 
 @dataclass(frozen=True)
 class LoadedLayer:
-    """A layer that is in memory already. SQLite answers its `where`."""
+    """A layer that is in memory already. SQLite answers its `where`.
+
+    file_attributes: those of the file's other layers too, which a `where` may name. They are null here.
+    """
 
     name: str
     features: Features
+    file_attributes: tuple[str, ...] = ()
 
     def dimensions(self) -> set[int]:
         return dimensions_of(self.features.shapes)
@@ -91,7 +101,11 @@ class LoadedLayer:
     def read(self, selection: Selection) -> Features:
         features = self.features
         if selection.where:
-            features = features.take(_rows_where(features, selection.where))
+            absent = [
+                name for name in self.file_attributes if find_attribute(features.attributes, name) is None
+            ]
+            attributes = features.attributes.assign(**dict.fromkeys(absent))
+            features = features.take(rows_where(attributes, selection, features.origin))
         check_count(len(features), features.origin)
         return features
 
@@ -104,37 +118,39 @@ def check_count(count: int, origin: str) -> None:
     if count > MAX_FEATURES:
         raise InputError(
             f"{origin} has more than {MAX_FEATURES:,} features, which is the limit. "
-            "Select fewer (parcels, with --where), or split the file."
+            "Select fewer with --where, --no-spray-where or --no-fly-where, or split the file."
         )
 
 
-def check_quoted_names(where: str, columns: Iterable[str], origin: str) -> None:
+def check_quoted_names(selection: Selection, columns: Iterable[str], origin: str) -> None:
     """SQLite takes a misspelt "name" for text, and would select the wrong rows without a word."""
     columns = list(columns)
-    for name in re.findall(r"""'[^']*'|"([^"]+)\"""", where):
+    for name in re.findall(r"""'[^']*'|"([^"]+)\"""", selection.where or ""):
         if name and name.lower() not in {column.lower() for column in columns}:
             hint = did_you_mean(name, columns)
-            raise where_error(where, f'no attribute is named "{name}".{hint}', columns, origin)
+            raise where_error(selection, f'no attribute is named "{name}".{hint}', columns, origin)
 
 
-def where_error(where: str, reason: object, columns: Iterable[str], origin: str) -> InputError:
+def where_error(selection: Selection, reason: object, columns: Iterable[str], origin: str) -> InputError:
     return InputError(
-        f"--where {quoted(where)} does not work on {origin}: {str(reason).rstrip('.')}"
+        f"{flag(selection.option)} {quoted(selection.where)} does not work on {origin}: "
+        f"{str(reason).rstrip('.')}"
         f"{'' if str(reason).endswith('?') else '.'} Text goes in single quotes, as in crop = 'Corn'. "
         f"The attributes are: {listed(columns, 20) or 'none'}."
     )
 
 
-def _rows_where(features: Features, where: str) -> NDArray[np.int64]:
-    names = [str(name) for name in features.attributes.columns]
-    check_quoted_names(where, names, features.origin)
+def rows_where(attributes: pd.DataFrame, selection: Selection, origin: str) -> NDArray[np.int64]:
+    where = selection.where or "1"
+    names = [str(name) for name in attributes.columns]
+    check_quoted_names(selection, names, origin)
     named = {
         name.lower(): values
-        for name, (_, values) in zip(names, features.attributes.items(), strict=True)
+        for name, (_, values) in zip(names, attributes.items(), strict=True)
         if name.lower() in where.lower()
     }
     declared = ['"otala row" INTEGER']
-    cells: list[list[Any]] = [list(range(len(features)))]
+    cells: list[list[Any]] = [list(range(len(attributes)))]
     for name, values in named.items():
         numeric = pd.api.types.is_numeric_dtype(values)
         declared.append('"{}" {}'.format(name.replace('"', '""'), "NUMERIC" if numeric else "TEXT"))
@@ -147,5 +163,5 @@ def _rows_where(features: Features, where: str) -> NDArray[np.int64]:
             )
             rows = database.execute(f'SELECT "otala row" FROM features WHERE ({where})').fetchall()
         except (sqlite3.Error, OverflowError) as error:
-            raise where_error(where, error, names, features.origin) from None
+            raise where_error(selection, error, names, origin) from None
     return np.array([row for (row,) in rows], dtype=np.int64)

@@ -44,7 +44,7 @@ def test_zones_from_a_table_in_feet(tmp_path):
     ("options", "cause"),
     [
         ({"no_spray": layer(POND, DITCH)}, "none for record 2. Give --no-spray-buffer"),
-        ({"no_fly": layer(WELL)}, "Give an attribute buffer_m"),
+        ({"no_fly": layer(WELL)}, "Give --no-fly-buffer"),
         ({"no_spray": layer(POND, buffer=[20])}, "Did you mean 'buffer_m'?"),
         ({"no_spray": layer(POND, buffer_m=[-5])}, "row 1: buffer_m is '-5'"),
         ({"no_spray": layer(POND).set_crs(None, allow_override=True)}, "states no CRS"),
