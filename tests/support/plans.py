@@ -253,7 +253,7 @@ def _hazards():
 
 def _fleet_frame():
     fleet = pd.DataFrame([dataclasses.asdict(aircraft) for aircraft in FLEET]).assign(airfields="")
-    numbers = fleet.columns.drop(["id", "count", "airfields", "kind"])
+    numbers = fleet.select_dtypes("number").columns.drop("count")
     return fleet.astype(dict.fromkeys(numbers, float)).replace(math.inf, math.nan)
 
 
