@@ -98,11 +98,18 @@ def _free_sides(wanted: Ints, swaths: Swaths, tree: shapely.STRtree) -> _Segment
         corners = swaths.take(lot).corners()
         sides = _Segments(np.roll(corners, -1, axis=1).ravel(), corners.ravel(), np.repeat(lot, 4))
         row, other = tree.query(tree.geometries[lot])
-        distinct = lot[row] != other
-        side, other = (4 * row[distinct, None] + np.arange(4)).ravel(), np.repeat(other[distinct], 4)
+        near = (lot[row] != other) & _in_line(swaths.take(lot[row]), swaths.take(other))
+        side, other = (4 * row[near, None] + np.arange(4)).ravel(), np.repeat(other[near], 4)
         pair, enters, leaves = _clip(sides.start[side], sides.end[side], swaths, other)
         free.append(_without(sides, side[pair], enters, leaves))
     return _joined(free)
+
+
+def _in_line(one: Swaths, other: Swaths) -> Bools:
+    """Whether `other` reaches the endless strip that `one` lies in. Most parallel swaths do not."""
+    turn = other.along * one.along.conj()
+    reach_m = other.half_length_m * np.abs(turn.imag) + other.half_width_m * np.abs(turn.real)
+    return np.abs(_cross(one.along, other.centre - one.centre)) < one.half_width_m + reach_m
 
 
 def _without(segments: _Segments, row: Ints, low: Floats, high: Floats) -> _Segments:
