@@ -1,11 +1,13 @@
 """`otala osm`. Every download is from a server on loopback that the test starts."""
 
+import hashlib
 import os
 import socket
 import threading
 import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from urllib.parse import parse_qs
 
 import geopandas as gpd
@@ -15,11 +17,13 @@ import shapely
 from typer.testing import CliRunner
 
 from otala_geo.cli import app
-from otala_geo.ingest.osm import download
-from tests.support.osm import Extract, countryside
+from otala_geo.ingest.osm.overpass import cache, download
+from otala_geo.ingest.osm.overpass.query import WANTED_BY_RELEASE_1, query_for
+from tests.support.osm import Extract, as_release_1, countryside
 from tests.support.plans import CRS
 
 GOOD = countryside().xml()
+PAUSES_S = download._PAUSES_S
 
 
 def otala(*arguments):
@@ -64,7 +68,7 @@ def loopback_only(tmp_path, monkeypatch):
 
     monkeypatch.setattr(socket, "getaddrinfo", guarded)
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(download, "user_cache_path", lambda _: tmp_path / "cache")
+    monkeypatch.setattr(cache, "user_cache_path", lambda _: tmp_path / "cache")
     monkeypatch.setattr(download, "_PAUSES_S", (0, 0))
     monkeypatch.chdir(tmp_path)
 
@@ -91,7 +95,7 @@ def test_an_extract_becomes_layers(tmp_path):
     assert "farmland          2  2 farmland" in result.stdout
     assert "as of 2024-05-01 © OpenStreetMap contributors" in result.stdout
     assert dict(pyogrio.list_layers("osm.gpkg").tolist()) == {
-        **dict.fromkeys(["water", "settlements", "hazards"], "Unknown"),
+        **dict.fromkeys(["water", "settlements", "sensitive", "hazards"], "Unknown"),
         **{"farmland": "MultiPolygon", "airstrips": "Point", "extent": "MultiPolygon"},
     }
     assert "OpenStreetMap" in gpd.read_file("osm.gpkg", layer="extent")["credit"][0]
@@ -142,6 +146,15 @@ def test_a_reply_with_no_features_is_doubted_and_not_cached(server):
     assert len(server.queries) == 2
 
 
+def error_page(error):
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        '<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.0 Strict//EN" "x.dtd">'
+        "<html><head><title>Response</title></head><body><p>The data is under ODbL.</p>"
+        f'<p><strong style="color:#FF0000">Error</strong>: {error} </p></body></html>'
+    ).encode()
+
+
 def with_a_node_missing():
     extract = countryside()
     extract.missing = {(300, -500)}
@@ -162,7 +175,16 @@ def with_a_node_missing():
         (reply(GOOD[:-9]), "is cut short", 1),
         (reply(GOOD[:-9], Content_Length=len(GOOD)), "broke off its reply", 3),
         (reply(b"\xff\x00 garbage"), "is not XML", 1),
-        (reply(b"<html><body>Sign in</body></html>"), "begins with <html>", 1),
+        (reply(b"<html><body>Sign in</body></html>"), 'a web page in place of data: "Sign in"', 1),
+        (
+            reply(error_page("runtime error: open64: No such file")),
+            'data: "runtime error: open64: No such file"',
+            1,
+        ),
+        (reply(error_page("The server is probably too busy.")), "probably too busy", 3),
+        (reply(error_page("line 1: &quot;nwr&quot; \x1b"), 400), 'status 400: "line 1: "nwr" "', 1),
+        (reply(status=429, Retry_After="Fri, 01 Jan 2100 00:00:00 GMT"), "Wait a few minutes", 1),
+        (reply(b"Slow down", 429, Content_Length=99), "status 429", 3),
         (lambda handler: None, "could not be reached", 3),
     ],
 )
@@ -203,3 +225,53 @@ def test_the_cache_serves_until_it_is_old_or_damaged(server, tmp_path):
     assert [asks("--max-age", "9"), asks()] == [0, 1]
     cached.write_bytes(GOOD[:500])
     assert [asks(), asks("--margin", "9000")] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("answer", "pauses_s"),
+    [
+        (reply(status=429), [30, 30]),
+        (reply(error_page("request_read_and_idx::rate_limited. Please check /api/status")), [30, 30]),
+        (reply(status=429, Retry_After=45), [45, 45]),
+        (reply(status=504), [10, 30]),
+    ],
+)
+def test_the_wait_is_what_the_server_asks_for(server, monkeypatch, answer, pauses_s):
+    slept = []
+    monkeypatch.setattr(download, "_PAUSES_S", PAUSES_S)
+    monkeypatch.setattr(download, "time", SimpleNamespace(monotonic=time.monotonic, sleep=slept.append))
+    server.replies = [answer, answer, reply(GOOD)]
+    assert (fetch(server).exit_code, slept) == (0, pauses_s)
+
+
+OUT_OF_MEMORY = 'runtime error: Query run out of memory in "recurse" at line 1 using about 513 MB of RAM.'
+
+
+@pytest.mark.parametrize(
+    "body", [Extract().xml(f"<remark>{OUT_OF_MEMORY}</remark>"), error_page(OUT_OF_MEMORY)]
+)
+def test_the_cure_for_lack_of_memory_is_a_smaller_area(server, body):
+    server.replies = [reply(body)]
+    said = fetch(server).stderr
+    assert OUT_OF_MEMORY in said and "smaller --margin" in said and "--timeout" not in said
+    assert len(server.queries) == 1
+
+
+def test_a_reply_that_release_1_cached_is_used_with_a_note(server):
+    query = query_for([(19.76, 45.28, 19.84, 45.32)], 0, WANTED_BY_RELEASE_1)
+    assert hashlib.sha256(query.encode()).hexdigest()[:16] == "b6ee620de7d99a8f"  # of release 1's own query
+    name = hashlib.sha256(f"{server.url} {query}".encode()).hexdigest()[:32]
+    cache.store(cache.user_cache_path("otala") / "osm" / f"{name}.osm", GOOD)
+
+    assert "--max-age 0 to fetch it again" in fetch(server).stdout
+    assert "lacks the sensitive sites" in gpd.read_file("osm.gpkg", layer="extent")["notes"][0]
+    assert server.queries == []
+    assert "earlier otala" not in fetch(server, "--max-age", "0").stdout + fetch(server).stdout
+    assert len(server.queries) == 1
+
+
+def test_an_output_of_release_1_may_be_replaced(tmp_path):
+    otala("osm", "--extract", countryside().write(tmp_path), "-o", "new.gpkg")
+    as_release_1(tmp_path / "new.gpkg", tmp_path / "osm.gpkg")
+    assert otala("osm", "--extract", "extract.osm").exit_code == 0
+    assert "sensitive" in pyogrio.list_layers("osm.gpkg")

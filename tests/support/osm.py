@@ -3,6 +3,7 @@
 from itertools import count
 from xml.sax.saxutils import quoteattr
 
+import pyogrio
 import pyproj
 
 from tests.support.plans import CRS
@@ -35,7 +36,7 @@ class Extract:
     def relation(self, outer, inner=(), **tags):
         roles = [*((way, "outer") for way in outer), *((way, "inner") for way in inner)]
         members = "".join(f'<member type="way" ref="{way}" role="{role}"/>' for way, role in roles)
-        tags = _tags(tags | {"type": "multipolygon"})
+        tags = _tags({"type": "multipolygon"} | tags)
         self._relations.append(f'<relation id="{(osm_id := next(self._ids))}">{members}{tags}</relation>')
         return osm_id
 
@@ -72,11 +73,19 @@ def countryside():
     extract.way(ring(-900, 0, -600, 500), landuse="residential")
     extract.way(ring(-800, 100, -790, 110), building="yes")
     extract.way([(-200, -30), (900, -30)], power="line")
-    extract.node((2000, 2000), man_made="mast", name="Radio")
+    extract.node((2000, 2000), man_made="mast", name="Radio", height="45")
     extract.way(ring(-2100, 0, -1400, 400), aeroway="aerodrome", name="Čenej")
     extract.way([(-2000, 200), (-1500, 200)], aeroway="runway", surface="grass")
     extract.way([(0, -900), (900, -900)], highway="track")
     return extract
+
+
+def as_release_1(package, target):
+    """A copy of the output of `otala osm`, with only the layers and columns that release 1 wrote."""
+    for layer in ("farmland", "water", "settlements", "hazards", "airstrips", "extent"):
+        frame = pyogrio.read_dataframe(package, layer=layer).drop(columns="height_m", errors="ignore")
+        pyogrio.write_dataframe(frame, target, layer=layer)
+    return target
 
 
 def _tags(tags):

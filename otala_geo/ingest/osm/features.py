@@ -1,16 +1,14 @@
 """From elements to shapes, keeping count of what a cut extract has lost."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from otala_geo.ingest.osm.extract.elements import Elements, Relation, Way
+from otala_geo.ingest.osm.osmnx_adapter import Multipolygon, assemble_areas
 from otala_geo.ingest.osm.tags import Rule, Tags, rules_for
 
 
@@ -61,7 +59,7 @@ def features_of(elements: Elements, region: shapely.Geometry | None = None) -> l
     for outline in outlines:
         shape = areas.get(outline.osm_id) if outline.rule.shape == "area" else None
         may_be_line = outline.rule.shape == "line" or (
-            outline.rule.kind == "runway" and len(outline.ways) == 1
+            outline.rule.kind in ("runway", "crane") and len(outline.ways) == 1
         )
         whole = shape is not None or (may_be_line and outline.has_all_nodes)
         shape = _known_lines(outline.ways) if shape is None else shape
@@ -129,47 +127,13 @@ def _areas(outlines: list[_Outline]) -> dict[str, shapely.Geometry]:
     """Valid polygons by id, for the outlines that turn out to have an area."""
     rings = {o.osm_id: o.ways[0].lonlat for o in outlines if len(o.ways) == 1}
     drawn = {osm_id: shapely.polygons(ring) for osm_id, ring in rings.items() if len(ring) > 3}
-    drawn |= _assembled([outline for outline in outlines if len(outline.ways) > 1])
+    joined = {
+        o.osm_id: Multipolygon(o.ways[: len(o.outer)], o.ways[len(o.outer) :])
+        for o in outlines
+        if len(o.ways) > 1
+    }
+    areas = zip(joined, assemble_areas(list(joined.values())), strict=True)
+    drawn |= {osm_id: area for osm_id, area in areas if area is not None}
     shapes = np.array(list(drawn.values()), dtype=object)
     valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     return {osm_id: shape for osm_id, shape in zip(drawn, valid, strict=True) if not shape.is_empty}
-
-
-def _assembled(outlines: list[_Outline]) -> dict[str, shapely.Geometry]:
-    """Areas made of several ways, by osmnx. It is given these alone, as it holds a whole file in memory."""
-    if not outlines:
-        return {}
-    import osmnx
-    from osmnx._errors import InsufficientResponseError
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "areas.osm")
-        with path.open("w", encoding="utf-8") as file:
-            file.writelines(_as_xml(outlines))
-        try:
-            shapes = osmnx.features_from_xml(path, tags={"type": "multipolygon"}).geometry
-        except InsufficientResponseError:
-            return {}
-        except shapely.errors.GEOSException:
-            # Rings that cross each other spoil the whole lot; halving finds them.
-            half = len(outlines) // 2
-            return _assembled(outlines[:half]) | _assembled(outlines[half:]) if half else {}
-    return {outlines[number].osm_id: shape for (_, number), shape in shapes.items() if shape.area > 0}
-
-
-def _as_xml(outlines: list[_Outline]) -> Iterator[str]:
-    """Each outline as a relation whose id is its index."""
-    yield "<osm>"
-    nodes: dict[int, list[float]] = {}
-    way_ids = count(1)
-    for number, outline in enumerate(outlines):
-        members = ""
-        for index, (way, way_id) in enumerate(zip(outline.ways, way_ids, strict=False)):
-            nodes.update(zip(way.nodes.tolist(), way.lonlat.tolist(), strict=True))
-            role = "outer" if index < len(outline.outer) else "inner"
-            members += f'<member type="way" ref="{way_id}" role="{role}"/>'
-            refs = "".join(f'<nd ref="{node}"/>' for node in way.nodes.tolist())
-            yield f'<way id="{way_id}">{refs}</way>'
-        yield f'<relation id="{number}">{members}<tag k="type" v="multipolygon"/></relation>'
-    yield from (f'<node id="{node}" lon="{lon}" lat="{lat}"/>' for node, (lon, lat) in nodes.items())
-    yield "</osm>"

@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
-from otala_geo.ingest.osm.download import download
 from otala_geo.ingest.osm.extract.opening import read_extract
 from otala_geo.ingest.osm.layers import LAYER_NAMES, OsmLayers, layers_of
 from otala_geo.ingest.osm.options import OsmOptions
-from otala_geo.ingest.osm.overpass import boxes_around
+from otala_geo.ingest.osm.overpass.download import download
+from otala_geo.ingest.osm.overpass.query import boxes_around
 from otala_geo.ingest.parcels.records import read_parcel_frame
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 
 
 def fetch_layers(options: OsmOptions, progress: Progress) -> OsmLayers:
+    notes: list[str] = []
     if options.extract:
         with progress.stage("Reading the extract"):
             elements = read_extract(options.extract)
@@ -24,12 +25,11 @@ def fetch_layers(options: OsmOptions, progress: Progress) -> OsmLayers:
             )
             boxes = boxes_around(parcels, options.margin)
         with progress.stage("Downloading"):
-            elements = download(boxes, options, progress)
+            elements, notes = download(boxes, options, progress)
     with progress.stage("Building the layers"):
         layers = layers_of(elements)
     if all(getattr(layers, name).empty for name in LAYER_NAMES):
-        doubt = (
+        notes.append(
             "The OpenStreetMap data holds no feature at all. That does not mean that there are no obstacles."
         )
-        return replace(layers, notes=(*layers.notes, doubt))
-    return layers
+    return replace(layers, notes=(*layers.notes, *notes))

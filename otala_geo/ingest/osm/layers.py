@@ -12,17 +12,26 @@ from otala_geo.ingest.findings import listed
 from otala_geo.ingest.osm.airstrips import airstrips_of
 from otala_geo.ingest.osm.extract.elements import Elements
 from otala_geo.ingest.osm.features import Feature, features_of
-from otala_geo.ingest.osm.tags import width_m
+from otala_geo.ingest.osm.lengths import height_m, width_m
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
-LAYER_NAMES = ("farmland", "water", "settlements", "hazards", "airstrips")
+LAYER_NAMES = ("farmland", "water", "settlements", "sensitive", "hazards", "airstrips")
+# Completes "The file ..." for data that was sorted, or asked for, by the tags of release 1.
+OUTDATED = (
+    "was made by an earlier otala. It lacks the sensitive sites (such as hives, wells and playgrounds), "
+    "huts, several kinds of hazard and the hazards' heights."
+)
+_WIRES = ("power line", "overhead cable", "communication line")
+_SUPPORTS = ("pylon", "power pole", "utility pole")
+_POINT_SIZED_DEG = 0.0002  # a radius of about 20 m
 
 
 @dataclass(frozen=True, eq=False)
 class OsmLayers:
     """Frames in longitude and latitude, each with osm_id, kind and name.
 
-    water also has width_m, farmland has crop, and airstrips has surface and activation_cost.
+    water also has width_m, hazards has height_m (NaN where it is not known), farmland has crop, and
+    airstrips has surface and activation_cost.
     extent: the ground that the data covers; None where that is not known.
     date: of the data, as the source gives it; "" where it gives none.
     notes: what is missing from the data, as sentences.
@@ -31,6 +40,7 @@ class OsmLayers:
     farmland: gpd.GeoDataFrame
     water: gpd.GeoDataFrame
     settlements: gpd.GeoDataFrame
+    sensitive: gpd.GeoDataFrame
     hazards: gpd.GeoDataFrame
     airstrips: gpd.GeoDataFrame
     extent: shapely.Geometry | None
@@ -47,11 +57,14 @@ def layers_of(elements: Elements, region: shapely.Geometry | None = None) -> Osm
     water = _frame(kept["water"])
     water["width_m"] = np.array([width_m(feature.tags) for feature in kept["water"]], dtype=float)
     water.loc[shapely.get_dimensions(water.geometry.to_numpy()) != 1, "width_m"] = 0.0
+    hazards = _frame(kept["hazards"])
+    hazards["height_m"] = np.array([height_m(feature.tags) for feature in kept["hazards"]], dtype=float)
     return OsmLayers(
         farmland=_frame(kept["farmland"], "crop"),
         water=water,
         settlements=_without_enclosed_buildings(_frame(kept["settlements"])),
-        hazards=_points_and_lines(_frame(kept["hazards"])),
+        sensitive=_frame(kept["sensitive"]),
+        hazards=_points_and_lines(hazards),
         airstrips=airstrips_of(_frame(kept["airstrips"], "surface")),
         extent=_extent(elements),
         date=elements.date[:10],
@@ -75,11 +88,13 @@ def _frame(features: list[Feature], *tag_keys: str) -> gpd.GeoDataFrame:
 
 
 def _points_and_lines(hazards: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """A tower's outline becomes its centre, and a power line stands for the poles and pylons on it."""
+    """A small outline becomes its centre. A wire stands for those of its supports that have no height."""
     shapes, kind = hazards.geometry.to_numpy(), hazards["kind"]
-    shapes = np.where(shapely.get_dimensions(shapes) == 2, shapely.centroid(shapes), shapes)
-    on_line = shapely.STRtree(shapes).query(shapes[kind == "power line"], predicate="intersects")[1]
-    redundant = kind.isin(["pylon", "power pole"]) & hazards.index.isin(on_line)
+    small = shapely.minimum_bounding_radius(shapes) < _POINT_SIZED_DEG
+    drawn = np.where(small, shapely.centroid(shapes), shapely.boundary(shapes))
+    shapes = np.where(shapely.get_dimensions(shapes) == 2, drawn, shapes)
+    on_line = shapely.STRtree(shapes).query(shapes[kind.isin(_WIRES)], predicate="intersects")[1]
+    redundant = kind.isin(_SUPPORTS) & hazards.index.isin(on_line) & hazards["height_m"].isna()
     return hazards.set_geometry(shapes, crs=4326)[~redundant].reset_index(drop=True)
 
 

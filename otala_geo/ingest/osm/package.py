@@ -18,11 +18,13 @@ from otala_geo.ingest.files.vector.formats import open_layers
 from otala_geo.ingest.files.vector.layer import Layer, Selection
 from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.osm.extract.opening import first_bytes
-from otala_geo.ingest.osm.layers import CREDIT, LAYER_NAMES, OsmLayers
+from otala_geo.ingest.osm.layers import CREDIT, LAYER_NAMES, OUTDATED, OsmLayers
+from otala_geo.ingest.osm.lengths import height_m
 from otala_geo.settings import MAX_BUFFER_M, Settings
 
 SQLITE_HEADER = b"SQLite format 3\0"
 _ALL_LAYERS = {*LAYER_NAMES, "extent"}
+_RELEASE_1_LAYERS = _ALL_LAYERS - {"sensitive"}
 _GEOMETRY_TYPES = {"farmland": "MultiPolygon", "airstrips": "Point", "extent": "MultiPolygon"}
 
 
@@ -57,7 +59,8 @@ def check_replaceable(path: Path) -> None:
     real = path.resolve()
     if real.with_name(real.name + "-wal").exists():
         raise InputError(f"{path} is open in a program such as QGIS. Close it, or choose another output.")
-    if path.is_file() and path.stat().st_size and _layer_names(path) - {"layer_styles"} != _ALL_LAYERS:
+    filled = path.is_file() and path.stat().st_size
+    if filled and _layer_names(path) - {"layer_styles"} not in (_ALL_LAYERS, _RELEASE_1_LAYERS):
         raise InputError(f"{path} holds data that `otala osm` did not write. Choose another output.")
 
 
@@ -65,12 +68,15 @@ def read_package(path: Path) -> OsmLayers:
     """The columns that zones need, as they are now: users may have mended the layers in a GIS."""
     findings = Findings()
     with open_layers(path, "osm", None, findings) as layers:
-        if missing := sorted(_ALL_LAYERS - {layer.name for layer in layers}):
+        if missing := sorted(_RELEASE_1_LAYERS - {layer.name for layer in layers}):
             raise InputError(
                 f"{path} is not a whole output of `otala osm`: it lacks the layers {', '.join(missing)}. "
                 "Give your own zones with --no-spray or --no-fly."
             )
         frames = {layer.name: _read_layer(layer) for layer in layers if layer.name in _ALL_LAYERS}
+    if "sensitive" not in frames:
+        frames["sensitive"] = frames["water"].iloc[:0]
+        findings.note(f"{path.name} {OUTDATED} Run `otala osm` again to fetch them.")
     about = frames.pop("extent")
     return OsmLayers(
         **frames,
@@ -84,7 +90,7 @@ def credit_for(settings: Settings) -> dict[str, str | float]:
     """The provenance of a job that takes its parcels, airfields or own zones from `otala osm`."""
     sources = (*settings.parcels, settings.airfields, *settings.no_spray, *settings.no_fly)
     packages = (source for source in sources if isinstance(source, Path) and source.suffix.lower() == ".gpkg")
-    return {"credit": CREDIT} if any(_layer_names(path) >= _ALL_LAYERS for path in packages) else {}
+    return {"credit": CREDIT} if any(_layer_names(path) >= _RELEASE_1_LAYERS for path in packages) else {}
 
 
 def _read_layer(layer: Layer) -> gpd.GeoDataFrame:
@@ -104,11 +110,11 @@ def _read_layer(layer: Layer) -> gpd.GeoDataFrame:
         "date": "",
         "notes": "",
     }
-    given = features.attributes.reindex(columns=[*text, "width_m"]).astype(object)
+    given = features.attributes.reindex(columns=[*text, "width_m", "height_m"]).astype(object)
     width_m = pd.to_numeric(given["width_m"], errors="coerce").fillna(0).clip(0, MAX_BUFFER_M)
-    frame = gpd.GeoDataFrame(
-        given.fillna(text).astype(str).assign(width_m=width_m), geometry=shapes, crs=WGS84
-    )
+    heights = given["height_m"].map(lambda cell: height_m({"height": str(cell)})).astype(float)
+    table = given.fillna(text).astype(str).assign(width_m=width_m, height_m=heights)
+    frame = gpd.GeoDataFrame(table, geometry=shapes, crs=WGS84)
     return frame[shapely.get_num_coordinates(shapes) > 0].reset_index(drop=True)
 
 

@@ -1,4 +1,4 @@
-"""`--osm`: water and settlements as zones, and power lines and masts as hazards."""
+"""`--osm`: water, settlements and sensitive sites as zones, and wires and masts as hazards."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -41,36 +41,42 @@ def osm_zones(settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.
     path = settings.osm
     if not isinstance(path, Path):
         raise InputError("--osm takes a file: an OpenStreetMap extract, or the output of `otala osm`.")
-    reach_m = max(settings.water_buffer, settings.settlement_buffer, settings.hazard_buffer)
+    reach_m = max(
+        settings.water_buffer, settings.settlement_buffer, settings.sensitive_buffer, settings.hazard_buffer
+    )
     region = _in_degrees(area.buffer(reach_m), crs)
     is_package = first_bytes(path) == SQLITE_HEADER
     layers = read_package(path) if is_package else layers_of(read_extract(path), region)
-    water, settlements, hazards = (
+    water, settlements, sensitive, hazards = (
         frame[frame.intersects(region)].to_crs(crs)
-        for frame in (layers.water, layers.settlements, layers.hazards)
+        for frame in (layers.water, layers.settlements, layers.sensitive, layers.hazards)
     )
     settlement_kind = "no_fly" if settings.settlements_no_fly else "no_spray"
     half_width_m = water["width_m"].to_numpy() / 2
     zones = [
         _zones(water, "no_spray", "water", settings.water_buffer, half_width_m),
         _zones(settlements, settlement_kind, "settlements", settings.settlement_buffer),
+        _zones(sensitive, "no_spray", "sensitive sites", settings.sensitive_buffer),
     ]
     notes = [
         f"OpenStreetMap{f' as of {layers.date}' if layers.date else ''}: no spray within "
         f"{settings.water_buffer:g} m of water; no {'flight' if settings.settlements_no_fly else 'spray'} "
-        f"within {settings.settlement_buffer:g} m of settlements; hazards are listed within "
+        f"within {settings.settlement_buffer:g} m of settlements; no spray within "
+        f"{settings.sensitive_buffer:g} m of sensitive sites; hazards are listed within "
         f"{settings.hazard_buffer:g} m. Check these buffers against the label and the law. {CREDIT}.",
         *layers.notes,
         *_beyond_the_data(layers, settings, crs, area, parcels),
         *_places_without_outline(settlements, settings),
+        *_parcels_in_reserves(sensitive, parcels),
     ]
-    if water.empty and settlements.empty and hazards.empty:
-        notes.append(f"{path.name} has no water, settlement or hazard in this area. It may not be mapped.")
+    if water.empty and settlements.empty and sensitive.empty and hazards.empty:
+        notes.append(f"{path.name} has no zone or hazard in this area. It may not be mapped.")
     provenance: dict[str, str | float] = {
         "credit": CREDIT,
         "osm_date": layers.date,
         "water_buffer_m": settings.water_buffer,
         "settlement_buffer_m": settings.settlement_buffer,
+        "sensitive_buffer_m": settings.sensitive_buffer,
         "hazard_buffer_m": settings.hazard_buffer,
     }
     return OsmZones(pd.concat(zones, ignore_index=True), _hazards(hazards), tuple(notes), provenance)
@@ -96,7 +102,7 @@ def _zones(
 
 
 def _hazards(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    parts = features[["kind", "name", "geometry"]].explode(ignore_index=True)
+    parts = features[["kind", "name", "height_m", "geometry"]].explode(ignore_index=True)
     shapes = parts.geometry.to_numpy()
     outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
     return parts.set_geometry(shapely.force_2d(outlines), crs=features.crs)
@@ -121,8 +127,8 @@ def _beyond_the_data(
         )
     if beyond := int((~shapely.covers(known, parcels)).sum()):
         yield (
-            f"The edge of {name} leaves out all or part of {counted(beyond, 'parcel')}. Water, settlements "
-            "and hazards beyond that edge are not known."
+            f"The edge of {name} leaves out all or part of {counted(beyond, 'parcel')}. Water, settlements, "
+            "sensitive sites and hazards beyond that edge are not known."
         )
     if settings.settlements_no_fly and not known.covers(area):
         yield f"Routes keep out of the settlements in {name} only. Beyond its edge they may cross others."
@@ -142,4 +148,17 @@ def _places_without_outline(settlements: gpd.GeoDataFrame, settings: Settings) -
         yield (
             f"OpenStreetMap has only a point for {names}, so only {settings.settlement_buffer:g} m round "
             "that point is a zone. Draw the outline, and give it with --no-spray or --no-fly."
+        )
+
+
+def _parcels_in_reserves(sensitive: gpd.GeoDataFrame, parcels: np.ndarray) -> Iterator[str]:
+    """A reserve can take in whole farms, so the user is told which one keeps them dry."""
+    reserves = sensitive[sensitive["kind"] == "nature reserve"]
+    inner_points = shapely.STRtree(shapely.point_on_surface(parcels))
+    reserve, parcel = inner_points.query(reserves.make_valid().to_numpy(), predicate="contains")
+    if len(parcel):
+        names = listed(name or "unnamed" for name in reserves["name"].iloc[np.unique(reserve)])
+        yield (
+            f"A nature reserve ({names}) keeps all or part of {counted(len(set(parcel)), 'parcel')} dry. If "
+            "you may spray there, delete the reserve from the layer `sensitive` in the output of `otala osm`."
         )

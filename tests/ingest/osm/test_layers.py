@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from otala_geo.errors import InputError
 from otala_geo.ingest.osm.extract.opening import read_extract
 from otala_geo.ingest.osm.layers import LAYER_NAMES, layers_of
-from otala_geo.ingest.osm.tags import rules_for, width_m
+from otala_geo.ingest.osm.tags import rules_for
 from tests.support.osm import Extract, countryside, ring
 from tests.support.plans import CRS
 
@@ -99,7 +99,7 @@ def test_a_closed_ditch_is_a_line_and_a_tower_is_a_point(read):
     extract.way(ring(500, 0, 510, 10), man_made="tower", building="yes")
     layers = read(extract)
     shapes = [getattr(layers, name).geom_type.tolist() for name in LAYER_NAMES]
-    assert shapes == [["Polygon"], ["LineString"], ["Polygon"], ["Point"], []]
+    assert shapes == [["Polygon"], ["LineString"], ["Polygon"], [], ["Point"], []]
 
 
 def test_a_power_line_stands_for_its_poles(read):
@@ -108,6 +108,32 @@ def test_a_power_line_stands_for_its_poles(read):
     extract.node((0, 500), power="tower")
     extract.way([(0, 0), (90, 0)], power="minor_line")
     assert list(read(extract).hazards["kind"]) == ["pylon", "power line"]
+
+
+def test_a_support_with_a_height_is_kept_beside_its_wire(read):
+    extract = Extract()
+    extract.node((0, 0), man_made="utility_pole")
+    extract.node((90, 0), man_made="utility_pole", height="9")
+    extract.way([(0, 0), (90, 0)], communication="line")
+    found = read(extract).hazards[["kind", "height_m"]].fillna(-1).to_numpy().tolist()
+    assert found == [["utility pole", 9], ["communication line", -1]]
+
+
+def test_a_large_hazard_keeps_its_outline_and_a_crane_its_rail(read):
+    extract = Extract()
+    extract.way(ring(0, 0, 300, 20), man_made="silo")
+    extract.way([(0, 500), (200, 500)], man_made="crane")
+    layers = read(extract)
+    assert (list(layers.hazards.to_crs(CRS).length.round()), layers.notes) == ([640, 200], ())
+
+
+def test_a_reserve_may_be_a_boundary_relation(read):
+    extract = Extract()
+    halves = [extract.way(half) for half in (ring(0, 0, 300, 200)[:3], ring(0, 0, 300, 200)[2:])]
+    extract.relation(halves, type="boundary", boundary="protected_area", leisure="nature_reserve")
+    extract.relation(halves, type="boundary", place="village")
+    layers = read(extract)
+    assert (hectares(layers.sensitive), hectares(layers.settlements)) == ([6], [])
 
 
 def test_an_aerodrome_is_a_candidate_only_without_a_runway(read):
@@ -129,17 +155,29 @@ def test_an_aerodrome_is_a_candidate_only_without_a_runway(read):
         ({"power": "line", "location": "underground"}, []),
         ({"building": "yes"}, ["building"]),
         ({"building": "shed"}, []),
+        ({"building": "hut"}, ["building"]),
+        ({"building": "silo"}, ["silo"]),
+        *(({"man_made": kind}, [kind]) for kind in ("silo", "windpump", "crane", "beehive")),
+        ({"man_made": "utility_pole"}, ["utility pole"]),
+        ({"communication": "line"}, ["communication line"]),
+        ({"telecom": "line", "location": "overhead"}, ["communication line"]),
+        ({"communication": "line", "location": "underground"}, []),
+        ({"communication": "line", "submarine": "yes"}, []),
+        ({"power": "cable"}, []),
+        ({"power": "cable", "location": "overhead"}, ["overhead cable"]),
+        ({"landuse": "apiary"}, ["apiary"]),
+        ({"man_made": "water_well"}, ["well"]),
+        *(({"leisure": kind}, [kind]) for kind in ("playground", "pitch")),
+        ({"tourism": "camp_site"}, ["camp site"]),
+        ({"leisure": "nature_reserve", "natural": "wetland"}, ["wetland", "nature reserve"]),
+        ({"boundary": "protected_area", "protect_class": "4"}, ["nature reserve"]),
+        ({"boundary": "protected_area", "protect_class": "5"}, []),
         ({"place": "village", "boundary": "administrative"}, []),
         ({"landuse": "meadow"}, []),
     ],
 )
 def test_tags(tags, kinds):
     assert [rule.kind for rule in rules_for(tags)] == kinds
-
-
-def test_widths():
-    widths = ["4", "2,5 m", "10 ft", "wide", "-3", "1e99"]
-    assert [width_m({"width": text}) for text in widths] == pytest.approx([4, 2.5, 3.048, 0, 0, 0])
 
 
 def test_an_element_deleted_in_an_editor_is_ignored(tmp_path):

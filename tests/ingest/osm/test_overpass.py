@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.osm.overpass import boxes_around, query_for
+from otala_geo.ingest.osm.overpass.query import boxes_around, query_for
 
 
 def parcels(*bounds):

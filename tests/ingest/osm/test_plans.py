@@ -5,12 +5,13 @@ import subprocess
 import sys
 
 import pytest
+import shapely
 from typer.testing import CliRunner
 
 import otala_geo
 from otala_geo.cli import app
 from tests.support.osm import countryside
-from tests.support.plans import write_fleet_csv
+from tests.support.plans import CRS, write_fleet_csv
 
 QUICK = ("--rate", 10, "--iterations", 200, "--threads", 1)
 
@@ -38,6 +39,20 @@ def test_one_file_gives_the_parcels_the_airfields_and_the_zones(job):
     assert "power line" in " ".join(plan.blocks["hazards"])
     assert plan.summary["water_buffer_m"] == 15
     assert "15 m of water" in printed and "© OpenStreetMap contributors" in printed
+
+
+@pytest.mark.parametrize(("units", "height"), [("metric", "31 m"), ("us", "100 ft")])
+def test_hives_stay_dry_and_heights_reach_the_stored_plan(job, tmp_path, units, height):
+    extract = countryside()
+    extract.node((100, 100), man_made="beehive")
+    extract.node((500, 230), man_made="silo", name="Mill", height="100'")
+    otala(*job, "--osm", extract.write(tmp_path), "--sensitive-buffer", 30, "--units", units)
+    plan = otala_geo.read_plan("plan.gpkg")
+    swaths = plan.passes.buffer(plan.passes["swath_m"] / 2, cap_style="flat").to_crs(CRS)
+    assert 29.9 < swaths.distance(shapely.Point(100, 100)).min() < 35
+    heights = dict(zip(plan.hazards["kind"], plan.hazards["height_m"].fillna(-1), strict=True))
+    assert heights == pytest.approx({"power line": -1, "mast": 45, "silo": 30.48})
+    assert f"silo (Mill, {height})" in " ".join(plan.blocks["hazards"])
 
 
 def test_farmland_alone_is_credited_too(job):

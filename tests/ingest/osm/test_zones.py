@@ -10,7 +10,7 @@ from otala_geo.ingest.osm.layers import layers_of
 from otala_geo.ingest.osm.package import write_package
 from otala_geo.ingest.osm.zones import osm_zones
 from otala_geo.settings import Settings
-from tests.support.osm import Extract, countryside, ring
+from tests.support.osm import Extract, as_release_1, countryside, ring
 from tests.support.plans import CRS
 
 AREA, FIELD = shapely.box(-3000, -3000, 3000, 3000), shapely.box(0, 0, 600, 200)
@@ -50,15 +50,44 @@ def test_each_class_has_its_buffer(stored):
     assert 119.5 < gap_m(found, -400, 200) <= 120
     assert found.hazards.geom_type.tolist() == ["Point", "LineString"]
     assert found.hazards[["kind", "name"]].to_numpy().tolist() == [["mast", "Radio"], ["power line", ""]]
+    assert list(found.hazards["height_m"].fillna(-1)) == [45, -1]
     assert found.provenance == {
         "credit": "© OpenStreetMap contributors, ODbL",
         "osm_date": "2024-05-01",
         "water_buffer_m": 20,
         "settlement_buffer_m": 80,
+        "sensitive_buffer_m": 50,
         "hazard_buffer_m": 100,
     }
     (note,) = found.notes
     assert "20 m of water; no spray within 80 m of settlements" in note
+
+
+def test_sensitive_sites_have_their_own_buffer_and_may_be_flown_over(stored):
+    extract = Extract()
+    extract.node((-400, 100), man_made="beehive")
+    found = zones_of(stored(extract), area=FIELD, sensitive_buffer=450, settlements_no_fly=True)
+    assert found.zones[["kind", "source", "buffer_m"]].to_numpy().tolist() == [
+        ["no_spray", "OpenStreetMap sensitive sites", 450]
+    ]
+    assert 47.5 < gap_m(found, 100, 100) <= 50.01
+    (note,) = found.notes
+    assert "450 m of sensitive sites" in note
+
+
+def test_a_reserve_that_takes_in_parcels_is_named(stored):
+    extract = Extract()
+    extract.way(ring(-100, -100, 900, 900), leisure="nature_reserve", name="Rit")
+    extract.way(ring(1000, 0, 1900, 900), leisure="nature_reserve", name="Beside")
+    assert "A nature reserve (Rit) keeps all or part of 1 parcel dry" in zones_of(stored(extract)).notes[-1]
+
+
+def test_an_output_of_release_1_is_used_with_a_note(tmp_path):
+    new = packaged(countryside().write(tmp_path))
+    found = zones_of(as_release_1(new, tmp_path / "old.gpkg"))
+    assert found.zones.geom_equals(zones_of(new).zones).all()
+    assert list(found.hazards["height_m"].isna()) == [True, True]
+    assert "old.gpkg was made by an earlier otala" in found.notes[1] and "`otala osm` again" in found.notes[1]
 
 
 def test_settlements_are_no_fly_zones_if_asked(stored):

@@ -23,7 +23,7 @@ class Way(NamedTuple):
 
 
 class Relation(NamedTuple):
-    """A multipolygon, as the ids of its ways."""
+    """A multipolygon or a boundary, as the ids of its ways."""
 
     tags: Tags
     outer: list[int]
@@ -41,9 +41,10 @@ class Elements:
     date: str = ""
 
     def add_relation(self, osm_id: int, tags: Tags, roles: dict[int, str]) -> None:
-        """Keep a multipolygon of interest. In old data one is untagged, and its outline has its tags."""
+        """Keep an area of interest. In old data a multipolygon is untagged, and its outline has its tags."""
         untagged = set(tags) <= {"type", "name", "source", "note", "created_by"}
-        if tags.get("type") == "multipolygon" and (untagged or rules_for(tags)):
+        is_reserve = tags.get("type") == "boundary" and any(r.layer == "sensitive" for r in rules_for(tags))
+        if is_reserve or (tags.get("type") == "multipolygon" and (untagged or rules_for(tags))):
             outer = [way for way, role in roles.items() if role in ("outer", "")]
             inner = [way for way, role in roles.items() if role == "inner"]
             self.relations[osm_id] = Relation(tags, outer, inner)

@@ -23,7 +23,7 @@ def read_pbf(path: Path) -> Elements:
     relations = osmium.FileProcessor(file, osmium.osm.RELATION)
     _read_header(relations.header, found)
     element: Any
-    for element in relations.with_filter(TagFilter(("type", "multipolygon"))):
+    for element in relations.with_filter(TagFilter(("type", "multipolygon"), ("type", "boundary"))):
         roles = {member.ref: member.role for member in element.members if member.type == "w"}
         found.add_relation(element.id, dict(element.tags), roles)
 

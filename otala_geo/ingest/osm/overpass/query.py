@@ -2,6 +2,7 @@
 
 import math
 from itertools import groupby
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -16,6 +17,34 @@ _CELLS_PER_DEGREE = (50, 20, 10, 5, 2)
 _MAX_BOXES = 40
 _MAX_SQUARE_DEGREES = 4
 _M_PER_DEGREE = 110_500  # the least there is, along a meridian
+
+
+class Wanted(NamedTuple):
+    """The tags to ask for. Values are joined by "|"."""
+
+    values: dict[str, str]  # by key
+    empty_buildings: str  # every other building is asked for
+
+
+_WANTED = Wanted({key: "|".join(values) for key, values in RULES.items()}, "|".join(EMPTY_BUILDINGS))
+# The cache goes by the text of a query, so this finds the replies that release 1 stored. It must not change.
+WANTED_BY_RELEASE_1 = Wanted(
+    {
+        "landuse": "farmland|orchard|vineyard|reservoir|basin|aquaculture|residential|farmyard|commercial|"
+        "retail|industrial|allotments",
+        "natural": "water|wetland|spring|coastline",
+        "waterway": "river|stream|canal|ditch|drain|tidal_channel|riverbank",
+        "amenity": "school|kindergarten|hospital",
+        "place": "city|town|village|hamlet|isolated_dwelling",
+        "power": "line|minor_line|tower|pole",
+        "man_made": "mast|antenna|tower|communications_tower|water_tower|chimney",
+        "generator:source": "wind",
+        "aerialway": "cable_car|gondola|chair_lift|goods|zip_line",
+        "aeroway": "aerodrome|airstrip|heliport|helipad|runway",
+    },
+    "no|barn|bunker|carport|collapsed|garage|garages|greenhouse|hangar|hut|roof|ruins|service|shed|silo|"
+    "slurry_tank|storage_tank|transformer_tower",
+)
 
 
 def boxes_around(parcels: gpd.GeoDataFrame, margin_m: float) -> list[Bounds]:
@@ -42,9 +71,9 @@ def boxes_around(parcels: gpd.GeoDataFrame, margin_m: float) -> list[Bounds]:
     return boxes
 
 
-def query_for(boxes: list[Bounds], timeout_s: float) -> str:
-    selectors = [f'["{key}"~"(^|;) *({"|".join(values)}) *(;|$)"]' for key, values in RULES.items()]
-    selectors.append(f'["building"]["building"!~"^({"|".join(EMPTY_BUILDINGS)})$"]')
+def query_for(boxes: list[Bounds], timeout_s: float, wanted: Wanted = _WANTED) -> str:
+    selectors = [f'["{key}"~"(^|;) *({values}) *(;|$)"]' for key, values in wanted.values.items()]
+    selectors.append(f'["building"]["building"!~"^({wanted.empty_buildings})$"]')
     statements = (
         f"nwr{selector}({south:.2f},{west:.2f},{north:.2f},{east:.2f});"
         for west, south, east, north in boxes
