@@ -14,6 +14,7 @@ from otala_geo.coverage.patterns import PATTERNS
 from otala_geo.coverage.scene import Scene
 from otala_geo.coverage.ways import Way
 from otala_geo.domain.arrays import Floats
+from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.planning.network import Network
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -75,15 +76,25 @@ def _entry_corner(way: Way, north: float) -> str:
 
 
 def _hazards(scene: Scene, curves: list[Floats]) -> list[str]:
-    """For each block's curve, turns included: the hazards within the buffer, counted by kind and name."""
+    """For each block's curve, turns included: the hazards within the buffer, by kind, name and height."""
     hazards = scene.site.hazards
     near: list[Counter[str]] = [Counter() for _ in curves]
     if len(hazards):
         kinds, names = hazards["kind"].str.replace("_", " "), hazards["name"].fillna("")
-        labels = [f"{kind} ({name})" if name else kind for kind, name in zip(kinds, names, strict=True)]
+        heights = [_height_text(height_m, scene.settings.units) for height_m in hazards["height_m"]]
+        details = [", ".join(filter(None, pair)) for pair in zip(names, heights, strict=True)]
+        labels = [f"{kind} ({text})" if text else kind for kind, text in zip(kinds, details, strict=True)]
         tree = shapely.STRtree(hazards.geometry.to_numpy())
         for block, hazard in tree.query(lines_of(curves), "dwithin", scene.settings.hazard_buffer).T:
             near[block][labels[hazard]] += 1
     return [
         "; ".join(f"{n} × {label}" if n > 1 else label for label, n in sorted(own.items())) for own in near
     ]
+
+
+def _height_text(height_m: float, units: str) -> str:
+    """Rounded up; "" where the height is not known."""
+    if math.isnan(height_m):
+        return ""
+    height, unit = (height_m / METRES_PER_FOOT, "ft") if units == "us" else (height_m, "m")
+    return f"{math.ceil(round(height, 3))} {unit}"

@@ -41,7 +41,7 @@ class Plan:
         that follows it), from_id, to_id, mode, length_km, minutes, fuel_l, cost; and start and end where the
         job has a start time. It starts after the turnaround; by air, with its take-off.
     zones: kind, source, buffer_m, ceiling_m and aircraft_kind (null: at any height, for all aircraft).
-    hazards: kind, name.
+    hazards: kind, name, height_m (null where it is not known).
     fleet: the fleet as read, in metric columns. A limit that is not set is null; airfields is text.
     parcel_rules: a row for each parcel whose attributes bind the planner. parcel_id, heading_deg (null
         where free), aircraft (a JSON list of the type ids allowed; null where all are), units (a JSON list

@@ -32,7 +32,7 @@ class Site:
         can be turned round at once; NaN where any number can), and a point.
     zones: kind ("no_spray" or "no_fly"), source, buffer_m, ceiling_m and aircraft_kind (null where the
         zone holds at any height and for all aircraft), and a valid polygon with the buffer in it.
-    hazards: kind, name, and a point or line.
+    hazards: kind, name, height_m (NaN where it is not known), and a point or line.
     impossible_flights: directed pairs of parcel ids.
     notes: what was repaired, assumed or left out on reading, as sentences for the user.
     provenance: facts to store in the plan's summary, such as credits and the buffers used.

@@ -87,7 +87,7 @@ def _read_own_files(settings: Settings) -> Site:
         airfields=airfields,
         fleet=fleet,
         zones=zones,
-        hazards=gpd.GeoDataFrame({"kind": text, "name": text}, geometry=[], crs=crs),
+        hazards=gpd.GeoDataFrame({"kind": text, "name": text, "height_m": []}, geometry=[], crs=crs),
         impossible_flights=flights or frozenset(),
         notes=tuple(findings.notes),
         provenance=credit_for(settings),

@@ -20,6 +20,7 @@ ALIASES = {
     "fuel_l": "Fuel (L)",
     "hazards": "Hazards near",
     "heading_deg": "First heading (° true)",
+    "height_m": "Height (m)",
     "hopper_l": "Hopper (L)",
     "hourly_cost": "Cost per flight hour",
     "id": "Aircraft type",
