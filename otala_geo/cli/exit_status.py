@@ -1,6 +1,7 @@
 """What the exit statuses mean, and which error gives which."""
 
 import functools
+import traceback
 from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NoReturn
@@ -36,6 +37,9 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             typer.echo("Interrupted.", err=True)
             raise typer.Exit(ExitStatus.INTERRUPTED) from None
+        except EOFError as error:  # typer would take it for the end of typed input, and print "Aborted."
+            traceback.print_exc()
+            _stop(ExitStatus.FAILED, f"A file ended too early, and may be damaged: {error!r}.")
 
     return guarded
 

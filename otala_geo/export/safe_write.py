@@ -1,10 +1,12 @@
 """Write a file whole or not at all: build it in a hidden folder beside its place, then rename it."""
 
+import errno
 import os
+import secrets
 import shutil
-import tempfile
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from filelock import FileLock
@@ -12,6 +14,7 @@ from filelock import FileLock
 from otala_geo.errors import InputError, OutputError
 
 _PREFIX, _SUFFIX = ".otala-", ".part"
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 @contextmanager
@@ -51,8 +54,25 @@ def check_writable(path: Path) -> None:
             raise OutputError(f"Cannot write {path}: it is {kind}. Give the name of a file.")
         if path.exists() and not os.access(path, os.W_OK):
             raise OutputError(f"Cannot write {path}: it is read-only. Choose another output.")
-        with tempfile.TemporaryFile(dir=path.parent, buffering=0) as probe:
-            probe.write(b"\0")
+        with _probe(path.parent):
+            pass
+
+
+def lacks_locks(path: Path) -> bool:
+    """Whether a file, or a folder that we may write in, is on a disk that refuses every lock.
+
+    Some network disks do. SQLite and the older releases of filelock report that as "in use".
+    """
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        with _probe(path) if path.is_dir() else nullcontext(path) as file, file.open("rb") as opened:
+            fcntl.flock(opened, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno in _NO_LOCKS
+    return False
 
 
 @contextmanager
@@ -60,7 +80,8 @@ def staging(path: Path) -> Iterator[Path]:
     """An empty folder on the same disk as `path`, removed afterwards, or by a later write if we die."""
     with _as_output_error(path):
         _sweep(path.parent)
-        root = Path(tempfile.mkdtemp(prefix=_PREFIX, suffix=_SUFFIX, dir=path.parent))
+        root = _hidden_name(path.parent)
+        root.mkdir()
         lock = FileLock(root / "lock")
         try:
             with suppress(OSError, NotImplementedError):  # some network disks have no locks
@@ -78,7 +99,42 @@ def put_in_place(finished: Path, path: Path) -> None:
         os.fsync(file.fileno())
     with suppress(OSError):
         shutil.copymode(path, finished)
-    finished.replace(path)
+    with naming_if_held(path):
+        finished.replace(path)
+
+
+@contextmanager
+def naming_if_held(path: Path) -> Iterator[None]:
+    """Windows refuses to rename or replace a file that a program has open."""
+    try:
+        yield
+    except OSError as error:
+        if isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY):
+            raise OutputError(
+                f"Cannot replace {path}: it is open in another program, or protected. Close it and try again."
+            ) from error
+        raise cannot_write(path, error.strerror or str(error)) from error
+
+
+def _hidden_name(folder: Path) -> Path:
+    """In place of `tempfile`, which fails us twice on Windows.
+
+    It retries for hours in a folder that denies writing, and what is made in its folders stays readable by
+    the owner alone after a rename.
+    """
+    return folder / f"{_PREFIX}{secrets.token_hex(6)}{_SUFFIX}"
+
+
+@contextmanager
+def _probe(folder: Path) -> Iterator[Path]:
+    """A file of one byte, which is removed afterwards."""
+    path = _hidden_name(folder)
+    try:
+        path.write_bytes(b"\0")
+        yield path
+    finally:
+        with suppress(OSError):
+            path.unlink()
 
 
 def _sweep(folder: Path) -> None:

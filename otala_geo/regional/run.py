@@ -9,8 +9,9 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from otala_geo.errors import InputError, OtalaError, OutputError
+from otala_geo.export.content.figures import some
 from otala_geo.export.content.units import counted, money
-from otala_geo.export.safe_write import check_writable, staging
+from otala_geo.export.safe_write import check_writable, lacks_locks, staging
 from otala_geo.regional.jobs.listing import workers_of
 from otala_geo.regional.jobs.pipeline_file import Pipeline
 from otala_geo.regional.log import Log
@@ -34,7 +35,7 @@ def run_pipeline(
     output = pipeline.output
     with ExitStack() as stack:
         cluster = stack.enter_context(connected(scheduler, log)) if scheduler else None
-        stack.enter_context(_locked(output))
+        stack.enter_context(_locked(output, log))
         check_index(output)
         check_overview(output)
         log.event("started", None, f"{pipeline.path}, on {scheduler or 'this machine'}")
@@ -52,10 +53,16 @@ def run_pipeline(
 
 
 @contextmanager
-def _locked(output: Path) -> Iterator[None]:
+def _locked(output: Path, log: Log) -> Iterator[None]:
     """The system holds the lock for as long as the process lives, so a dead run leaves none."""
     make_folder(output)
     check_writable(output / MANIFEST)
+    if lacks_locks(output):
+        log.event(
+            "note", None, f"The disk of {output} has no file locks. Never start two runs on it at once."
+        )
+        yield
+        return
     lock = FileLock(output / ".lock")
     try:
         lock.acquire(blocking=False)
@@ -129,12 +136,15 @@ class _Run:
             self._save()
             return
         try:
-            folder.accept(result, self._found.inputs, self._save)
+            edited = folder.accept(result, self._found.inputs, self._save)
         except (OtalaError, OSError) as error:
-            folder.record.exports = {}  # so that they are made again: some may be of the lost plan
+            folder.record.exports = {}  # so that they are made again, in case any is missing
             self._fail(name, error)
             self._save()
         else:
+            if edited:
+                kept = f"Kept in {folder.path} because you edited them: {some(edited)}."
+                self._log.event("note", name, f"{kept} They are no longer updated. Do not fly by them.")
             self._announce(folder, result)
 
     def _announce(self, folder: JobFolder, outcome: Outcome) -> None:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from otala_geo.errors import InputError
 from otala_geo.export.content.figures import some
+from otala_geo.export.exchange import exchange
 from otala_geo.export.options import FOLDER_FORMATS
 from otala_geo.export.safe_write import cannot_write, staging
 
@@ -86,18 +87,7 @@ class SortieFolder:
                 f"{self.path} holds {some(in_the_way, 3)}, which no export is known to have written. "
                 "Move that away, or export to another folder."
             )
-        moves = [(file, staged.parent / file.name) for file in old]
-        moves += [(staged / name, self.path / name) for name in names]
-        begun = []
-        try:
-            for source, target in moves:
-                begun.append((source, target))
-                source.rename(target)
-        except BaseException:
-            for source, target in reversed(begun):
-                if not source.exists():
-                    target.rename(source)
-            raise
+        exchange(old, {staged / name: self.path / name for name in names}, staged.parent / "old")
 
     def _superseded(self) -> list[Path]:
         """The files of this format's last export here, and of any export of another plan."""

@@ -11,7 +11,7 @@ from otala_geo.errors import InputError
 from otala_geo.export.geopackage.database import NotAPlanError, beside, opened_plan, tables
 from otala_geo.export.geopackage.layers import LAYERS
 from otala_geo.export.geopackage.qgis_tables import PROJECT_NAME
-from otala_geo.export.safe_write import check_not_input, check_writable, followed
+from otala_geo.export.safe_write import check_not_input, check_writable, followed, lacks_locks
 
 _OUR_TABLES = {*LAYERS, "layer_styles", "qgis_projects"}
 
@@ -65,7 +65,7 @@ def _is_held(path: Path) -> bool:
     # SQLite would apply the old file's log to the new file, even if the log's writer is dead.
     if beside(path, "-wal").exists() or beside(path, "-journal").exists():
         return True
-    if not path.exists():
+    if not path.exists() or lacks_locks(path):
         return False
     try:
         if sys.platform == "win32":

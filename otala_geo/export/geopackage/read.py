@@ -21,6 +21,7 @@ from otala_geo.export.geopackage.derived import without_derived
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS, SUMMARY_KEYS
 from otala_geo.export.geopackage.positions import crs_mistaken_for
 from otala_geo.export.geopackage.summary import summary_from
+from otala_geo.export.safe_write import lacks_locks
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -36,8 +37,8 @@ def read_plan(path: str | Path) -> Plan:
 
 @contextmanager
 def _for_gdal(path: Path) -> Iterator[Path]:
-    """The file or, if GDAL would stumble on its name, a copy."""
-    if path.suffix.lower() == ".gpkg" and not gdal_misreads(path):
+    """The file or, if GDAL would stumble on its name or its disk, a copy."""
+    if path.suffix.lower() == ".gpkg" and not gdal_misreads(path) and not lacks_locks(path):
         yield path.absolute()
         return
     with tempfile.TemporaryDirectory() as folder:

@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +21,7 @@ from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
 from otala_geo.export.geopackage.positions import ExactCRS, verify_positions
 from otala_geo.export.geopackage.qgis_tables import add_qgis_tables
 from otala_geo.export.geopackage.summary import summary_table
-from otala_geo.export.safe_write import cannot_write, followed, put_in_place, staging
+from otala_geo.export.safe_write import cannot_write, followed, lacks_locks, put_in_place, staging
 
 
 def write_plan(plan: Plan, path: str | Path, inputs: Iterable[str | Path] = ()) -> Path:
@@ -32,10 +32,10 @@ def write_plan(plan: Plan, path: str | Path, inputs: Iterable[str | Path] = ()) 
     """
     check_destination(path, inputs)
     wanted = followed(path)
-    with staging(wanted) as folder:
-        draft = folder / "plan.gpkg"
+    with staging(wanted) as folder, _workplace(folder) as workplace:
+        draft = Path(workplace, "plan.gpkg")
         try:
-            _write_draft(plan, draft)
+            _write_layers(plan, draft)
             with closing(sqlite3.connect(draft.absolute())) as db, db:
                 _check_indexed(db, wanted)
                 db.execute("BEGIN")
@@ -44,17 +44,14 @@ def write_plan(plan: Plan, path: str | Path, inputs: Iterable[str | Path] = ()) 
                 add_qgis_tables(db, plan, target.name)
         except (DataSourceError, DataLayerError, sqlite3.Error) as error:
             raise cannot_write(wanted, str(error).rpartition(": ")[2]) from error
-        put_in_place(draft, target)
+        put_in_place(draft if workplace == folder else shutil.copyfile(draft, folder / draft.name), target)
     return Path(path) if target == wanted else target
 
 
-def _write_draft(plan: Plan, draft: Path) -> None:
-    if not gdal_misreads(draft):
-        _write_layers(plan, draft)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        _write_layers(plan, Path(folder, draft.name))
-        shutil.copyfile(Path(folder, draft.name), draft)
+def _workplace(folder: Path) -> AbstractContextManager[Path | str]:
+    """The folder or, if GDAL cannot write there, a temporary one. It needs locks and an ordinary path."""
+    unfit = gdal_misreads(folder) or lacks_locks(folder)
+    return tempfile.TemporaryDirectory() if unfit else nullcontext(folder)
 
 
 def _write_layers(plan: Plan, path: Path) -> None:

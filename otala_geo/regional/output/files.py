@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from otala_geo.export.exchange import exchange
 from otala_geo.export.geopackage.destination import free_name
-from otala_geo.export.safe_write import cannot_write, check_writable, put_in_place, replacing, staging
+from otala_geo.export.safe_write import cannot_write, check_writable, replacing, staging
 from otala_geo.regional.output.names import PLAN
 
 
@@ -36,15 +37,17 @@ def put(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
-def put_all(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Replace no file until all are on the disk: a full one must not leave exports of two plans."""
+def put_all(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str]) -> None:
+    """Write all the files and remove the obsolete ones, or change nothing. The plan is never missing."""
+    names = sorted(files, key=lambda name: name != PLAN)
     with staging(folder / PLAN) as drafts:
-        for number, (name, content) in enumerate(files.items()):
+        for number, name in enumerate(names):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             check_writable(folder / name)
-            (drafts / str(number)).write_bytes(content)
-        for number, name in enumerate(files):
-            put_in_place(drafts / str(number), folder / name)
+            (drafts / str(number)).write_bytes(files[name])
+        old = [folder / name for name in [*names, *obsolete] if name != PLAN and (folder / name).is_file()]
+        new = {drafts / str(number): folder / name for number, name in enumerate(names)}
+        exchange(list(dict.fromkeys(old)), new, drafts / "old")
 
 
 def remove_ours(folder: Path, written: dict[str, str], names: Iterable[str]) -> None:

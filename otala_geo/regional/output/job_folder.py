@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from otala_geo.errors import InputError
+from otala_geo.errors import InputError, OutputError
 from otala_geo.export.content.figures import some
 from otala_geo.export.geopackage import check_destination, read_plan, write_plan
 from otala_geo.export.geopackage.destination import free_name
@@ -60,30 +60,47 @@ class JobFolder:
         else:
             check_destination(self.path / PLAN)
 
-    def accept(self, outcome: Outcome, inputs: list[Path], save: Callable[[], None]) -> None:
-        """Put the outcome's files in place. `save` stores the record."""
+    def accept(self, outcome: Outcome, inputs: list[Path], save: Callable[[], None]) -> list[str]:
+        """Put all the outcome's files in place, or none. `save` stores the record.
+
+        Returns the files that are no longer wanted but stay, because someone has edited them.
+        """
         record, files = self.record, dict(outcome.files)
         for name in files:
             check_not_input(self.path / name, inputs)
         make_folder(self.path)
-        held = free_name(self.path / PLAN).name != PLAN
-        earlier = self._name_in_history() if outcome.facts and not held else None
-        beside = files.pop(PLAN, None) if held else None
-        # Recorded before they are written, so that a kill leaves no file that we do not know as ours.
-        record.written |= {name: digest_of(content) for name, content in files.items()}
-        record.state = "pending"
-        save()
-
-        if earlier:
-            put(self.path / earlier, (self.path / PLAN).read_bytes())
-        put_all(self.path, files)
+        plan_file = free_name(self.path / PLAN).name
+        if outcome.facts and plan_file != PLAN:
+            files[plan_file] = _under_name(files.pop(PLAN), plan_file)
+        stale = [name for name in self._exported() if name not in files]
+        present = [name for name in stale if (self.path / name).exists() and not name.endswith(".gpkg")]
+        edited = [name for name in present if file_digest(self.path / name) != record.written[name]]
+        self._exchange(files, [name for name in present if name not in edited], save)
         if outcome.facts:
-            self._store(outcome.facts, self._write_beside(beside) if beside else PLAN)
+            self._store(outcome.facts, plan_file)
         record.exports = self.job.exports
         remove_ours(self.path, record.written, set(self._exported()) - set(files))
         self.prune()
         record.state, record.seconds = "planned" if outcome.facts else "exported", round(outcome.seconds, 2)
         save()
+        return edited
+
+    def _exchange(self, files: dict[str, bytes], obsolete: list[str], save: Callable[[], None]) -> None:
+        record, before = self.record, dict(self.record.written)
+        earlier = self._name_in_history() if PLAN in files else None
+        # Recorded before they are written, so that a kill leaves no file that we do not know as ours.
+        record.written |= {name: digest_of(content) for name, content in files.items()}
+        record.state = "pending"
+        save()
+        try:
+            if earlier:
+                put(self.path / earlier, (self.path / PLAN).read_bytes())
+            put_all(self.path, files, obsolete)
+        except OutputError:
+            if earlier and earlier in record.written and earlier not in before:
+                remove_ours(self.path, record.written, [earlier])
+            record.written = before
+            raise
 
     def prune(self) -> None:
         ours = sorted((name for name in self.record.written if _is_history(name)), reverse=True)
@@ -115,13 +132,6 @@ class JobFolder:
             self.record.written[name] = digest
         return name
 
-    def _write_beside(self, content: bytes) -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, PLAN).write_bytes(content)
-            path = write_plan(read_plan(Path(folder, PLAN)), free_name(self.path / PLAN))
-        self.record.written[path.name] = file_digest(path) or ""
-        return path.name
-
     def _store(self, facts: PlanFacts, file: str) -> None:
         before = self.record.plan
         change = before and Figures(
@@ -130,6 +140,13 @@ class JobFolder:
         self.record.plan = StoredPlan(
             **dict(facts), file=file, planned_at=now(), basis=self.job.basis, change=change
         )
+
+
+def _under_name(content: bytes, name: str) -> bytes:
+    """A plan's QGIS project refers to the file by its name, so a renamed plan is written again."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, PLAN).write_bytes(content)
+        return write_plan(read_plan(Path(folder, PLAN)), Path(folder, name)).read_bytes()
 
 
 def _is_history(name: str) -> bool:

@@ -5,10 +5,12 @@ import os
 import tempfile
 import time
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -31,6 +33,7 @@ def connected(address: str, log: Log) -> Iterator["Cluster"]:
     try:
         import dask
         from distributed import Client
+        from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install otala's `cluster` extra, or: pip install 'dask[distributed]'"
@@ -40,11 +43,13 @@ def connected(address: str, log: Log) -> Iterator["Cluster"]:
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         try:
-            client = Client(address, timeout=CONNECT_S, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+                client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except Exception as error:  # With a scheduler of another version, Dask may raise anything.
             raise InputError(
-                f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.')}. Check that "
-                "`dask scheduler` runs there, or leave out --scheduler to run on this machine."
+                f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.') or repr(error)}. Check "
+                f"that `dask scheduler` runs there, with version {version('distributed')} of Dask as here, "
+                "or leave out --scheduler to run on this machine."
             ) from None
         try:
             yield Cluster(client, log)
@@ -59,11 +64,17 @@ class Cluster:
         self._log = log
         self._topic = f"otala-{uuid.uuid4().hex}"
         self._uploads: dict[Path, Any] = {}
+        _note_other_version(client, log)
 
     def results(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, Outcome | JobError]]:
         """Each job's name with its outcome, as they finish. Dask repeats the task of a worker that dies."""
-        self._client.subscribe_topic(self._topic, lambda event: self._log.hear(*event[1]))
-        futures = {name: self._submit(name, task, -rank) for rank, (name, task) in enumerate(tasks.items())}
+        try:
+            self._client.subscribe_topic(self._topic, lambda event: self._log.hear(*event[1]))
+            futures = {name: self._submit(name, tasks[name], -rank) for rank, name in enumerate(tasks)}
+        except Exception as refusal:
+            error = JobError(f"The Dask scheduler did not take the job: {refusal!r}.")
+            yield from ((name, error) for name in tasks)
+            return
         staffed_at = time.monotonic()
         while futures:
             time.sleep(_POLL_S)
@@ -105,6 +116,20 @@ class Cluster:
         return self._uploads[file]
 
 
+def _note_other_version(client: Any, log: Log) -> None:
+    """Near versions often work together, so this is no error."""
+    theirs, ours = "unknown", version("distributed")
+    with suppress(Exception):
+        theirs = client.sync(client.scheduler.versions, callback_timeout=CONNECT_S)["packages"]["distributed"]
+    if theirs != ours:
+        log.event(
+            "note",
+            None,
+            f"The scheduler's version of Dask is {theirs}, and this machine's is {ours}. If jobs fail, "
+            "install the same version on every machine.",
+        )
+
+
 def _outcome(future: Any) -> Outcome | JobError:
     if future.cancelled():
         return JobError("The Dask scheduler was lost, or the job was cancelled there.")
@@ -115,11 +140,11 @@ def _outcome(future: Any) -> Outcome | JobError:
 
 
 def _work(
-    version: str, topic: str, name: str, task: Task, names: list[str], *contents: bytes
+    wanted_version: str, topic: str, name: str, task: Task, names: list[str], *contents: bytes
 ) -> Outcome | JobError:
     from distributed import get_worker
 
-    check_version(version)
+    check_version(wanted_version)
     worker = get_worker()
     with tempfile.TemporaryDirectory(dir=worker.local_directory) as scratch, closing(Child()) as child:
         root = Path(scratch)

@@ -104,8 +104,8 @@ def test_a_disk_with_room_for_all_but_a_spatial_index(path):
 def test_ctrl_c_at_any_line(path, monkeypatch, tmp_path_factory):
     # The layers are written once and then copied, which keeps the many runs quick.
     layers = tmp_path_factory.mktemp("layers") / "plan.gpkg"
-    write._write_draft(NEW, layers)
-    monkeypatch.setattr(write, "_write_draft", lambda _, draft: shutil.copyfile(layers, draft))
+    write._write_layers(NEW, layers)
+    monkeypatch.setattr(write, "_write_layers", lambda _, draft: shutil.copyfile(layers, draft))
     old, outcomes, interrupted = path.read_bytes(), set(), set()
 
     def interrupt_at_a_new_line(frame, event, _):

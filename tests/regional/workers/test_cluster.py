@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from unittest.mock import Mock
 
 import pytest
 from geopandas.testing import assert_geodataframe_equal
@@ -108,3 +109,22 @@ def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
     assert result.exit_code == 2
     assert f"Cannot reach a Dask scheduler at {address}" in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("fault", [AssertionError(), KeyError("op"), ImportError("mismatched versions")])
+def test_a_scheduler_that_speaks_another_version_is_a_clear_error(tmp_path, monkeypatch, fault):
+    monkeypatch.setattr("distributed.Client", Mock(side_effect=fault))
+    result = otala("run", write_project(tmp_path), "--scheduler", "mocked")
+    assert result.exit_code == 2
+    assert "of Dask as here" in result.stderr
+
+
+@pytest.mark.usefixtures("same_process")
+def test_jobs_that_another_version_refuses_fail_with_both_versions_named(tmp_path, monkeypatch):
+    client = Mock()
+    client.sync.return_value = {"packages": {"distributed": "2024.8.0"}}
+    client.submit.side_effect = TypeError("unexpected keyword")
+    monkeypatch.setattr("distributed.Client", Mock(return_value=client))
+    result = otala("run", write_project(tmp_path), "--scheduler", "mocked")
+    assert result.exit_code == 1
+    assert "Dask is 2024.8.0" in result.stdout and "did not take the job" in result.stdout
