@@ -2,6 +2,7 @@
 
 import dataclasses
 import errno
+import os
 from pathlib import Path
 
 import pytest
@@ -64,7 +65,7 @@ def test_sorties_that_no_index_lists_are_warned_of(tmp_path):
 @pytest.mark.parametrize("failing", range(6))
 def test_ctrl_c_at_any_step_of_the_exchange_restores_the_old_export(tmp_path, monkeypatch, failing):
     export(small_plan(), "wpl", tmp_path)
-    before, calls, rename = contents(tmp_path), iter(range(100)), Path.rename
+    before, calls, rename = contents(tmp_path), iter(range(100)), os.replace
 
     def interrupted(source, target):
         rename(source, target)
@@ -72,6 +73,7 @@ def test_ctrl_c_at_any_step_of_the_exchange_restores_the_old_export(tmp_path, mo
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Path, "rename", interrupted)
+    monkeypatch.setattr(Path, "replace", interrupted)
     with pytest.raises(KeyboardInterrupt):
         export(shorter_plan(), "wpl", tmp_path, height=5)
     assert contents(tmp_path) == before

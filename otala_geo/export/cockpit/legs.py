@@ -87,7 +87,7 @@ def _thinned(leg: np.ndarray, sortie: PlannedSortie, no_fly: shapely.Geometry) -
     """Keeps the ends of every straight, and of a curve a point for about each 45 degrees."""
     leg = leg[np.r_[True, _turns(leg) > _NO_TURN, True]]
     straight = np.diff(distances_along(leg)) > _LONGEST_CHORD * sortie.aircraft.turn_radius_m
-    straight[-1] |= sortie.run_in_m > 0
+    straight[-1] |= sortie.aircraft.run_in_m > 0
     keep = np.r_[True, straight[:-1] | straight[1:], True]
     turned = np.r_[0, np.cumsum(_turns(leg))]  # on leaving each point
     for first, last in pairwise(np.flatnonzero(keep)):

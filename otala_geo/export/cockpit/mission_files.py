@@ -13,7 +13,7 @@ from otala_geo.export.maps.wgs84 import DECIMALS, to_degrees
 from otala_geo.export.options import ExportOptions
 
 _ARDUPILOT, _PX4 = 3, 12  # MAV_AUTOPILOT
-_FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
+_VEHICLE_TYPES = {"aeroplane": 1, "drone": 2, "helicopter": 4}  # MAV_TYPE
 _ALTITUDE_MODES = {Frame.HOME: 1, Frame.SEA_LEVEL: 2, Frame.TERRAIN: 4}  # QGroundControl's own numbers
 
 
@@ -50,7 +50,7 @@ def _qgc_plan(items: list[Item], sortie: PlannedSortie, options: ExportOptions) 
     mission = {
         "version": 2,
         "firmwareType": _PX4 if options.sprayer == "actuator" else _ARDUPILOT,
-        "vehicleType": _FIXED_WING if sortie.aircraft.turn_radius_m else _QUADROTOR,
+        "vehicleType": _VEHICLE_TYPES[sortie.aircraft.kind],
         "globalPlanAltitudeMode": mode,
         "cruiseSpeed": speed_m_s,
         "hoverSpeed": speed_m_s,

@@ -1,13 +1,11 @@
 """A sortie as MAVLink mission items."""
 
-from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 
-from otala_geo.export.cockpit.legs import distances_along, legs_of, points_at
+from otala_geo.export.cockpit.profiles import profiles_of
 from otala_geo.export.content.sorties import PlannedSortie
 from otala_geo.export.maps.wgs84 import ToDegrees
 from otala_geo.export.options import ExportOptions, HeightReference
@@ -38,8 +36,6 @@ FRAMES: dict[HeightReference | None, Frame] = {
 }
 # ArduPlane otherwise counts a waypoint as reached well before it, and would switch the spray there.
 _PASS_END_RADIUS_M = 1
-_CLIMB_GRADIENT = 0.1
-_HOVER_RAMP_M = 1
 
 
 class Item(NamedTuple):
@@ -56,56 +52,34 @@ def mission_items(
     """Take-off, the route with the sprayer switched at each end of each pass, and return to launch."""
     frame = FRAMES[options.height_reference]
     items: list[Item] = []
-    for index, (leg, heights_m) in enumerate(_legs_with_heights(sortie, options, no_fly)):
+    speed_kmh = None
+    for index, leg in enumerate(profiles_of(sortie, options, no_fly)):
         after_pass, before_pass = index > 0, index < len(sortie.passes)
-        last = len(leg) - 1
-        for step, ((longitude, latitude), height_m) in enumerate(zip(degrees(leg), heights_m, strict=True)):
-            position = (float(latitude), float(longitude), round(float(height_m), 2))
+        last = len(leg.points) - 1
+        for step, (longitude, latitude) in enumerate(degrees(leg.points)):
+            position = (float(latitude), float(longitude), round(float(leg.heights_m[step]), 2))
             ends_pass, starts_pass = after_pass and step == 0, before_pass and step == last
-            if not items:
-                items += [Item(Command.TAKEOFF, frame, (0, 0, 0, None, *position)), _speed(sortie)]
-                if not starts_pass:
-                    continue
-            radius_m = _PASS_END_RADIUS_M if ends_pass or starts_pass else 0
-            items.append(Item(Command.WAYPOINT, frame, (0, radius_m, 0, None, *position)))
+            takes_off = not items
+            if takes_off:
+                items.append(Item(Command.TAKEOFF, frame, (0, 0, 0, None, *position)))
+            if starts_pass or not takes_off:
+                radius_m = _PASS_END_RADIUS_M if ends_pass or starts_pass else 0
+                items.append(Item(Command.WAYPOINT, frame, (0, radius_m, 0, None, *position)))
             if ends_pass:
                 items.append(_switch(options, on=False))
+            if leg.speeds_kmh[step] != speed_kmh:
+                speed_kmh = leg.speeds_kmh[step]
+                items.append(_speed(sortie.aircraft.kind, float(speed_kmh)))
             if starts_pass:
                 items.append(_switch(options, on=True))
     return [*items, _order(Command.RETURN_TO_LAUNCH)]
 
 
-def _legs_with_heights(
-    sortie: PlannedSortie, options: ExportOptions, no_fly: shapely.Geometry
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    assert options.height is not None
-    rise_m = 0 if options.ferry_height is None else options.ferry_height - options.height
-    ramp_m = rise_m / _CLIMB_GRADIENT if sortie.aircraft.turn_radius_m else _HOVER_RAMP_M
-    blocks = [None, *(row.block_id for row in sortie.passes), None]
-    for leg, left, entered in zip(legs_of(sortie, no_fly), blocks, blocks[1:], strict=False):
-        if rise_m == 0 or left == entered or len(leg) == 1:
-            yield leg, np.full(len(leg), options.height)
-            continue
-        along_m = distances_along(leg)
-        # At the airfield's end there is no ramp, as though it lay beyond the leg.
-        climb_from_m = -ramp_m if left is None else 0
-        level_at_m = along_m[-1] + (ramp_m if entered is None else -sortie.run_in_m)
-        middle_m = (climb_from_m + level_at_m) / 2
-        knots_m = [min(climb_from_m + ramp_m, middle_m), max(level_at_m - ramp_m, middle_m), level_at_m]
-        at_m = along_m
-        for knot_m in knots_m:
-            if 0 < knot_m < along_m[-1] and np.abs(at_m - knot_m).min() > _HOVER_RAMP_M / 2:
-                at_m = np.sort(np.r_[at_m, knot_m])
-        climbed = np.clip(np.minimum(at_m - climb_from_m, level_at_m - at_m) / ramp_m, 0, 1)
-        yield points_at(leg, along_m, at_m), options.height + rise_m * climbed
-
-
-def _speed(sortie: PlannedSortie) -> Item:
-    """An aeroplane holds its airspeed (type 0), and a multirotor its speed over the ground (type 1)."""
-    speed_type = 0 if sortie.aircraft.turn_radius_m else 1
+def _speed(kind: str, speed_kmh: float) -> Item:
+    """An aeroplane holds its airspeed (type 0), and a rotorcraft its speed over the ground (type 1)."""
+    speed_type = 0 if kind == "aeroplane" else 1
     throttle_unchanged = -1
-    speed_m_s = round(sortie.aircraft.speed_kmh / 3.6, 2)
-    return _order(Command.CHANGE_SPEED, speed_type, speed_m_s, throttle_unchanged)
+    return _order(Command.CHANGE_SPEED, speed_type, round(speed_kmh / 3.6, 2), throttle_unchanged)
 
 
 def _switch(options: ExportOptions, *, on: bool) -> Item:

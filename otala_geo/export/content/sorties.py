@@ -1,7 +1,7 @@
 """A plan's layers gathered sortie by sortie, as every export wants them."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.text import file_name_part
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.palette import unit_label
+from otala_geo.performance.aircraft import fuel_burnt_l
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class PlannedSortie:
     """
 
     route: Any
-    aircraft: Any
+    aircraft: Aircraft
     airfield: Any
     blocks: list[Any]
     passes: list[Any]
@@ -64,16 +66,12 @@ class PlannedSortie:
 
     @property
     def reserve_l(self) -> float:
-        return float(np.nan_to_num(self.aircraft.reserve_min)) / 60 * self.aircraft.burn_l_per_h
+        return fuel_burnt_l(self.aircraft, self.aircraft.reserve_min / 60)
 
     @property
     def min_fuel_l(self) -> float:
         """The least fuel to take off with."""
         return self.route.fuel_l + self.reserve_l
-
-    @property
-    def run_in_m(self) -> float:
-        return float(np.nan_to_num(getattr(self.aircraft, "run_in_m", 0)))
 
     @property
     def times(self) -> tuple[datetime, datetime] | None:
@@ -85,7 +83,7 @@ class PlannedSortie:
 
 def sorties_of(plan: Plan) -> list[PlannedSortie]:
     """The sorties in the order of their route ids."""
-    fleet = {row.id: row for row in plan.fleet.itertuples(index=False)}
+    fleet = {row["id"]: _aircraft(row) for row in plan.fleet.to_dict("records")}
     airfields = {row.airfield_id: row for row in plan.airfields.itertuples(index=False)}
     blocks, passes = _by_route(plan.blocks), _by_route(plan.passes)
     rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
@@ -151,6 +149,12 @@ def plan_code(plan: Plan) -> str:
         flown_by = f"{route.route_id} {route.aircraft_id} {route.unit} {route.sortie}"
         digest.update(f"{flown_by} {as_text(route.product)} {route.load_l:.2f}\n".encode())
     return digest.hexdigest()[:8]
+
+
+def _aircraft(row: dict[Any, Any]) -> Aircraft:
+    """A null, or a column that an earlier release did not have, takes its default."""
+    names = {field.name for field in fields(Aircraft)} - {"airfields"}  # stored as text; no export needs it
+    return Aircraft(**{name: value for name, value in row.items() if name in names and pd.notna(value)})
 
 
 def _by_route(layer: pd.DataFrame) -> dict[int, list[Any]]:

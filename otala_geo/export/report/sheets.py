@@ -32,11 +32,21 @@ def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[s
         "fuel": unit.volume.text(sortie.min_fuel_l),
         "fuelNote": f"{unit.volume.text(route.fuel_l)} burnt {reserve}",
         "time": duration(route.minutes),
-        "timeNote": f"{unit.distance.text(route.length_km)} at {unit.speed.text(aircraft.speed_kmh)}",
+        "timeNote": _time_note(sortie, unit),
         "area": unit.area.text(sortie.area_ha),
         "areaNote": f"{counted(sortie.pass_count, 'pass')}, swath {unit.width.text(aircraft.swath_m)}",
     }
     return {"slots": slots, "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks]}
+
+
+def _time_note(sortie: PlannedSortie, unit: Units) -> str:
+    aircraft = sortie.aircraft
+    note = f"{unit.distance.text(sortie.route.length_km)} at {unit.speed.text(aircraft.speed_kmh)}"
+    if aircraft.ferry_speed_kmh != aircraft.speed_kmh:
+        note += f", ferrying at {unit.speed.text(aircraft.ferry_speed_kmh)}"
+    if aircraft.takeoff_min:
+        note += f"; {duration(aircraft.takeoff_min)} for take-off and landing"
+    return note
 
 
 def _angle(degrees: float, sides: str) -> str:

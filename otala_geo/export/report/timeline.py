@@ -88,7 +88,7 @@ def _takeoffs_min(sorties: list[PlannedSortie]) -> dict[str, float]:
         ready_min = 0.0
         for sortie in own:
             takeoffs_min[sortie.name] = ready_min
-            ready_min += sortie.route.minutes + np.nan_to_num(sortie.aircraft.turnaround_min)
+            ready_min += sortie.route.minutes + sortie.aircraft.turnaround_min
     return takeoffs_min
 
 

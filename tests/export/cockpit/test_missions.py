@@ -164,3 +164,36 @@ MISSION = {"format": "wpl", "height": 3, "height_reference": "home"}
 def test_options_that_would_make_a_wrong_mission_are_refused(values, message):
     with pytest.raises(ValidationError, match=message):
         ExportOptions(**values)
+
+
+def test_ferries_are_flown_at_the_ferry_speed_and_passes_never_are(tmp_path):
+    route = [(0, 0), (6000, 0), (0, 0)]
+    plan = plan_flying(route, [[(5000, 0), (6000, 0)]], speed_kmh=180, ferry_speed_kmh=252, run_in_m=100)
+    items = read_mission(export(plan, "wpl", tmp_path).paths[0])
+    speeds, positions = switchings(items, mav.MAV_CMD_DO_CHANGE_SPEED)
+    assert [params[1] for params in speeds] == [70, 50, 70]
+    # From 70 to 50 m/s at 1 m/s² takes 1,200 m, which end where the run-in begins.
+    assert in_metres(plan, positions[1:])[:, 0] == pytest.approx([3700, 6000], abs=0.1)
+    orders = [kind for kind, *_ in items if kind in (mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SPRAYER)]
+    assert orders[2:] == [mav.MAV_CMD_DO_SPRAYER, mav.MAV_CMD_DO_SPRAYER, mav.MAV_CMD_DO_CHANGE_SPEED]
+
+
+def test_a_ferry_too_short_to_slow_down_in_is_flown_at_the_spraying_speed(tmp_path):
+    plan = plan_flying([(0, 0), (900, 0), (0, 0)], [[(500, 0), (900, 0)]], speed_kmh=180, ferry_speed_kmh=252)
+    speeds, _ = switchings(read_mission(export(plan, "wpl", tmp_path).paths[0]), mav.MAV_CMD_DO_CHANGE_SPEED)
+    assert [params[1] for params in speeds] == [50, 70]
+
+
+@pytest.mark.parametrize(
+    ("kind", "vehicle", "speed_type"),
+    [
+        ("aeroplane", mav.MAV_TYPE_FIXED_WING, 0),
+        ("helicopter", mav.MAV_TYPE_HELICOPTER, 1),
+        ("drone", mav.MAV_TYPE_QUADROTOR, 1),
+    ],
+)
+def test_the_vehicle_is_the_fleets_kind_whatever_its_turn_radius(tmp_path, kind, vehicle, speed_type):
+    plan = plan_flying([(0, 0), (900, 0), (0, 0)], [[(500, 0), (900, 0)]], kind=kind, turn_radius_m=30)
+    path = export(plan, "qgc", tmp_path).paths[0]
+    assert json.loads(path.read_text())["mission"]["vehicleType"] == vehicle
+    assert read_mission(path)[1][2][0] == speed_type
