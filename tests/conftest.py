@@ -15,21 +15,23 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+NO_SHARED = "needs the real data in ../shared"
 
 
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data and auditors, which is not part of the repository."""
     if not (SHARED / "data").is_dir():
-        pytest.skip("needs the real data in ../shared")
+        pytest.skip(NO_SHARED)
     return SHARED
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """CI has everything installed, so a skip there would hide a test."""
+    """CI has everything installed, so a skip there would hide a test. Only ../shared may be absent."""
     report = yield
-    if report.skipped and os.environ.get("CI") == "true":
+    excused = not SHARED.exists() and NO_SHARED in str(report.longrepr)
+    if report.skipped and os.environ.get("CI") == "true" and not excused:
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report

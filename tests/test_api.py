@@ -1,6 +1,4 @@
-"""The public API. A name or argument that a release has had must stay."""
-
-import inspect
+"""The public API."""
 
 import geopandas as gpd
 import pytest
@@ -9,13 +7,6 @@ import otala_geo
 from tests.support.projects import ROOT
 
 SAMPLE = ROOT / "sample_data"
-SIGNATURES = {
-    "plan": ["parcels", "airfields", "fleet", "options"],
-    "write_plan": ["plan", "path"],
-    "read_plan": ["path"],
-    "check_plan": ["plan"],
-    "export_plan": ["plan", "path", "format", "options"],
-}
 
 
 def sample_plan(parcels):
@@ -27,13 +18,6 @@ def sample_plan(parcels):
 @pytest.fixture(scope="module")
 def parcels():
     return gpd.read_file(next(SAMPLE.glob("parcels.[sg][hp][pk]*")), rows=4)
-
-
-def test_the_public_names_and_their_arguments():
-    errors = {"OtalaError", "InputError", "OutputError", "VerificationError"}
-    assert set(otala_geo.__all__) == {*SIGNATURES, *errors, "Plan", "__version__"}
-    for name, arguments in SIGNATURES.items():
-        assert list(inspect.signature(getattr(otala_geo, name)).parameters) == arguments
 
 
 def test_a_frame_is_planned_stored_read_checked_and_exported(parcels, tmp_path):

@@ -17,7 +17,7 @@ from tests.support.layers import assert_same_plan
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
     path = tmp_path_factory.mktemp("stored") / "format-1.gpkg"
-    path.write_bytes(lzma.decompress(Path(__file__).with_name("format-1.gpkg.xz").read_bytes()))
+    path.write_bytes(lzma.decompress((Path(__file__).parent / "release-1/format-1.gpkg.xz").read_bytes()))
     return otala_geo.read_plan(path)
 
 
