@@ -110,7 +110,10 @@ def test_every_position_has_the_height_and_its_reference(tmp_path, reference, fr
     [
         ({"turn_radius_m": 100}, [(700, 33), (1000, 3), (2000, 3), (2300, 33), (3000, 33), (0, 33)]),
         ({"turn_radius_m": 100, "run_in_m": 50}, [(650, 33), (950, 3), (1000, 3), (2000, 3), (2300, 33)]),
-        ({"turn_radius_m": 0}, [(999, 33), (1000, 3), (2000, 3), (2001, 33), (3000, 33), (0, 33)]),
+        (
+            {"kind": "drone", "turn_radius_m": 0},
+            [(999, 33), (1000, 3), (2000, 3), (2001, 33), (3000, 33), (0, 33)],
+        ),
     ],
 )
 def test_an_aeroplane_ramps_to_the_ferry_height_and_a_drone_rises_on_the_spot(tmp_path, aircraft, profile):
