@@ -1,28 +1,47 @@
 """The stages of a planning job, in order."""
 
+from operator import attrgetter
+
+import numpy as np
+
 from otala_geo.assembly.assemble import assemble
 from otala_geo.check import check_plan
-from otala_geo.coverage.scene import Scene
+from otala_geo.coverage.bases import expect_bases
+from otala_geo.coverage.ground.concave import cut_concave
+from otala_geo.coverage.ground.estimate import Estimator
+from otala_geo.coverage.ground.joining import MOST_LOADS_IN_A_GROUP, join_pieces
+from otala_geo.coverage.ground.pieces import pieces_of
+from otala_geo.coverage.ground.size import MOST_LOADS, refuse_oversize
+from otala_geo.coverage.loads.cutting import cut_into_blocks
+from otala_geo.coverage.passes.laying import lay_passes
+from otala_geo.coverage.passes.rules import pass_rules
+from otala_geo.coverage.targets import Targets, targets_of
+from otala_geo.coverage.zones import Zones
 from otala_geo.domain.plan import Plan
+from otala_geo.domain.site import Site
 from otala_geo.errors import VerificationError
+from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.graph.builder.build import build_graph
 from otala_geo.graph.model import Graph
 from otala_geo.ingest.site import read_site
-from otala_geo.planning.network import Network
-from otala_geo.planning.proposals import best_network
+from otala_geo.performance.sortie import sortie_models
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 from otala_geo.solvers.dispatch import solve
+from otala_geo.trial import can_run_out, is_good_enough, try_on_fleet
 
 _FAULTS_SHOWN = 10
+_FILLS = (1.0, 0.25)  # the share of a hopper that a block may take: whole loads, then quarters
 
 
 def make_plan(settings: Settings, progress: Progress) -> Plan:
     """A verified plan. Nothing is written."""
-    network = _network(settings, progress)
+    site, zones, targets = _read(settings, progress)
+    block_graph = _cut_into_graph(site, zones, targets, settings, progress)
     with progress.stage("Solving"):
-        solution = solve(network.graph, settings, progress)
+        solution = solve(block_graph.graph, settings, progress)
     with progress.stage("Drawing the routes"):
-        plan = assemble(network, solution)
+        plan = assemble(block_graph, solution, site, zones, targets, settings)
     with progress.stage("Verifying the plan"):
         faults = check_plan(plan)
     if faults:
@@ -33,8 +52,49 @@ def make_plan(settings: Settings, progress: Progress) -> Plan:
 
 def make_graph(settings: Settings, progress: Progress) -> Graph:
     """The G that `make_plan` would solve."""
-    return _network(settings, progress).graph
+    return _cut_into_graph(*_read(settings, progress), settings, progress).graph
 
 
-def _network(settings: Settings, progress: Progress) -> Network:
-    return best_network(Scene(read_site(settings, progress), settings), progress)
+def _read(settings: Settings, progress: Progress) -> tuple[Site, Zones, Targets]:
+    site = read_site(settings, progress)
+    zones = Zones(site.zones, site.fleet)
+    return site, zones, targets_of(site, zones, settings.wind_from)
+
+
+def _cut_into_graph(
+    site: Site, zones: Zones, targets: Targets, settings: Settings, progress: Progress
+) -> BlockGraph:
+    """Cuts the ground into blocks, in coverage's three steps, and builds G over them.
+
+    Joined parcels and whole loads are cheapest to fly, but smaller blocks pack a tight fleet better. So while
+    a trial leaves work over, the ground is cut again: into quarter loads, then with no joining, then both.
+    The cut that misses least is kept.
+    """
+    fleet, edge = site.fleet, settings.edge
+    models = sortie_models(fleet, settings.fuel_price_per_l)
+    rules = pass_rules(fleet, zones, edge, settings.pattern, in_wind=settings.wind_from is not None)
+    estimator = Estimator([own.spec for own in rules], edge, targets.sector)
+    with progress.stage("Finding directions and parts"):
+        bases = expect_bases(targets, site.airfields, models, zones.keep_out)
+        pieces = pieces_of(targets.shapes, min(a.swath_m for a in fleet), keep_fragments=edge == "cover")
+        refuse_oversize(pieces, targets, fleet, bases.likely_type)
+        if edge != "inside":  # under that rule no swath could cross a cut
+            pieces = cut_concave(pieces, np.isnan(targets.fixed_deg), bases.likely_type, estimator)
+
+    trials, limited = [], can_run_out(fleet)
+    for gap_m in dict.fromkeys([settings.join_gap, 0]):
+        with progress.stage("Laying out passes"):
+            joined = join_pieces(pieces, targets, bases, models, estimator, gap_m, MOST_LOADS_IN_A_GROUP)
+            patches = lay_passes(joined, targets, bases, rules, estimator, progress)
+        for fill in _FILLS:
+            with progress.stage("Building the routing graph"):
+                blocks = cut_into_blocks(patches, targets, bases, rules, models, fill)
+                block_graph = build_graph(
+                    blocks, site.airfields, models, zones.airspaces, targets.no_flight_to
+                )
+            trials.append(try_on_fleet(block_graph, targets.demand_l, limited, settings.seed, progress))
+            if is_good_enough(trials):
+                return block_graph
+            if not limited or len(blocks) > MOST_LOADS * _FILLS[-1]:
+                break  # smaller loads would not help, or would be too many
+    return min(trials, key=attrgetter("missed_l")).block_graph

@@ -7,53 +7,55 @@ import math
 import geopandas as gpd
 import pandas as pd
 
+from otala_geo.assembly.airfields import airfields_layer
 from otala_geo.assembly.blocks import blocks_layer
 from otala_geo.assembly.flights import ferries_layer, fly, passes_layer
 from otala_geo.assembly.parcels import parcels_layer
-from otala_geo.assembly.reasons import airfield_reasons, parcel_reasons
+from otala_geo.assembly.reasons.parcels import parcel_reasons
 from otala_geo.assembly.routes import routes_layer
 from otala_geo.assembly.schedule import with_times
 from otala_geo.assembly.summary import summary_of
+from otala_geo.coverage.targets import Targets
+from otala_geo.coverage.zones import Zones
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import Plan
-from otala_geo.planning.network import Network
+from otala_geo.domain.site import Site
+from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.settings import Settings
 from otala_geo.solvers.routing import Routing
 
 
-def assemble(network: Network, solution: Routing) -> Plan:
-    scene, site = network.scene, network.scene.site
-    graph = network.graph
+def assemble(
+    block_graph: BlockGraph, solution: Routing, site: Site, zones: Zones, targets: Targets, settings: Settings
+) -> Plan:
+    graph, us = block_graph.graph, settings.units == "us"
     # A unit finishes one product before the next, so that its hopper is rinsed as seldom as can be.
     in_turn = sorted(
         solution.sorties,
         key=lambda s: (s.aircraft_type, s.unit, graph.arcs.product[graph.ways.block[s.ways[0]]], min(s.ways)),
     )
-    flights = [fly(network, sortie) for sortie in in_turn]
-    routes = with_times(routes_layer(network, flights), site.fleet, scene.settings)
-    passes = passes_layer(network, flights)
-    parcels = parcels_layer(scene, passes, parcel_reasons(network, solution))
-    airfields = _airfields_layer(network, routes)
+    flights = [fly(sortie, block_graph.ways, site.airfields, zones.airspaces) for sortie in in_turn]
+    routes = with_times(
+        routes_layer(block_graph, flights, site, settings.fuel_price_per_l), site.fleet, settings
+    )
+    passes = passes_layer(block_graph.ways, flights, site.parcels)
+    reasons = parcel_reasons(block_graph, solution, site, zones, us)
+    parcels = parcels_layer(site, zones, targets, passes, reasons, settings.edge)
+    airfields = airfields_layer(site, zones, graph, routes, us)
     return Plan(
         parcels=parcels,
         airfields=airfields,
         routes=routes,
         passes=passes,
-        blocks=blocks_layer(network, flights),
+        blocks=blocks_layer(block_graph, flights, site, targets.north, settings),
         ferries=ferries_layer(flights, routes),
         zones=site.zones,
         hazards=site.hazards,
         fleet=_fleet_table(site.fleet),
         parcel_rules=_parcel_rules(site.parcels),
         impossible_flights=pd.DataFrame(sorted(site.impossible_flights), columns=["from_id", "to_id"]),
-        summary=summary_of(scene, solution, parcels, airfields, routes),
+        summary=summary_of(site, targets, settings, solution, parcels, airfields, routes),
     )
-
-
-def _airfields_layer(network: Network, routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    airfields = network.scene.site.airfields
-    used = airfields["airfield_id"].isin(routes["airfield_id"])
-    layer = airfields.assign(active=used, reason=airfield_reasons(network))
-    return layer[["airfield_id", "name", "active", "activation_cost", "reason", "geometry"]]
 
 
 def _parcel_rules(parcels: gpd.GeoDataFrame) -> pd.DataFrame:

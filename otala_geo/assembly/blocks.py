@@ -9,13 +9,14 @@ import pandas as pd
 import shapely
 
 from otala_geo.assembly.flights import Flight, lines_of
-from otala_geo.coverage.outlines import polygons_in
-from otala_geo.coverage.patterns import PATTERNS
-from otala_geo.coverage.scene import Scene
-from otala_geo.coverage.ways import Way
+from otala_geo.coverage.passes.ways import Way
+from otala_geo.coverage.sweep.outlines import polygons_in
+from otala_geo.coverage.sweep.patterns import PATTERNS
 from otala_geo.domain.arrays import Floats
+from otala_geo.domain.site import Site
 from otala_geo.domain.units import METRES_PER_FOOT
-from otala_geo.planning.network import Network
+from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.settings import Settings
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _COLUMNS = {
@@ -32,19 +33,27 @@ _COLUMNS = {
 }
 
 
-def blocks_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
-    scene = network.scene
-    parcel_ids = scene.site.parcels["parcel_id"].to_numpy()
+def blocks_layer(
+    block_graph: BlockGraph, flights: list[Flight], site: Site, north: Floats, settings: Settings
+) -> gpd.GeoDataFrame:
+    """`north` is the heading of true north at each parcel."""
+    parcel_ids = site.parcels["parcel_id"].to_numpy()
     visits = [
         (route, *visit)
         for route, flight in enumerate(flights, 1)
         for visit in enumerate(flight.sortie.ways, 1)
     ]
-    hazards = _hazards(scene, [curve for flight in flights for curve in flight.over_blocks()])
+    hazards = _hazards(
+        site.hazards,
+        settings.hazard_buffer,
+        settings.units,
+        [curve for flight in flights for curve in flight.over_blocks()],
+    )
     rows, grounds = [], []
     for index, (route_id, seq, node) in enumerate(visits):
-        way, patch = network.ways[node], network.blocks[network.graph.ways.block[node]].patch
-        north = scene.north[patch.parcels[0]]
+        way, block = block_graph.ways[node], block_graph.block_of(node)
+        patch = block.patch
+        own_north = north[patch.parcels[0]]
         rows.append(
             {
                 "block_id": index + 1,
@@ -52,40 +61,39 @@ def blocks_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
                 "seq": seq,
                 "parcel_ids": ", ".join(parcel_ids[np.unique(patch.parcels)]),
                 "pattern": PATTERNS[way.order.pattern],
-                "heading_deg": round(math.degrees(north - way.ends()[2]), 2) % 360,
-                "entry_corner": _entry_corner(way, north),
-                "passes": len(way.order.runs),
+                "heading_deg": round(math.degrees(own_north - way.ends()[2]), 2) % 360,
+                "entry_corner": _entry_corner(way, own_north),
+                "passes": len(way.order.passes),
                 "area_ha": patch.area_m2.sum() / 1e4,
-                "load_l": way.layout.load_m2 * scene.rate_l_m2[patch.parcels[0]],
+                "load_l": block.load_l(way),
                 "length_km": way.length_m / 1000,
                 "hazards": hazards[index],
             }
         )
         grounds.append(shapely.multipolygons(polygons_in(np.array([shapely.union_all(patch.polygons)]))[0]))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    return gpd.GeoDataFrame(table, geometry=np.array(grounds, dtype=object), crs=scene.site.parcels.crs)
+    return gpd.GeoDataFrame(table, geometry=np.array(grounds, dtype=object), crs=site.parcels.crs)
 
 
 def _entry_corner(way: Way, north: float) -> str:
     """The compass point of the corner where the first pass starts, as if the block were square."""
-    v = way.layout.v
+    v = way.pass_set.v
     along = 1 if way.order.backward else -1
-    across = np.sign(2 * v[way.order.runs[0]] - v.min() - v.max())
-    bearing = north - way.layout.heading - math.atan2(across, along)
+    across = np.sign(2 * v[way.order.passes[0]] - v.min() - v.max())
+    bearing = north - way.pass_set.heading - math.atan2(across, along)
     return _COMPASS[round(bearing / (math.pi / 4)) % 8]
 
 
-def _hazards(scene: Scene, curves: list[Floats]) -> list[str]:
+def _hazards(hazards: gpd.GeoDataFrame, buffer_m: float, units: str, curves: list[Floats]) -> list[str]:
     """For each block's curve, turns included: the hazards within the buffer, by kind, name and height."""
-    hazards = scene.site.hazards
     near: list[Counter[str]] = [Counter() for _ in curves]
     if len(hazards):
         kinds, names = hazards["kind"].str.replace("_", " "), hazards["name"].fillna("")
-        heights = [_height_text(height_m, scene.settings.units) for height_m in hazards["height_m"]]
+        heights = [_height_text(height_m, units) for height_m in hazards["height_m"]]
         details = [", ".join(filter(None, pair)) for pair in zip(names, heights, strict=True)]
         labels = [f"{kind} ({text})" if text else kind for kind, text in zip(kinds, details, strict=True)]
         tree = shapely.STRtree(hazards.geometry.to_numpy())
-        for block, hazard in tree.query(lines_of(curves), "dwithin", scene.settings.hazard_buffer).T:
+        for block, hazard in tree.query(lines_of(curves), "dwithin", buffer_m).T:
             near[block][labels[hazard]] += 1
     return [
         "; ".join(f"{n} × {label}" if n > 1 else label for label, n in sorted(own.items())) for own in near

@@ -1,5 +1,6 @@
 """Draws a solution: each sortie's route, its passes, and the ferry legs between its blocks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -7,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from otala_geo.coverage.lattice import HAIRLINE_M
-from otala_geo.coverage.outlines import to_grid
-from otala_geo.coverage.ways import Way
+from otala_geo.coverage.passes.ways import Way
+from otala_geo.coverage.sweep.lines import HAIRLINE_M
+from otala_geo.coverage.sweep.outlines import to_grid
 from otala_geo.domain.arrays import Floats, Ints, Shapes
-from otala_geo.planning.network import Network
+from otala_geo.flight.airspace import Airspace
 from otala_geo.solvers.routing import Sortie
 
 
@@ -20,11 +21,11 @@ class Flight:
     """One sortie's curve."""
 
     sortie: Sortie
-    xy: Floats
+    xy: Floats  # its vertices, from take-off to landing
     leg_first: Ints  # where each ferry leg starts in xy: one leg to each block, and one home
-    leg_last: Ints
-    leg_m: Floats
-    length_m: float
+    leg_last: Ints  # where each ends
+    leg_m: Floats  # the length of each
+    length_m: float  # real length of the whole
 
     def legs(self) -> list[Floats]:
         return [self.xy[first : last + 1] for first, last in zip(self.leg_first, self.leg_last, strict=True)]
@@ -34,12 +35,15 @@ class Flight:
         return [self.xy[first : last + 1] for first, last in ends]
 
 
-def fly(network: Network, sortie: Sortie) -> Flight:
-    airfield = network.scene.site.airfields.geometry.array[sortie.airfield]
+def fly(
+    sortie: Sortie, ways: list[Way], airfields: gpd.GeoDataFrame, airspaces: Sequence[Airspace]
+) -> Flight:
+    """`ways` are all of G's, and `airspaces` those of all types."""
+    airfield = airfields.geometry.array[sortie.airfield]
     home = np.array([[airfield.x, airfield.y, np.nan]])
-    starts, ends = zip(*(network.ways[way].poses() for way in sortie.ways), strict=True)
+    starts, ends = zip(*(ways[way].poses() for way in sortie.ways), strict=True)
     turn_from, turn_to = np.concatenate([home, *ends]), np.concatenate([*starts, home])
-    curves = network.scene.airspace[sortie.aircraft_type].curves(turn_from, turn_to)
+    curves = airspaces[sortie.aircraft_type].curves(turn_from, turn_to)
     straight_m = np.hypot(*(turn_from[1:] - turn_to[:-1])[:, :2].T).sum()
     legs = np.cumsum([0, *map(len, starts)])
     length_m = float(straight_m + curves.length_m.sum())
@@ -54,11 +58,8 @@ def lines_of(vertices: list[Floats]) -> Shapes:
     return shapely.linestrings(np.concatenate([np.empty((0, 2)), *vertices]), indices=line)
 
 
-def passes_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
-    site = network.scene.site
-    visits = [
-        (route, network.ways[way]) for route, flight in enumerate(flights, 1) for way in flight.sortie.ways
-    ]
+def passes_layer(ways: list[Way], flights: list[Flight], site_parcels: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    visits = [(route, ways[way]) for route, flight in enumerate(flights, 1) for way in flight.sortie.ways]
     stretches = [_stretches(way) for _, way in visits]
     counts = [len(parcels) for parcels, _ in stretches]
     route_id = np.repeat(np.array([route for route, _ in visits], dtype=np.int64), counts)
@@ -66,12 +67,12 @@ def passes_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
     columns = {
         "route_id": route_id,
         "seq": rank_within(route_id),
-        "parcel_id": site.parcels["parcel_id"].array.take(parcels),
-        "swath_m": np.repeat([way.layout.swath_m for _, way in visits], counts),
+        "parcel_id": site_parcels["parcel_id"].array.take(parcels),
+        "swath_m": np.repeat([way.pass_set.swath_m for _, way in visits], counts),
         "block_id": np.repeat(np.arange(1, len(visits) + 1), counts),
     }
     ends = np.concatenate([np.empty((0, 2, 2)), *(ends for _, ends in stretches)])
-    return gpd.GeoDataFrame(columns, geometry=shapely.linestrings(ends), crs=site.parcels.crs)
+    return gpd.GeoDataFrame(columns, geometry=shapely.linestrings(ends), crs=site_parcels.crs)
 
 
 def ferries_layer(flights: list[Flight], routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -90,11 +91,11 @@ def rank_within(groups: Ints) -> Ints:
 
 def _stretches(way: Way) -> tuple[Ints, Floats]:
     """The parcel and the two ends of each stretch, in the order and direction flown."""
-    layout = way.layout
-    run, parcel, low_u, high_u = layout.stretches
+    pass_set = way.pass_set
+    pass_index, parcel, low_u, high_u = pass_set.stretches
     low_u, high_u = low_u + HAIRLINE_M, high_u - HAIRLINE_M
-    step = np.argsort(way.order.runs)[run]
+    step = np.argsort(way.order.passes)[pass_index]
     backward = (step + way.order.backward) % 2 == 1
     order = np.lexsort((np.where(backward, -low_u, low_u), step))
     u = np.where(backward[:, None], np.column_stack([high_u, low_u]), np.column_stack([low_u, high_u]))
-    return parcel[order], to_grid(u, layout.v[run, None], layout.heading)[order]
+    return parcel[order], to_grid(u, pass_set.v[pass_index, None], pass_set.heading)[order]

@@ -3,11 +3,12 @@
 from collections import Counter
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from otala_geo.assembly.flights import Flight, lines_of
-from otala_geo.planning.network import Network
+from otala_geo.domain.site import Site
+from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.performance.aircraft import engine_hours, flight_costs, fuel_burnt_l
 
 _COLUMNS = {
     **{"route_id": "int64", "aircraft_id": "str", "unit": "int64", "sortie": "int64", "airfield_id": "str"},
@@ -17,38 +18,37 @@ _COLUMNS = {
 }
 
 
-def routes_layer(network: Network, flights: list[Flight]) -> gpd.GeoDataFrame:
-    scene, graph = network.scene, network.graph
-    products = scene.site.parcels["product"].to_numpy()
+def routes_layer(
+    block_graph: BlockGraph, flights: list[Flight], site: Site, fuel_price: float
+) -> gpd.GeoDataFrame:
+    products = site.parcels["product"].to_numpy()
     flown: Counter[tuple[int, int]] = Counter()
     rows = []
     for route_id, flight in enumerate(flights, 1):
-        kind, unit = flight.sortie.aircraft_type, flight.sortie.unit
-        aircraft, layouts = scene.fleet[kind], [network.ways[way].layout for way in flight.sortie.ways]
-        parcels = [layout.stretches.parcel[0] for layout in layouts]
-        flown[kind, unit] += 1
+        aircraft_type, unit = flight.sortie.aircraft_type, flight.sortie.unit
+        aircraft = site.fleet[aircraft_type]
+        visits = [(block_graph.block_of(way), block_graph.ways[way]) for way in flight.sortie.ways]
+        flown[aircraft_type, unit] += 1
         length_km, ferry_km = flight.length_m / 1000, flight.leg_m.sum() / 1000
-        spray_km = sum(layout.spray_m.sum() for layout in layouts) / 1000
-        hours = length_km / aircraft.speed_kmh
+        spray_km = sum(way.pass_set.spray_m.sum() for _, way in visits) / 1000
+        hours = engine_hours(aircraft, length_km - ferry_km, ferry_km)
         rows.append(
             {
                 "route_id": route_id,
                 "aircraft_id": aircraft.id,
                 "unit": unit,
-                "sortie": flown[kind, unit],
-                "airfield_id": graph.airfield_ids[flight.sortie.airfield],
+                "sortie": flown[aircraft_type, unit],
+                "airfield_id": block_graph.graph.airfield_ids[flight.sortie.airfield],
                 "length_km": length_km,
                 "minutes": hours * 60,
-                "fuel_l": hours * aircraft.burn_l_per_h,
-                "load_l": np.dot([layout.load_m2 for layout in layouts], scene.rate_l_m2[parcels]),
-                "cost": length_km * graph.fleet.rates["cost_per_km"][kind] + aircraft.sortie_cost,
-                "product": products[parcels[0]],
+                "fuel_l": fuel_burnt_l(aircraft, hours),
+                "load_l": sum(block.load_l(way) for block, way in visits),
+                "cost": sum(flight_costs(aircraft, hours, fuel_price)),
+                "product": products[visits[0][0].patch.parcels[0]],
                 "spray_km": spray_km,
                 "turn_km": max(length_km - spray_km - ferry_km, 0.0),
                 "ferry_km": ferry_km,
             }
         )
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    return gpd.GeoDataFrame(
-        table, geometry=lines_of([flight.xy for flight in flights]), crs=scene.site.parcels.crs
-    )
+    return gpd.GeoDataFrame(table, geometry=lines_of([flight.xy for flight in flights]), crs=site.parcels.crs)

@@ -4,41 +4,41 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import shapely
 
 from otala_geo.assembly.schedule import schedule_notes
-from otala_geo.coverage.scene import Scene
+from otala_geo.coverage.targets import Targets
+from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import FORMAT_VERSION
+from otala_geo.domain.site import Site
+from otala_geo.performance.aircraft import Costs, flight_costs, rates_of
+from otala_geo.performance.rates import leg_cost
 from otala_geo.settings import Settings
 from otala_geo.solvers.routing import Routing
 from otala_geo.version import __version__
 
 
 def summary_of(
-    scene: Scene,
+    site: Site,
+    targets: Targets,
+    settings: Settings,
     solution: Routing,
     parcels: gpd.GeoDataFrame,
     airfields: gpd.GeoDataFrame,
     routes: gpd.GeoDataFrame,
 ) -> dict[str, Any]:
-    settings, used = scene.settings, airfields[airfields["active"]]
-    types = {aircraft.id: aircraft for aircraft in scene.fleet}
-    flown_by = [types[aircraft_id] for aircraft_id in routes["aircraft_id"]]
+    used = airfields[airfields["active"]]
     costs = {
         "activation_cost": float(used["activation_cost"].sum()),
-        "fuel_cost": float(routes["fuel_l"].sum() * settings.fuel_price_per_l),
-        "sortie_cost": float(sum(aircraft.sortie_cost for aircraft in flown_by)),
-        "hourly_cost": float(np.dot(routes["minutes"] / 60, [aircraft.hourly_cost for aircraft in flown_by])),
+        **_flight_costs(routes, site.fleet, settings.fuel_price_per_l),
     }
     cost = sum(costs.values())
     bound = None if solution.lower_bound is None else min(solution.lower_bound, cost)
     sprayed = parcels["status"].isin(["treated", "partial"])
-    wet_ha = parcels["coverage"] * sprayed * np.nan_to_num(shapely.area(scene.targets)) / 1e4
+    wet_ha = parcels["coverage"] * sprayed * targets.area_m2 / 1e4
     counts = parcels["status"].value_counts()
     complete = parcels["status"].isin(["treated", "skipped"]).all()
-    notes = [*scene.site.notes, *_option_notes(scene), *schedule_notes(routes, settings)]
+    notes = [*site.notes, *_option_notes(site.fleet, settings), *schedule_notes(routes, settings)]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
     if solution.interrupted:
         notes.append("The solver was interrupted. This is the best plan found until then.")
@@ -72,21 +72,32 @@ def summary_of(
         "notes": notes,
         "units": settings.units,
         "settings": _as_json(settings),
-        **scene.site.provenance,
+        **site.provenance,
     }
 
 
-def _option_notes(scene: Scene) -> list[str]:
+def _flight_costs(
+    routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], fuel_price: float
+) -> dict[str, float]:
+    """Each part of the cost, over all routes."""
+    types = {aircraft.id: aircraft for aircraft in fleet}
+    each = [
+        flight_costs(types[route.aircraft_id], route.minutes / 60, fuel_price)
+        for route in routes.itertuples()
+    ]
+    return {part: float(sum(getattr(costs, part) for costs in each)) for part in Costs._fields}
+
+
+def _option_notes(fleet: tuple[Aircraft, ...], settings: Settings) -> list[str]:
     """On options that are allowed, but may well not be what was meant."""
-    settings, notes = scene.settings, []
+    notes = []
     if settings.units == "us" and settings.rate_unit == "l/ha":
         notes.append(
             "The rate is read in litres per hectare: --units changes only how figures are shown. "
             "For gallons per acre, give --rate-unit gal/ac."
         )
-    if free := [
-        aircraft.id for aircraft in scene.fleet if not aircraft.cost_per_km(settings.fuel_price_per_l)
-    ]:
+    km_costs = leg_cost(rates_of(fleet, settings.fuel_price_per_l), 1.0)
+    if free := [aircraft.id for aircraft, cost in zip(fleet, km_costs, strict=True) if not cost]:
         notes.append(
             f"Flying costs nothing for {', '.join(free)}, so routes may be needlessly long. "
             "Give a --fuel-price above 0, or an hourly_cost."

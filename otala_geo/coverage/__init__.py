@@ -1,5 +1,18 @@
-"""From ground to blocks, and the ways to fly each.
+"""How a field becomes loads. `pipeline` calls three steps, and each imports only those before it.
+
+1. `ground` cuts the parcels into `Pieces`, and joins neighbouring pieces into groups that will share passes.
+2. `passes` makes a `Patch` of each group, chooses its direction and lines, and finds its `Way`s: the orders
+   in which each aircraft type can fly them.
+3. `loads` cuts each patch along its passes into `Block`s that fit one sortie. The solvers route those.
+
+The steps are handed what they need of these:
+
+- `targets`: what each parcel asks for. Where, how much, in which direction, and by which types.
+- `zones`: where no swath may fall, and where no aircraft may fly.
+- `bases`: a guess at which type will fly each parcel, and from how far away.
+- `sweep`: compiled geometry of parallel lines. Step 1 uses it for estimates, and step 2 for the real passes.
 
 Lengths are metres. A heading is in radians anticlockwise from the grid's east. In a heading's frame, u runs
-along the passes and v across them, to the left.
+along the passes and v across them, to the left. `aircraft_type` and `parcel` are row numbers of the fleet and
+of the parcels.
 """

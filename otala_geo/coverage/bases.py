@@ -1,75 +1,90 @@
-"""A first guess at who will fly each parcel, and from where. The solver decides; blocks are cut to this."""
+"""A guess at which type will fly each parcel, and from where.
 
+The solver decides both, but only after the ground is cut. So the cuts are made to suit this guess: a greedy
+choice of airfields for each type, on rough costs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
 import numpy as np
 import shapely
 
-from otala_geo.coverage.patch import Patch
-from otala_geo.coverage.scene import Scene
+from otala_geo.coverage.targets import Targets
 from otala_geo.domain.aircraft import Aircraft
-from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
+from otala_geo.performance.sortie import SortieModel
 
-_OTHERS_TRIED = 4
-_OUT_OF_REACH = 1e9
-_SERVED_ANYWAY = 3
+_OTHER_AIRFIELDS = 4  # tried after the expected base, for passes that are out of its reach
+_OUT_OF_REACH = 1e9  # stands for the cost of a parcel that cannot be reached
+# A type does not open an airfield to reach a parcel that an earlier type serves: such a parcel counts for at
+# most this many times what it costs the earlier type.
+_ALREADY_SERVED = 3
 
 
-class Bases:
-    """Arrays are indexed by type, then parcel."""
+@dataclass(frozen=True, eq=False)
+class ExpectedBases:
+    """Where each type is expected to fly each parcel from."""
 
-    def __init__(self, scene: Scene) -> None:
-        airfields = scene.site.airfields
-        self._xy = shapely.get_coordinates(airfields.geometry.to_numpy())
-        centre_xy = np.nan_to_num(scene.centre_xy)
-        self._usable = np.array([[a.may_use(name) for name in airfields["airfield_id"]] for a in scene.fleet])
-        self._usable[:, scene.keep_out.query(airfields.geometry.to_numpy(), "intersects")[0]] = False
-        apart_m = np.hypot(*(centre_xy[:, None, axis] - self._xy[:, axis] for axis in (0, 1)))
-        parcels = np.arange(len(apart_m))
-        self._base = np.zeros((len(scene.fleet), len(parcels)), dtype=np.int64)
-        self.ferry_m = np.zeros(self._base.shape)  # there and back
-        self.serves = np.zeros(self._base.shape, dtype=bool)  # from a base that the type is expected to have
-        cost = np.zeros(self._base.shape)
-        activation_cost = airfields["activation_cost"].to_numpy(dtype=float)
-        for kind, aircraft in enumerate(scene.fleet):
-            ferry_m = np.where(self._usable[kind], 2 * apart_m, np.inf)
-            costs = _costs(scene, aircraft, ferry_m) * scene.allowed[:, kind, None]
-            # A parcel that an earlier type serves need not be within this one's reach at any price.
-            served = np.where(self.serves, cost, np.inf).min(axis=0)
-            opened = _opened(
-                np.minimum(costs, _SERVED_ANYWAY * served[:, None]), activation_cost, aircraft.count
-            )
-            base = opened[ferry_m[:, opened].argmin(axis=1)]
-            self.serves[kind] = scene.allowed[:, kind] & (costs[parcels, base] < _OUT_OF_REACH)
-            self._base[kind] = np.where(self.serves[kind], base, ferry_m.argmin(axis=1))
-            self.ferry_m[kind] = ferry_m[parcels, self._base[kind]]
-            cost[kind] = np.where(scene.allowed[:, kind], costs[parcels, self._base[kind]], np.inf)
-        self.lead: Ints = _cheapest_overall(cost)
+    airfield_xy: Floats  # (airfields, 2)
+    usable: Bools  # (types, airfields) allowed, long enough, and outside no-fly zones
+    airfield: Ints  # (types, parcels) the expected base or, if that is out of reach, the nearest airfield
+    ferry_m: Floats  # (types, parcels) from that airfield and back; infinite if the type can use none
+    serves: (
+        Bools  # (types, parcels) whether the type may fly the parcel, and reaches it from an expected base
+    )
+    likely_type: Ints  # (parcels,) the type that is expected to fly it
 
-    def candidates(self, kind: int, patch: Patch) -> Floats:
-        """Poses at the expected base, then at the nearest other airfields that the type may use."""
-        middle_xy = shapely.total_bounds(patch.polygons).reshape(2, 2).mean(axis=0)
-        nearest = np.argsort(np.hypot(*(self._xy - middle_xy).T), kind="stable")
-        base = self._base[kind, patch.parcels[0]]
+    def candidates(self, aircraft_type: int, parcel: int, polygons: Shapes) -> Floats:
+        """Poses at the parcel's expected base, then at the other usable airfields nearest the polygons."""
+        middle_xy = shapely.total_bounds(polygons).reshape(2, 2).mean(axis=0)
+        nearest = np.argsort(np.hypot(*(self.airfield_xy - middle_xy).T), kind="stable")
+        base = self.airfield[aircraft_type, parcel]
         airfields = np.r_[base, nearest[nearest != base]]
-        xy = self._xy[airfields[self._usable[kind, airfields]][: 1 + _OTHERS_TRIED]]
+        xy = self.airfield_xy[airfields[self.usable[aircraft_type, airfields]][: 1 + _OTHER_AIRFIELDS]]
         return np.column_stack([xy, np.full(len(xy), np.nan)])
 
 
-def sorties_needed(
-    aircraft: Aircraft, load_l: Floats | float, flown_m: Floats | float, ferry_m: Floats
-) -> Floats:
-    """As a fraction, by hopper or by fuel. Where the ferry alone takes all the fuel, very many."""
-    spare_m = np.maximum(aircraft.range_km * 1000 - ferry_m, 1e-3)
-    return np.maximum(load_l / aircraft.hopper_l, flown_m / spare_m)
+def may_use(fleet: Sequence[Aircraft], airfields: gpd.GeoDataFrame) -> Bools:
+    """(types, airfields): whether the type is allowed there, and the runway is long enough."""
+    rows = list(zip(airfields["airfield_id"], airfields["runway_m"], strict=True))
+    return np.array([[a.is_allowed_at(name) and a.fits_runway(m) for name, m in rows] for a in fleet])
 
 
-def _costs(scene: Scene, aircraft: Aircraft, ferry_m: Floats) -> Floats:
-    """Roughly what each parcel (row) costs from each airfield, taking it for a square."""
-    area_m2 = np.nan_to_num(shapely.area(scene.targets))[:, None]
-    flown_m = (area_m2 + np.sqrt(area_m2) * 4 * aircraft.turn_radius_m) / aircraft.swath_m
-    within_m = np.minimum(ferry_m, aircraft.range_km * 1000)
-    sorties = sorties_needed(aircraft, area_m2 * scene.rate_l_m2[:, None], flown_m, within_m)
-    cost_per_m = aircraft.cost_per_km(scene.settings.fuel_price_per_l) / 1000
-    cost = (flown_m + sorties * within_m) * cost_per_m + sorties * aircraft.sortie_cost
+def expect_bases(
+    targets: Targets, airfields: gpd.GeoDataFrame, models: Sequence[SortieModel], keep_out: shapely.STRtree
+) -> ExpectedBases:
+    """`airfields` is `Site.airfields`, and `keep_out` the no-fly zones."""
+    airfield_xy = shapely.get_coordinates(airfields.geometry.to_numpy())
+    activation_cost = airfields["activation_cost"].to_numpy(dtype=float)
+    usable = may_use([model.aircraft for model in models], airfields)
+    usable[:, keep_out.query(airfields.geometry.to_numpy(), "intersects")[0]] = False
+    centre_xy = np.nan_to_num(targets.centre_xy)
+    apart_m = np.hypot(*(centre_xy[:, None, axis] - airfield_xy[:, axis] for axis in (0, 1)))
+    parcels, shape = np.arange(len(apart_m)), (len(models), len(apart_m))
+    airfield, serves = np.zeros(shape, dtype=np.int64), np.zeros(shape, dtype=bool)
+    ferry_m, cost = np.zeros(shape), np.zeros(shape)
+    for aircraft_type, model in enumerate(models):
+        allowed = targets.allowed[:, aircraft_type]
+        ferries_m = np.where(usable[aircraft_type], 2 * apart_m, np.inf)
+        costs = _rough_costs(targets, model, ferries_m) * allowed[:, None]
+        most = _ALREADY_SERVED * np.where(serves, cost, np.inf).min(axis=0)
+        opened = _opened(np.minimum(costs, most[:, None]), activation_cost, model.aircraft.count)
+        base = opened[ferries_m[:, opened].argmin(axis=1)]
+        serves[aircraft_type] = allowed & (costs[parcels, base] < _OUT_OF_REACH)
+        airfield[aircraft_type] = np.where(serves[aircraft_type], base, ferries_m.argmin(axis=1))
+        ferry_m[aircraft_type] = ferries_m[parcels, airfield[aircraft_type]]
+        cost[aircraft_type] = np.where(allowed, costs[parcels, airfield[aircraft_type]], np.inf)
+    return ExpectedBases(airfield_xy, usable, airfield, ferry_m, serves, _cheapest_overall(cost))
+
+
+def _rough_costs(targets: Targets, model: SortieModel, ferry_m: Floats) -> Floats:
+    """What each parcel (row) costs from each airfield, taking it for a square."""
+    aircraft, area_m2 = model.aircraft, targets.area_m2[:, None]
+    work_m = (area_m2 + np.sqrt(area_m2) * 4 * aircraft.turn_radius_m) / aircraft.swath_m
+    within_m = np.minimum(ferry_m, model.range_m)
+    cost = model.cost(model.sorties_needed(targets.demand_l[:, None], work_m, within_m), work_m, within_m)
     return np.where(ferry_m > within_m, _OUT_OF_REACH, np.minimum(cost, _OUT_OF_REACH / 2)) * (area_m2 > 0)
 
 

@@ -39,14 +39,9 @@ class Aircraft:
         object.__setattr__(self, "kind", self.kind or ("aeroplane" if self.turn_radius_m else "drone"))
         object.__setattr__(self, "ferry_speed_kmh", self.ferry_speed_kmh or self.speed_kmh)
 
-    @property
-    def range_km(self) -> float:
-        """The longest sortie that lands with the reserve and fits one unit's hours."""
-        on_fuel_h = self.fuel_l / self.burn_l_per_h - self.reserve_min / 60
-        return min(on_fuel_h, self.max_hours - self.turnaround_min / 60) * self.speed_kmh
-
-    def cost_per_km(self, fuel_price: float) -> float:
-        return (self.burn_l_per_h * fuel_price + self.hourly_cost) / self.speed_kmh
-
-    def may_use(self, airfield_id: str) -> bool:
+    def is_allowed_at(self, airfield_id: str) -> bool:
         return not self.airfields or airfield_id in self.airfields
+
+    def fits_runway(self, runway_m: float) -> bool:
+        """A runway of unknown length (NaN) is taken to be long enough."""
+        return math.isnan(runway_m) or runway_m >= self.runway_m

@@ -8,8 +8,8 @@ from otala_geo.flight.curves import CHORD_SAG, Curves, draw
 from otala_geo.flight.detours import Detours
 from otala_geo.flight.legs import direct_lengths_m, direct_paths
 
-_MARGIN_M = 1.0
-_OUTLINE_TOLERANCE_M = 0.2
+_MARGIN_M = 1.0  # kept between any path and a zone
+_OUTLINE_TOLERANCE_M = 0.2  # by which the zones, with that margin, are simplified
 
 
 class Airspace:

@@ -15,16 +15,16 @@ from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.flight.dubins import WORDS, Path, Pose, candidate, length_of
 from otala_geo.flight.legs import NO_PATH, advance, inner_kernel
 
-_MOST_CELLS = 500_000
-_SMALLEST_CELL_M = 20.0
+_MOST_CELLS = 500_000  # in the grid; a larger site gets larger cells
+_SMALLEST_CELL_M = 20.0  # smaller cells would make a test take needlessly short steps
 
 
 class Grid(NamedTuple):
     """The edges of the zones, by square cell."""
 
-    west: float
-    south: float
-    cell_m: float
+    west: float  # x of the grid's corner
+    south: float  # y of that corner
+    cell_m: float  # a cell's side
     room_m: Floats  # (columns, rows) no edge is this near any point of the cell; 0 where edges are listed
     first: Ints  # cell c = column * rows + row lists edges[first[c]:first[c + 1]]
     edges: Floats  # (E, 4) x, y, dx, dy: for each cell in turn, the edges within half a cell of it

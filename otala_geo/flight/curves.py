@@ -9,17 +9,17 @@ from otala_geo.compiled import kernel
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.flight.legs import LEG_COLUMNS, Legs, advance, pose_at
 
-_CHORD_ANGLE = math.radians(9)
+_CHORD_ANGLE = math.radians(9)  # the most that an arc turns between two vertices
 # How far a chord lies inside its arc, as a share of the radius, rounded up.
 CHORD_SAG = 0.004
-_CLOSEST_VERTICES_M = 0.05
+_CLOSEST_VERTICES_M = 0.05  # a vertex nearer to the one before is left out
 
 
 class Curves(NamedTuple):
     """Polylines. Curve i is `xy[first[i]:first[i + 1]]`: both its ends, or nothing if there is no path."""
 
-    first: Ints
-    xy: Floats
+    first: Ints  # (curves + 1,)
+    xy: Floats  # (vertices, 2)
     length_m: Floats  # along the true arcs, so about 0.1% more in a turn than along the chords
 
 

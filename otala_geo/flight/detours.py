@@ -9,7 +9,7 @@ import shapely
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.flight.clearance import build_grid
-from otala_geo.flight.gate_search import Network, Queries, search
+from otala_geo.flight.gate_search import GateGraph, Queries, search
 from otala_geo.flight.gates import Corners, place_gates
 from otala_geo.flight.legs import LEG_COLUMNS, Legs, about_face, flown_backwards, join, reverse_paths
 from otala_geo.flight.links import link_gates, link_poses
@@ -57,9 +57,9 @@ class Detours:
         return back_m
 
     @cached_property
-    def _gates(self) -> tuple[Corners, Network]:
+    def _gates(self) -> tuple[Corners, GateGraph]:
         corners, gates = place_gates(self._keep_out, self._radius)
-        return corners, Network(
+        return corners, GateGraph(
             self._grid, self._radius, link_gates(self._grid, corners, gates, self._radius)
         )
 
@@ -87,10 +87,10 @@ class Detours:
                 parts += np.array_split(rows[order], 2)
                 continue
             start, end = labels[order], labels[len(rows) + order]
-            rows, (corners, network) = rows[order], self._gates
+            rows, (corners, gate_graph) = rows[order], self._gates
             links = link_poses(corners, poses, self._radius)
             queries = Queries(links, start, end, lengths[rows], np.zeros(len(rows), dtype=np.int64))
-            search(network, queries, np.empty((0, LEG_COLUMNS)))
+            search(gate_graph, queries, np.empty((0, LEG_COLUMNS)))
             yield rows, backwards[order], queries
 
     def _legs(self, queries: Queries) -> Legs:

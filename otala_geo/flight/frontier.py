@@ -10,9 +10,9 @@ from otala_geo.flight.legs import inner_kernel
 
 
 class Frontier(NamedTuple):
-    size: Ints  # (1,)
-    key: Floats
-    item: Ints
+    size: Ints  # (1,) how many entries are in use
+    key: Floats  # of each entry; the least is first
+    item: Ints  # what each entry stands for
 
 
 def empty_frontier(capacity: int) -> Frontier:

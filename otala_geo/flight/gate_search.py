@@ -19,16 +19,18 @@ from otala_geo.flight.links import Links
 _NONE = -1
 
 
-class Network(NamedTuple):
-    grid: Grid
-    radius: float
-    gates: Links
+class GateGraph(NamedTuple):
+    """The gates of one turn radius, and the flights between them."""
+
+    grid: Grid  # the zones, against which a link is tested when it is first needed
+    radius: float  # of the tightest turn
+    gates: Links  # from each gate to others
 
 
 class Queries(NamedTuple):
     """Rows sorted by start. An arrival is a link from the end pose, flown backwards."""
 
-    links: Links
+    links: Links  # from the rows' poses to gates
     start: Ints  # (N,) indexes links.poses
     end: Ints  # (N,) the same, for the end turned about
     length_m: Floats  # (N,) the length to beat; the search lowers it
@@ -38,39 +40,42 @@ class Queries(NamedTuple):
 class _Tree(NamedTuple):
     """The state of a search, by gate. Entries count only where they are stamped with the present start."""
 
-    reached: Ints
-    settled: Ints
-    length_m: Floats
-    parent: Ints
+    reached: Ints  # the last start from which a path to the gate was found
+    settled: Ints  # the last start for which that path is known to be the shortest
+    length_m: Floats  # of that path
+    parent: Ints  # the gate before it on that path
     arrival: Ints  # the link by which the gate last led to an end
     goal: Floats  # (3,) x, y and radius of the circle round the present start's ends
     frontier: Frontier  # holds gates, and as `~link` the start's links that are not yet tested
 
 
-def search(network: Network, queries: Queries, rows: Floats) -> None:
+def search(gate_graph: GateGraph, queries: Queries, rows: Floats) -> None:
     """Answer the queries. If `rows` has room, write each path's legs there, the last first."""
-    count = len(network.gates.poses)
+    count = len(gate_graph.gates.poses)
     reached, settled, parent, arrival = np.full((4, count), _NONE, dtype=np.int64)
-    capacity = len(network.gates.gate) + 2 * int(np.diff(queries.links.first).max())
+    capacity = len(gate_graph.gates.gate) + 2 * int(np.diff(queries.links.first).max())
     tree = _Tree(reached, settled, np.empty(count), parent, arrival, np.empty(3), empty_frontier(capacity))
-    _search_all(network, queries, tree, rows)
+    _search_all(gate_graph, queries, tree, rows)
 
 
 @borrowing_kernel
-def _search_all(network: Network, queries: Queries, tree: _Tree, rows: Floats) -> None:
-    links, gates, written = queries.links, network.gates.poses, int(np.int64(0))
+def _search_all(gate_graph: GateGraph, queries: Queries, tree: _Tree, rows: Floats) -> None:
+    links, gates, written = queries.links, gate_graph.gates.poses, int(np.int64(0))
     for row in range(len(queries.start)):
         start, end = queries.start[row], queries.end[row]
         if row == 0 or start != queries.start[row - 1]:
             _restart(queries, row, gates, tree)
-        queries.length_m[row], gate = _arrive(network, links, tree, start, end, queries.length_m[row])
+        queries.length_m[row], gate = _arrive(gate_graph, links, tree, start, end, queries.length_m[row])
         if gate == _NONE:
             continue
         tail, head, legs = pose_at(links.poses, end), pose_at(gates, gate ^ 1), 1
         while True:
             if len(rows):
                 store_leg(
-                    rows, written, tail, shortest_clear(network.grid, tail, head, network.radius, math.inf)[0]
+                    rows,
+                    written,
+                    tail,
+                    shortest_clear(gate_graph.grid, tail, head, gate_graph.radius, math.inf)[0],
                 )
                 written += 1
             if gate == _NONE:
@@ -99,7 +104,7 @@ def _restart(queries: Queries, first_row: int, gates: Floats, tree: _Tree) -> No
 
 @inner_kernel
 def _arrive(
-    network: Network, links: Links, tree: _Tree, start: int, end: int, best: float
+    gate_graph: GateGraph, links: Links, tree: _Tree, start: int, end: int, best: float
 ) -> tuple[float, int]:
     """The shortest length to the end that beats `best`, and its last gate."""
     last, awaited = _NONE, False
@@ -110,29 +115,31 @@ def _arrive(
             continue
         if tree.settled[gate] != start:
             # Testing the link now spares a search for an end that is hemmed in.
-            awaited = awaited or _length(network, links, end, link) < math.inf
-        elif tree.length_m[gate] + _at_least(links, end, network.gates.poses, gate) < best:
-            length = tree.length_m[gate] + _length(network, links, end, link)
+            awaited = awaited or _length(gate_graph, links, end, link) < math.inf
+        elif tree.length_m[gate] + _at_least(links, end, gate_graph.gates.poses, gate) < best:
+            length = tree.length_m[gate] + _length(gate_graph, links, end, link)
             if length < best:
                 best, last = length, gate
     while awaited and least_key(tree.frontier) < best:
-        gate = _settle_next(network, links, tree, start)
+        gate = _settle_next(gate_graph, links, tree, start)
         if gate != _NONE and links.first[end] <= tree.arrival[gate] < links.first[end + 1]:
-            if tree.length_m[gate] + _at_least(links, end, network.gates.poses, gate) >= best:
+            if tree.length_m[gate] + _at_least(links, end, gate_graph.gates.poses, gate) >= best:
                 continue
-            length = tree.length_m[gate] + _length(network, links, end, tree.arrival[gate])
+            length = tree.length_m[gate] + _length(gate_graph, links, end, tree.arrival[gate])
             if length < best:
                 best, last = length, gate
     return best, last
 
 
 @inner_kernel
-def _settle_next(network: Network, links: Links, tree: _Tree, start: int) -> int:
+def _settle_next(gate_graph: GateGraph, links: Links, tree: _Tree, start: int) -> int:
     """Take one item off the frontier. Returns the gate that this settles, if any."""
-    item, gates = pop(tree.frontier), network.gates
+    item, gates = pop(tree.frontier), gate_graph.gates
     if item < 0:
         if tree.settled[links.gate[~item]] != start:
-            _reach(tree, gates.poses, start, links.gate[~item], _length(network, links, start, ~item), item)
+            _reach(
+                tree, gates.poses, start, links.gate[~item], _length(gate_graph, links, start, ~item), item
+            )
         return _NONE
     if tree.settled[item] == start:
         return _NONE
@@ -141,7 +148,7 @@ def _settle_next(network: Network, links: Links, tree: _Tree, start: int) -> int
         if gates.length_m[link] != math.inf and tree.settled[gates.gate[link]] != start:
             length = gates.length_m[link]
             if math.isnan(length):
-                length = _length(network, gates, item, link)
+                length = _length(gate_graph, gates, item, link)
             _reach(tree, gates.poses, start, gates.gate[link], tree.length_m[item] + length, item)
     return item
 
@@ -154,11 +161,11 @@ def _reach(tree: _Tree, gates: Floats, start: int, gate: int, length: float, par
 
 
 @inner_kernel
-def _length(network: Network, links: Links, pose: int, link: int) -> float:
+def _length(gate_graph: GateGraph, links: Links, pose: int, link: int) -> float:
     if math.isnan(links.length_m[link]):
-        tail, head = pose_at(links.poses, pose), pose_at(network.gates.poses, links.gate[link])
+        tail, head = pose_at(links.poses, pose), pose_at(gate_graph.gates.poses, links.gate[link])
         links.length_m[link] = length_of(
-            shortest_clear(network.grid, tail, head, network.radius, math.inf)[0]
+            shortest_clear(gate_graph.grid, tail, head, gate_graph.radius, math.inf)[0]
         )
     return links.length_m[link]
 

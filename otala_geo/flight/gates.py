@@ -11,6 +11,7 @@ import shapely
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
 
+# While the zones have more corners than this, their outline is simplified more, a few times at most.
 _ENOUGH_CORNERS = 3000
 _MOST_COARSENINGS = 3
 # A corner that bends less has one heading; a sharper one has those of its two sides, and some between.

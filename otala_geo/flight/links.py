@@ -14,13 +14,13 @@ from otala_geo.flight.clearance import Grid, is_clear
 from otala_geo.flight.gates import MOST_HEADINGS, Corners
 from otala_geo.flight.legs import borrowing_kernel, inner_kernel, pose_at
 
-_SECTORS = 16
-# Each sector has places for each kind of corner: within a turn's reach; grazed, on a hull or not; swept.
-_CLOSE, _OUTER, _INNER, _SWEPT = _KINDS = range(4)
-_PLACES = 4
-_CLOSE_RADII = 3.0
-_MOST_LINKS = _SECTORS * _PLACES * len(_KINDS) * 2 * MOST_HEADINGS
-_POSES_AT_ONCE = 500
+_SECTORS = 16  # directions round a pose
+# Each sector has places for each class of corner: within a turn's reach; grazed, on a hull or not; swept.
+_CLOSE, _OUTER, _INNER, _SWEPT = _CLASSES = range(4)
+_PLACES = 4  # corners kept, in each sector and class
+_CLOSE_RADII = 3.0  # a turn's reach, in turn radii
+_MOST_LINKS = _SECTORS * _PLACES * len(_CLASSES) * 2 * MOST_HEADINGS
+_POSES_AT_ONCE = 500  # bounds the memory taken
 # Gates come in steps of heading, so even the best of them may point this far (a sine) into its zone.
 _MOST_OUTWARD = 0.3
 
@@ -28,9 +28,9 @@ _MOST_OUTWARD = 0.3
 class Links(NamedTuple):
     """Flights from poses to gates. Those of pose p are first[p] to first[p + 1] - 1."""
 
-    poses: Floats
-    first: Ints
-    gate: Ints
+    poses: Floats  # (P, 3) x, y, heading
+    first: Ints  # (P + 1,)
+    gate: Ints  # where each link leads
     length_m: Floats  # NaN until a search needs it; infinite if the flight is blocked
 
 
@@ -59,7 +59,7 @@ def _choose(corners: Corners, poses: Floats, cones: Floats, radius: float) -> tu
     """How many gates each pose links to, and which. A cone is a corner's `along` and `spread`, or zeros."""
     counts, chosen = np.empty(len(poses), dtype=np.int64), [np.empty(0, dtype=np.int64)]
     gate = np.empty(min(len(poses), _POSES_AT_ONCE) * _MOST_LINKS, dtype=np.int64)
-    shape = len(_KINDS) * _SECTORS, _PLACES
+    shape = len(_CLASSES) * _SECTORS, _PLACES
     shortlist = np.empty(shape), np.empty(shape, dtype=np.int64)
     for begin in range(0, len(poses), _POSES_AT_ONCE):
         part = slice(begin, begin + _POSES_AT_ONCE)
@@ -142,12 +142,12 @@ def _shortlist(
         if abs(dx * cone[1] - dy * cone[0]) > cone[2] * away + slack:
             continue
         if away < _CLOSE_RADII * radius:
-            kind = _CLOSE
+            corner_class = _CLOSE
         elif aside > corners.graze[corner] * away + slack / 2:
-            kind = _SWEPT
+            corner_class = _SWEPT
         else:
-            kind = _OUTER if corners.outer[corner] else _INNER
-        group, place = kind * _SECTORS + _sector(dx, dy), _PLACES - 1
+            corner_class = _OUTER if corners.outer[corner] else _INNER
+        group, place = corner_class * _SECTORS + _sector(dx, dy), _PLACES - 1
         if away < away_m[group, place]:
             while place > 0 and away < away_m[group, place - 1]:
                 away_m[group, place], listed[group, place] = (

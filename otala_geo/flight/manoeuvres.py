@@ -24,6 +24,7 @@ from otala_geo.flight.legs import (
 _NEAR_RADII = 4.0
 # A turn that loses no more than this to the zones is seldom bettered by a detour.
 _GOOD_ENOUGH_RADII = 4.0
+# A swing turns by a whole number of steps round the circle, and then flies a few steps straight.
 _SWING_ANGLES = 8
 _SWING_STRAIGHTS = 3
 _STRAIGHT_STEP_RADII = 0.75

@@ -32,6 +32,11 @@ def fuel_burnt_l(aircraft: Aircraft, hours: float) -> float:
     return hours * aircraft.burn_l_per_h
 
 
+def fuel_needed_l(aircraft: Aircraft, hours: float) -> float:
+    """The tank that gives `hours` of engine time, and the reserve."""
+    return fuel_burnt_l(aircraft, hours + aircraft.reserve_min / 60)
+
+
 def flight_costs(aircraft: Aircraft, hours: float, fuel_price: float) -> Costs:
     """Of one flight with `hours` of engine time."""
     return Costs(

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import box
 
-from otala_geo.coverage.patterns import (
+from otala_geo.coverage.sweep.patterns import (
     BACK_AND_FORTH,
     RACETRACK,
     SQUEEZE,
-    Flying,
     Passes,
+    PassSpec,
     best_pattern,
     order_of,
 )
@@ -43,12 +43,12 @@ def test_every_pass_is_flown_once(count, pattern, bands):
 )
 def test_auto_is_the_shortest_pattern_and_its_length_is_that_of_its_turns(runs, radius_m, run_in_m, corner):
     low_u, length_m = np.array(runs).T.copy()
-    passes, flying = (
+    passes, spec = (
         Passes(np.arange(len(runs)) * 20.0, low_u, low_u + length_m),
-        Flying(20.0, radius_m, run_in_m, 7),
+        PassSpec(20.0, radius_m, run_in_m, 7),
     )
-    auto_m, pattern, bands = best_pattern(passes, corner, flying, 1)
-    alone_m = [best_pattern(passes, corner, flying._replace(patterns=bit), 1)[0] for bit in (1, 2, 4)]
+    auto_m, pattern, bands = best_pattern(passes, corner, spec, 1)
+    alone_m = [best_pattern(passes, corner, spec._replace(patterns=bit), 1)[0] for bit in (1, 2, 4)]
     assert auto_m == pytest.approx(min(alone_m))
 
     order = order_of(len(runs), pattern, bands)

@@ -1,0 +1,30 @@
+"""Picks the reason for each parcel that has a block left out."""
+
+from otala_geo.assembly.reasons.fleet import fleet_reasons
+from otala_geo.assembly.reasons.reach import why_unflyable
+from otala_geo.assembly.reasons.wording import NO_ROOM
+from otala_geo.coverage.zones import Zones
+from otala_geo.domain.site import Site
+from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.performance.sortie import SortieModel
+from otala_geo.solvers.routing import Routing
+
+
+def parcel_reasons(
+    block_graph: BlockGraph, solution: Routing, site: Site, zones: Zones, us: bool
+) -> dict[int, str]:
+    """For each parcel with a block that has ways but is not flown, or is not flown to its ends.
+
+    With `us`, figures are in US units.
+    """
+    graph, blocks, flyable = block_graph.graph, block_graph.blocks, block_graph.flyable()
+    models = list(map(SortieModel, site.fleet, graph.fleet.rates))
+    flown = [way for sortie in solution.sorties for way in sortie.ways]
+    cramped = [int(graph.ways.block[way]) for way in flown if block_graph.ways[way].pass_set.cramped]
+    left_over = [index for index in solution.untreated if flyable[index]]
+    texts = dict.fromkeys(cramped, NO_ROOM) | (fleet_reasons(graph, solution, left_over) if left_over else {})
+    # A cause that more aircraft would not cure goes last, and so wins.
+    for index in solution.untreated:
+        if not flyable[index] and any(blocks[index].ways):
+            texts[index] = why_unflyable(blocks[index], site.airfields, models, zones.airspaces, us)
+    return {int(parcel): text for index, text in texts.items() for parcel in blocks[index].patch.parcels}

@@ -1,0 +1,5 @@
+"""Step 3: cuts the patches into blocks that fit one sortie. Start at `cutting.cut_into_blocks`.
+
+`offers` ranks the types for a patch, and `capacity` says which of them still has sorties left. `totals`
+counts how many of that type's passes make a load, and `strips` cuts out the ground under them.
+"""

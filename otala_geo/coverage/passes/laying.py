@@ -1,0 +1,135 @@
+"""Lays passes over every group of pieces, and undoes the joins that the real passes show to be bad."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from otala_geo.coverage.bases import ExpectedBases
+from otala_geo.coverage.ground.estimate import Estimator
+from otala_geo.coverage.ground.joining import JoinedPieces
+from otala_geo.coverage.ground.neighbours import connected
+from otala_geo.coverage.ground.pieces import Pieces
+from otala_geo.coverage.passes.needs import even_needs_m2, raised_needs_m2, shared_needs_m2
+from otala_geo.coverage.passes.patch import Patch
+from otala_geo.coverage.passes.rules import PassRules
+from otala_geo.coverage.passes.way_finder import WayFinder
+from otala_geo.coverage.passes.ways import Way
+from otala_geo.coverage.targets import Targets
+from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.progress import Progress
+
+AS_WET = 0.98  # passes that wet this share of what others would are as good as those
+
+
+@dataclass(frozen=True, eq=False)
+class PatchWays:
+    """A patch of any size, and the ways to fly all of it."""
+
+    patch: Patch
+    ways: tuple[list[Way], ...]  # for each type, shortest first; empty if it may not or cannot fly the patch
+
+    @cached_property
+    def wet_m2(self) -> Floats:
+        """(types, polygons): how much each type's best way wets."""
+        dry_m2 = np.zeros(len(self.patch.parcels))
+        return np.array([ways[0].pass_set.wet_m2.sum(axis=0) if ways else dry_m2 for ways in self.ways])
+
+
+def lay_passes(
+    joined: JoinedPieces,
+    targets: Targets,
+    bases: ExpectedBases,
+    rules: Sequence[PassRules],
+    estimator: Estimator,
+    progress: Progress,
+) -> list[PatchWays]:
+    """A patch for each group, or several where some of its pieces are better flown alone."""
+    layer = _PassLayer(joined.pieces, targets, bases, rules, estimator)
+    groups, settled = list(joined.groups), []
+    for done, group in enumerate(groups):  # the parts of a group that breaks up are appended
+        progress.advance(done / len(groups))
+        members = np.array(sorted(group))
+        laid = layer.lay(members, layer.need_m2)
+        if leaving := layer.better_alone(members, laid):
+            groups += [frozenset([piece]) for piece in leaving]
+            groups += connected(group - set(leaving), joined.neighbours)
+        else:
+            settled.append((members, laid))
+    return layer.with_needs_shared(settled)
+
+
+class _PassLayer:
+    """Lays passes over any `members` of the pieces."""
+
+    def __init__(
+        self,
+        pieces: Pieces,
+        targets: Targets,
+        bases: ExpectedBases,
+        rules: Sequence[PassRules],
+        estimator: Estimator,
+    ) -> None:
+        self._pieces, self._targets, self._bases = pieces, targets, bases
+        self._rules, self._estimator = rules, estimator
+        self.need_m2 = even_needs_m2(pieces, targets.area_m2)
+
+    def lay(self, members: Ints, need_m2: Floats) -> PatchWays:
+        """`need_m2` is how much of each of all the pieces must be wet."""
+        polygons, parcels = self._pieces.polygons[members], self._pieces.parcels[members]
+        keep_dry = self._rules[0].zones.keep_dry_near(polygons)
+        patch = Patch(polygons, parcels, need_m2[members], keep_dry, self._targets.upwind(parcels[0]))
+        allowed = self._targets.allowed[parcels[0]]
+        found: dict[PassRules, list[Way]] = {}
+        for aircraft_type, rules in enumerate(self._rules):
+            if allowed[aircraft_type] and rules not in found:
+                headings = self._estimator.headings(self._pieces, members, aircraft_type)
+                found[rules] = WayFinder(patch, rules).best_ways(headings)
+        ways = (found[rules] if may else [] for rules, may in zip(self._rules, allowed, strict=True))
+        return PatchWays(patch, tuple(ways))
+
+    def better_alone(self, members: Ints, laid: PatchWays) -> list[int]:
+        """The members that should leave their group. Joining knew nothing of zones or of coverage."""
+        if len(members) == 1:
+            return []
+        return self._hindered_by_no_fly(members, laid) or self._left_too_dry(members, laid)
+
+    def with_needs_shared(self, settled: list[tuple[Ints, PatchWays]]) -> list[PatchWays]:
+        """The patches, with each parcel's need moved to those of its pieces that can meet it."""
+        pieces, need_m2 = self._pieces, self.need_m2
+        wet_m2 = np.zeros((len(self._rules), len(need_m2)))
+        for members, laid in settled:
+            wet_m2[:, members] = laid.wet_m2
+        raised_m2 = raised_needs_m2(pieces, need_m2, wet_m2)
+        for index, (members, laid) in enumerate(settled):
+            if (raised_m2[members] > need_m2[members]).any():
+                wetter = self.lay(members, raised_m2)
+                floor_m2 = np.minimum(laid.wet_m2.max(axis=0), raised_m2[members])
+                if (wetter.wet_m2.max(axis=0) >= floor_m2).all():
+                    settled[index], wet_m2[:, members] = (members, wetter), wetter.wet_m2
+        shared_m2 = shared_needs_m2(pieces, need_m2, wet_m2, self._targets.allowed, self._bases.likely_type)
+        return [PatchWays(replace(laid.patch, need_m2=shared_m2[own]), laid.ways) for own, laid in settled]
+
+    def _hindered_by_no_fly(self, members: Ints, laid: PatchWays) -> list[int]:
+        """The members near a no-fly zone, if it parts or shortens the passes, or undoes the saving."""
+        aircraft_type = self._bases.likely_type[laid.patch.parcels[0]]
+        near = members[self._rules[aircraft_type].near_no_fly(laid.patch.polygons)].tolist()
+        if near and laid.ways[aircraft_type]:
+            way = laid.ways[aircraft_type][0]
+            apart_m = sum(self._estimator.alone_m(self._pieces, piece, aircraft_type) for piece in members)
+            whole = not (way.pass_set.cramped or way.pass_set.side.any())
+            if whole and way.length_m + self._estimator.hop_m(aircraft_type) < apart_m:
+                return []
+        return near
+
+    def _left_too_dry(self, members: Ints, laid: PatchWays) -> list[int]:
+        """The members that shared lines leave short of their need, and drier than their own lines would."""
+        parcel, need_m2 = laid.patch.parcels[0], laid.patch.need_m2
+        types = np.union1d(np.flatnonzero(self._bases.serves[:, parcel]), self._bases.likely_type[parcel])
+        wet_m2, too_dry = laid.wet_m2[types].max(axis=0), []
+        for index in np.flatnonzero(wet_m2 < need_m2):
+            alone_m2 = self.lay(members[[index]], self.need_m2).wet_m2[types].max()
+            if alone_m2 >= need_m2[index] or wet_m2[index] < AS_WET * alone_m2:
+                too_dry.append(int(members[index]))
+        return too_dry

@@ -1,0 +1,153 @@
+"""The passes over some ground in one direction, before any order is put on them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from otala_geo.coverage.passes.patch import Patch
+from otala_geo.coverage.passes.segments import OVER_GROUND, areas_m2, segments_of
+from otala_geo.coverage.sweep.outlines import Outlines
+from otala_geo.coverage.sweep.patterns import Passes
+from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.domain.plan import TREATED_COVERAGE
+from otala_geo.settings import Edge
+
+_SHORTEST_M = 0.05  # a shorter stretch of spray is dropped
+_TRACE_M2 = 0.01  # less ground under a segment is only rounding
+_CRAMPED_BELOW = 0.99  # passes are cramped if making room to turn leaves less than this share of their spray
+_WITHIN_REACH = 0.995  # a need is within reach if every segment together wets this share of it
+# Where a parcel cannot reach its coverage anyway, a pass is extended only where this share of its
+# swath falls on the parcel.
+_WORTHWHILE_FILL = 0.2
+
+
+class Stretches(NamedTuple):
+    """Where the spray is on; sorted by pass, then u."""
+
+    pass_index: Ints  # the pass that the stretch is on
+    parcel: Ints  # the one that has most of it
+    low_u: Floats  # where it starts
+    high_u: Floats  # where it ends
+
+    def picked(self, index: Ints | Bools, pass_index: Ints) -> "Stretches":
+        return Stretches(pass_index, self.parcel[index], self.low_u[index], self.high_u[index])
+
+    def length_m(self, passes: int) -> Floats:
+        """For each pass."""
+        return np.bincount(self.pass_index, self.high_u - self.low_u, passes).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class PassSet:
+    """Every pass has a stretch. Passes are sorted by side, then v."""
+
+    heading: float  # of the frame in which u and v are measured
+    swath_m: float
+    v: Floats  # of each pass's centre line
+    side: Ints  # of each pass: 0, or higher beyond a no-fly zone that parts its line. Sides are flown in turn
+    stretches: Stretches
+    wet_m2: Floats  # (passes, polygons of the patch) the ground under each pass's spray
+    ground_per_wet: float  # area over wet area, as a treated patch is loaded for all its ground; else 1
+    cramped: bool = False  # passes gave up ground for room to turn
+
+    @cached_property
+    def passes(self) -> Passes:
+        first = np.searchsorted(self.stretches.pass_index, np.arange(len(self.v) + 1))
+        return Passes(self.v, self.stretches.low_u[first[:-1]], self.stretches.high_u[first[1:] - 1])
+
+    @cached_property
+    def spray_m(self) -> Floats:
+        """For each pass."""
+        return self.stretches.length_m(len(self.v))
+
+    @cached_property
+    def load_m2(self) -> float:
+        """The area to load for."""
+        return float(max(self.spray_m.sum() * self.swath_m, self.wet_m2.sum() * self.ground_per_wet))
+
+    def clipped(self, low_u: Floats, high_u: Floats) -> Self:
+        """Each pass cut back to lie between its two limits."""
+        pass_index, parcel, low, high = self.stretches
+        low = np.maximum(low, low_u[pass_index])
+        high = np.minimum(high, high_u[pass_index])
+        pass_set = self._with(Stretches(pass_index, parcel, low, high), high - low >= _SHORTEST_M)
+        return replace(
+            pass_set, cramped=self.cramped or pass_set.spray_m.sum() < _CRAMPED_BELOW * self.spray_m.sum()
+        )
+
+    def only(self, indexes: Ints) -> Self:
+        return self._with(self.stretches, np.isin(self.stretches.pass_index, indexes))
+
+    def parted(self, after: Bools) -> Self:
+        """With a pass ended after each marked stretch. The rest of its line goes to the next side."""
+        pass_index = self.stretches.pass_index
+        breaks: Ints = np.cumsum(after) - after
+        side = self.side[pass_index] + breaks - breaks[np.searchsorted(pass_index, pass_index)]
+        keys, new_index = np.unique(side * len(self.v) + pass_index, return_inverse=True)
+        order = np.argsort(new_index, kind="stable")
+        stretches = self.stretches.picked(order, new_index[order])
+        return self._from(keys % len(self.v), keys // len(self.v), stretches)
+
+    def bands(self) -> Floats:
+        """The least and greatest v of each strip of adjoining swaths."""
+        v = np.unique(self.v)
+        ends = np.flatnonzero(np.diff(v) > self.swath_m + 1e-3)
+        half_m = self.swath_m / 2
+        return np.column_stack([v[np.r_[0, ends + 1]] - half_m, v[np.r_[ends, -1]] + half_m])
+
+    def _with(self, stretches: Stretches, kept: Bools) -> Self:
+        indexes, pass_index = np.unique(stretches.pass_index[kept], return_inverse=True)
+        return self._from(indexes, self.side[indexes], stretches.picked(kept, pass_index))
+
+    def _from(self, indexes: Ints, side: Ints, stretches: Stretches) -> Self:
+        """Parts of the passes `indexes`. Their wet area is taken to shrink with their length."""
+        share = stretches.length_m(len(indexes)) / self.spray_m[indexes]
+        wet_m2 = self.wet_m2[indexes] * share[:, None]
+        return replace(self, v=self.v[indexes], side=side, stretches=stretches, wet_m2=wet_m2)
+
+
+def pass_set_of(patch: Patch, heading: float, lines: Floats, swath_m: float, edge: Edge) -> PassSet:
+    """The passes along the lines at `lines` (their v), with the spray on where the edge rule says."""
+    turned = patch.in_frame(heading)
+    ground = Outlines(turned.first[:-1], turned.edges[: turned.first[-2]])
+    segments = segments_of(turned.edges, len(ground.edges), lines, swath_m)
+    areas = areas_m2(ground, lines, swath_m, segments)
+    if edge == "cover":
+        on = areas.sum(axis=1) > _TRACE_M2
+    elif edge == "inside":
+        on = segments.state == OVER_GROUND
+    else:
+        on = segments.state & OVER_GROUND > 0
+        _extend(on, areas, (segments.high_u - segments.low_u) * swath_m, patch.need_m2)
+    line, low_u, high_u, areas = segments.line[on], segments.low_u[on], segments.high_u[on], areas[on]
+    owner = areas.argmax(axis=1)
+    fresh = np.ones(len(line) + 1, dtype=bool)
+    fresh[1:-1] = (line[1:] != line[:-1]) | (owner[1:] != owner[:-1]) | (low_u[1:] > high_u[:-1] + 1e-6)
+    bounds = np.flatnonzero(fresh)
+    first, last = bounds[:-1], bounds[1:] - 1
+    long = high_u[last] - low_u[first] >= _SHORTEST_M
+    first, last = first[long], last[long]
+    flown, pass_index = np.unique(line[first], return_inverse=True)
+    wet_m2 = np.zeros((len(lines), len(patch.parcels)))
+    np.add.at(wet_m2, line, areas)
+    stretches = Stretches(pass_index, patch.parcels[owner[first]], low_u[first], high_u[last])
+    side = np.zeros(len(flown), dtype=np.int64)
+    wet_share = wet_m2.sum() / patch.area_m2.sum()
+    ground_per_wet = 1 / wet_share if wet_share >= TREATED_COVERAGE else 1.0
+    return PassSet(heading, swath_m, lines[flown], side, stretches, wet_m2[flown], ground_per_wet)
+
+
+def _extend(on: Bools, areas: Floats, swath_m2: Floats, need_m2: Floats) -> None:
+    """Switch on the segments that spill least, until each member has the wet area that it needs."""
+    for member in np.flatnonzero(areas[on].sum(axis=0) < need_m2):
+        own = areas[:, member]
+        short_m2 = need_m2[member] - own[on].sum()
+        if short_m2 <= 0:
+            continue
+        fill = own / swath_m2
+        within_reach = own.sum() >= _WITHIN_REACH * need_m2[member]
+        spare = np.flatnonzero(~on & (own > _TRACE_M2) & (within_reach | (fill >= _WORTHWHILE_FILL)))
+        spare = spare[np.argsort(-fill[spare], kind="stable")]
+        on[spare[: np.searchsorted(np.cumsum(own[spare]), short_m2) + 1]] = True

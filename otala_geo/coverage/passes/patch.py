@@ -1,0 +1,84 @@
+"""Ground that is flown in one direction, on one set of lines."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+
+from otala_geo.coverage.sweep.lines import spans_of
+from otala_geo.coverage.sweep.outlines import Outlines, in_frame, outlines_of, polygons_in, to_grid
+from otala_geo.domain.arrays import Floats, Ints, Shapes
+
+_TRACE_M2 = 0.01  # a smaller part of a polygon is only rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Its polygons do not overlap, and their parcels agree in all that `join_keys` lists."""
+
+    polygons: Shapes
+    parcels: Ints  # that of each polygon
+    need_m2: Floats  # how much of each polygon must be wet for its parcel to be treated
+    keep_dry: Shapes  # the zones nearby, which swaths must not touch
+    upwind: float  # the heading that points into the wind; NaN where no wind is given
+
+    @cached_property
+    def area_m2(self) -> Floats:
+        return shapely.area(self.polygons)
+
+    @cached_property
+    def _outlines(self) -> Outlines:
+        first, edges = outlines_of(np.concatenate([self.polygons, self.keep_dry]))
+        return Outlines(np.append(first[: len(self.polygons) + 1], len(edges)), edges)
+
+    def in_frame(self, heading: float) -> Outlines:
+        """The polygons' outlines, and then all the zones' as one more."""
+        return in_frame(self._outlines, np.arange(len(self.polygons) + 1), heading)
+
+    def spans(self, heading: float) -> Floats:
+        """Each polygon's least and greatest v, sorted by the least."""
+        first, edges = self.in_frame(heading)
+        return spans_of(Outlines(first[:-1], edges))
+
+    def wettable_spans(self, heading: float) -> Floats:
+        """The same without the margin that swaths leave beside a no-fly zone, unless nothing else is left."""
+        count = len(self._wettable.first) - 1
+        return spans_of(in_frame(self._wettable, np.arange(count), heading))
+
+    @cached_property
+    def _wettable(self) -> Outlines:
+        parts = self.polygons
+        if len(self.keep_dry):
+            parts, _ = polygons_in(shapely.difference(parts, shapely.union_all(self.keep_dry)))
+        return outlines_of(parts if len(parts) else self.polygons)
+
+    def upwind_v(self, heading: float) -> int:
+        """1 if v rises upwind, -1 if it falls; 0 with no wind across the passes."""
+        across = math.sin(self.upwind - heading)
+        return int(math.copysign(1, across)) if abs(across) >= 1e-6 else 0
+
+    def extent(self, heading: float) -> tuple[Floats, Floats]:
+        """The least and greatest u, and the least and greatest v."""
+        first, edges = self.in_frame(heading)
+        u, v = edges[: first[-2], 0], edges[: first[-2], 1]
+        return np.array([u.min(), u.max()]), np.array([v.min(), v.max()])
+
+    def within(
+        self, heading: float, window_u: Floats, bands_v: Floats, need_m2: Floats | None = None
+    ) -> Self:
+        """The part in a window along the passes and in bands across them.
+
+        Each polygon needs `need_m2` or, by default, the same share of its area as before.
+        """
+        corners = to_grid(window_u[[0, 1, 1, 0]], bands_v[:, [0, 0, 1, 1]], heading)
+        clipped = shapely.intersection(self.polygons, shapely.multipolygons(shapely.polygons(corners)))
+        parts, source = polygons_in(clipped)
+        area_m2 = shapely.area(clipped)
+        kept = area_m2 > _TRACE_M2
+        polygons = np.empty(len(clipped), dtype=object)
+        shapely.multipolygons(parts, indices=source, out=polygons)
+        need_m2 = self.need_m2 * area_m2 / self.area_m2 if need_m2 is None else need_m2
+        return replace(self, polygons=polygons[kept], parcels=self.parcels[kept], need_m2=need_m2[kept])

@@ -1,0 +1,181 @@
+"""Chooses a patch's direction and lines for one aircraft type, and finds the ways to fly them."""
+
+import math
+from operator import itemgetter
+
+import numpy as np
+import shapely
+
+from otala_geo.coverage.passes.no_fly import ways_beside_zones, with_room_to_turn
+from otala_geo.coverage.passes.pass_set import PassSet, pass_set_of
+from otala_geo.coverage.passes.patch import Patch
+from otala_geo.coverage.passes.rules import PassRules
+from otala_geo.coverage.passes.ways import Order, Way, distinct, measured, ways_in_open_air
+from otala_geo.coverage.sweep.lines import (
+    CENTRED,
+    FLUSH_BOTH,
+    FLUSH_HIGH,
+    FLUSH_LOW,
+    LineFit,
+    centred_fit,
+    lines_over,
+)
+from otala_geo.coverage.sweep.patterns import best_pattern
+from otala_geo.domain.arrays import Floats
+
+# A pass set is scored by its length plus penalties, each in multiples of the flying that its area takes.
+_DRY_PENALTY = 3.0  # for ground left dry
+_SPILL_PENALTY = 0.5  # for spray that falls outside
+_UNDER_NEED_PENALTY = 20.0  # for what a polygon lacks of its need
+
+_CLOSE_CALL = 1.03  # headings estimated within this ratio of the shortest are laid out and scored,
+_MOST_CLOSE_CALLS = 4  # but no more than this many
+_ALIKE = math.sin(math.radians(4))  # beside zones, a heading this near to a scored one is not scored too
+_SHORTENED_TRIED = 3  # pass sets that had to give up ground for turns, before the wettest is taken
+
+# A second direction differs from the best by this angle, and wets and loads about the same.
+_DIFFERENT = math.radians(30)
+_SECOND_LEAST_WET, _SECOND_MOST_LOAD = 0.998, 1.01
+
+_WET_ENOUGH = 0.995  # if centred lines wet a smaller share beside zones, lines flush with a side are tried
+_FLUSH_HEADINGS = 3  # in this many directions
+_INSETS = (0.0, 0.1, 0.3)  # and this many swaths in from the side, as one that is not quite straight needs
+_LEAST_INSET_M = 0.05  # beside a zone
+
+
+class WayFinder:
+    """Finds one type's ways over one patch."""
+
+    def __init__(self, patch: Patch, rules: PassRules) -> None:
+        self._patch, self._spec, self._edge = patch, rules.spec, rules.edge
+        self._airspace, self._keep_out = rules.airspace, rules.zones.keep_out
+        self._centred = centred_fit(rules.edge)
+        self._near_no_fly = False
+        if len(self._keep_out):
+            self._near_no_fly = bool(rules.near_no_fly(shapely.geometrycollections(patch.polygons[None]))[0])
+
+    def best_ways(self, headings: Floats) -> list[Way]:
+        """Ways in the best direction and, if it can be of use, in a different one. Empty if there is none.
+
+        `headings` has rows of a heading and its estimated length; the longest edge's comes first.
+        """
+        pass_sets = self._ranked(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])
+        found: list[list[Way]] = []
+        while pass_sets and len(found) < _SHORTENED_TRIED:
+            pass_set = pass_sets.pop(0)
+            if ways := self.ways(pass_set):
+                found.append(ways)
+                if ways[0].pass_set is pass_set:
+                    break
+        if not found:
+            return []
+        ways = max(found, key=lambda ways: ways[0].pass_set.wet_m2.sum())
+        first = ways[0].pass_set
+        for pass_set in pass_sets:
+            if _different(pass_set.heading, first.heading):
+                as_wet = pass_set.wet_m2.sum(axis=0) >= np.minimum(
+                    first.wet_m2.sum(axis=0), self._patch.need_m2
+                )
+                as_good = as_wet.all() and pass_set.wet_m2.sum() >= _SECOND_LEAST_WET * first.wet_m2.sum()
+                if as_good and pass_set.load_m2 <= _SECOND_MOST_LOAD * first.load_m2:
+                    longest_m = ways[0].length_m + self._leeway_m()
+                    ways += [
+                        way
+                        for way in self.ways(pass_set)
+                        if way.pass_set is pass_set and way.length_m < longest_m
+                    ]
+                break
+        return ways
+
+    def passes_on(self, heading: float, lines: Floats) -> PassSet:
+        """The passes along given lines, shortened where a no-fly zone leaves no room to turn."""
+        pass_set = pass_set_of(self._patch, heading, lines, self._spec.swath_m, self._edge)
+        if self._near_no_fly:
+            return with_room_to_turn(pass_set, self._spec.run_in_m, self._airspace, self._keep_out)
+        return pass_set
+
+    def ways(self, pass_set: PassSet, known: Order | None = None) -> list[Way]:
+        """The best way from each corner, shortest first. A `known` order competes with the patterns."""
+        if not len(pass_set.v):
+            return []
+        upwind_v = self._patch.upwind_v(pass_set.heading)
+        if self._near_no_fly:
+            ways = ways_beside_zones(pass_set, self._spec, upwind_v, self._airspace)
+        else:
+            ways = ways_in_open_air(pass_set, self._spec, upwind_v)
+        if known is None:
+            return distinct(ways)
+        both_ways = [known.passes] if upwind_v else [known.passes, known.passes[::-1]]
+        orders = [Order(known.pattern, indexes, backward) for indexes in both_ways for backward in (0, 1)]
+        followed, _ = measured(pass_set, orders, self._spec.run_in_m, self._airspace)
+        best = distinct([way for way in ways if way.pass_set is pass_set] + followed)
+        # The strip was cut to fit the range in the known order, so a shorter one must not displace it.
+        ends = {way.ends() for way in best}
+        return best + [way for way in followed[:2] if math.isfinite(way.length_m) and way.ends() not in ends]
+
+    def _ranked(self, headings: Floats, along_edge: Floats) -> list[PassSet]:
+        """Pass sets in the promising directions, the best score first."""
+        m_per_m2 = headings[0, 1] / self._patch.area_m2.sum()
+        scored = {
+            heading: self._scored(heading, self._centred, m_per_m2) for heading in self._shortlist(headings)
+        }
+        # Lines a little askew look shorter than those along an edge, but only by the wedges they leave dry.
+        edge, edge_m = along_edge
+        if edge not in scored and edge_m < min(score for score, _ in scored.values()):
+            scored[edge] = self._scored(edge, self._centred, m_per_m2)
+        flush = []
+        if self._near_no_fly or len(self._patch.keep_dry) or self._edge == "inside":
+            # The estimates saw no zone, so a longer direction may win by leaving less dry.
+            for heading, length_m in headings:
+                hopeful = length_m < min(score for score, _ in scored.values())
+                if hopeful and all(abs(math.sin(heading - other)) > _ALIKE for other in scored):
+                    scored[heading] = self._scored(heading, self._centred, m_per_m2)
+            best = min(scored.values(), key=itemgetter(0))[1]
+            # A swath that would overhang is lost whole, so it matters which side the lines start from.
+            if best.wet_m2.sum() < _WET_ENOUGH * self._patch.area_m2.sum() or best.heading != headings[0, 0]:
+                likely = [best.heading, *({edge} & scored.keys()), *headings[:2, 0]]
+                flush = [
+                    self._scored(heading, self._flush(anchor, inset), m_per_m2)
+                    for heading in list(dict.fromkeys(likely))[:_FLUSH_HEADINGS]
+                    for anchor in (FLUSH_BOTH, FLUSH_LOW, FLUSH_HIGH)
+                    for inset in _INSETS
+                ]
+        ranked = sorted([*scored.values(), *flush], key=itemgetter(0))
+        return [pass_set for score, pass_set in ranked if math.isfinite(score)]
+
+    def _flush(self, anchor: int, inset: float) -> LineFit:
+        clearance_m = _LEAST_INSET_M if len(self._patch.keep_dry) else 0.0
+        return LineFit(anchor, max(inset * self._spec.swath_m, clearance_m), self._centred.slack)
+
+    def _shortlist(self, headings: Floats) -> list[float]:
+        """The few that are nearly the shortest, and the shortest of another direction."""
+        best, best_m = headings[0]
+        close = [
+            heading for heading, length_m in headings[:_MOST_CLOSE_CALLS] if length_m <= _CLOSE_CALL * best_m
+        ]
+        useful = headings[headings[:, 1] < best_m + self._leeway_m(), 0]
+        return list(dict.fromkeys(close + [heading for heading in useful if _different(heading, best)][:1]))
+
+    def _leeway_m(self) -> float:
+        """About the most that a better entry and exit can save."""
+        return 2 * math.pi * self._spec.radius_m + math.sqrt(self._patch.area_m2.sum())
+
+    def _scored(self, heading: float, fit: LineFit, m_per_m2: float) -> tuple[float, PassSet]:
+        """A pass set's score, and the pass set. `m_per_m2` turns its penalties into a length."""
+        at_margin = self._near_no_fly and fit.anchor != CENTRED
+        spans = self._patch.wettable_spans(heading) if at_margin else self._patch.spans(heading)
+        pass_set = self.passes_on(heading, lines_over(spans, self._spec.swath_m, fit))
+        if not len(pass_set.v):
+            return math.inf, pass_set
+        wet_m2, area_m2 = pass_set.wet_m2.sum(axis=0), self._patch.area_m2
+        under_m2 = self._patch.need_m2 - wet_m2
+        penalty_m2 = (
+            _DRY_PENALTY * (area_m2.sum() - wet_m2.sum())
+            + _SPILL_PENALTY * (pass_set.spray_m.sum() * pass_set.swath_m - wet_m2.sum())
+            + (_UNDER_NEED_PENALTY * under_m2 + area_m2)[under_m2 > 0].sum()
+        )
+        return best_pattern(pass_set.passes, 0, self._spec, 0)[0] + m_per_m2 * penalty_m2, pass_set
+
+
+def _different(heading: float, other: float) -> bool:
+    return abs(math.sin(heading - other)) > math.sin(_DIFFERENT)
