@@ -1,5 +1,11 @@
-"""The savings heuristic of Andric Gusavac, Stanojevic and Cangalovic (2019), by their steps 1 to 8."""
+"""The savings heuristic of Andric Gusavac, Stanojevic and Cangalovic (2019), by their steps 1 to 8.
 
+In the paper an aircraft flies once, and the busiest airfield may take every aircraft that is still free. We
+keep that for such aircraft. A unit that reloads could do all of an airfield's work, so an airfield is given
+one of each such type at a time, and the others stay free for the airfields that follow.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +22,15 @@ from otala_geo.solvers.limits import ROUNDING, alone_km, best_of, sortie_costs
 from otala_geo.solvers.routing import Routing, routing_of
 
 MOST_PAIRS = 3_000_000  # enough for the paper's largest instance; past it, only near blocks are paired
-_FREE, _TREATED = -1, -2
+_FREE, _TREATED = -1, -2  # a block in no route yet; one in a sortie of an earlier pass
 
 
 class _Pairs(NamedTuple):
     """The list of savings, the greatest first."""
 
-    tail: Ints
-    head: Ints
-    saved_km: Floats
+    tail: Ints  # the way flown first
+    head: Ints  # the way flown next
+    saved_km: Floats  # by flying between them instead of through the airfield
 
 
 class _Nodes(NamedTuple):
@@ -40,11 +46,11 @@ class _Routes(NamedTuple):
     """One growing route for each aircraft that can fly from the current airfield."""
 
     aircraft_type: Ints
-    room_l: Floats
-    room_km: Floats
-    first: Ints  # -1 until the route is formed
-    last: Ints
-    following: Ints  # by way
+    room_l: Floats  # left in the hopper
+    room_km: Floats  # left of the range and the hours
+    first: Ints  # its first way; -1 until the route is formed
+    last: Ints  # its last way
+    following: Ints  # by way: the next one in its route, or -1
     owner: Ints  # by block: its route, _FREE or _TREATED
 
 
@@ -67,25 +73,56 @@ def published_savings(graph: Graph) -> Routing:
 
 
 def _follow_the_paper(draft: Draft, budget: Budget) -> None:
+    elementary_km = alone_km(draft.graph)  # step 1
+    _work_through(draft, np.arange(len(draft.graph.airfield_ids)), elementary_km, budget)
+    # If the units ran out before the airfields did, those that can fly again take on the other blocks.
+    bases = draft.unit_base[(draft.unit_base >= 0) & (draft.next_sortie_km() >= 0)]
+    _work_through(draft, np.unique(bases), elementary_km, budget)
+
+
+def _work_through(draft: Draft, airfields: Ints, elementary_km: Floats, budget: Budget) -> None:
+    """Steps 2 to 8, until no block, aircraft or airfield is left."""
     graph = draft.graph
-    elementary_km = alone_km(graph)  # step 1
-    airfields = np.arange(len(graph.airfield_ids))
     while len(airfields) and budget.left_s:
-        in_play = np.isin(graph.ways.aircraft_type, draft.unit_type[draft.unit_base < 0])
-        in_play &= draft.sortie_of[graph.ways.block] < 0
+        in_play = np.array(
+            [np.isin(graph.ways.aircraft_type, draft.unit_type[_available(draft, at)]) for at in airfields]
+        )
+        in_play &= (draft.sortie_of[graph.ways.block] < 0) & np.isfinite(elementary_km[airfields])
         assigned = _assign_blocks(graph, np.where(in_play, elementary_km[airfields], np.inf))  # step 2
         if (assigned < 0).all():
             break
         chosen = int(np.bincount(assigned[assigned >= 0]).argmax())  # step 3
         airfield = int(airfields[chosen])
-        in_play &= (assigned[graph.ways.block] == chosen) & np.isfinite(elementary_km[airfield])  # steps 4, 5
-        pairs = _list_savings(graph, airfield, in_play)  # step 6
-        # Step 7. An aircraft that reloads passes through the list again for each further sortie.
-        while _form_routes(draft, airfield, pairs, elementary_km[airfield]) and budget.left_s:
+        ways = in_play[chosen] & (assigned[graph.ways.block] == chosen)  # steps 4 and 5
+        pairs = _list_savings(graph, airfield, ways)  # step 6
+        # Step 7. A unit that reloads passes through the list again for each further sortie.
+        while budget.left_s and any(
+            _form_routes(draft, airfield, units, pairs, elementary_km[airfield])
+            for units in _offers(draft, airfield)
+        ):
             free = draft.sortie_of[graph.ways.block] < 0
             left = free[pairs.tail] & free[pairs.head]
             pairs = _Pairs(pairs.tail[left], pairs.head[left], pairs.saved_km[left])
         airfields = np.delete(airfields, chosen)  # step 8; the draft holds the other sets
+
+
+def _available(draft: Draft, airfield: int) -> Ints:
+    """The units that could fly one more sortie from the airfield."""
+    return np.flatnonzero(np.isin(draft.unit_base, (-1, airfield)) & (draft.next_sortie_km() >= 0))
+
+
+def _offers(draft: Draft, airfield: int) -> Iterator[Ints]:
+    """The sets of units to try for the next pass through the list, each only if the last formed no route.
+
+    First the units based here, then also the free ones: all that fly once, and one of each type that reloads.
+    """
+    units = _available(draft, airfield)
+    based, types = draft.unit_base[units] == airfield, draft.unit_type[units]
+    yield units[based]
+    offered = based | (draft.graph.fleet.max_sorties[types] <= 1)
+    free = np.flatnonzero(~based)
+    offered[free[np.unique(types[free], return_index=True)[1]]] = True
+    yield units[offered]
 
 
 def _assign_blocks(graph: Graph, elementary_km: Floats) -> Ints:
@@ -126,11 +163,10 @@ def _pair_up(graph: Graph, ways: Ints, partners: int) -> Ints:
     return np.array([np.repeat(ways, partners), ways[nearest.ravel()]])
 
 
-def _form_routes(draft: Draft, airfield: int, pairs: _Pairs, elementary_km: Floats) -> bool:
-    """One pass through the list. Returns whether it formed any route."""
+def _form_routes(draft: Draft, airfield: int, units: Ints, pairs: _Pairs, elementary_km: Floats) -> bool:
+    """One pass through the list, with a route for each of the units. Returns whether it formed any route."""
     graph, ways = draft.graph, draft.graph.ways
     room_km = draft.next_sortie_km()
-    units = np.flatnonzero(np.isin(draft.unit_base, (-1, airfield)) & (room_km >= 0))
     aircraft_types = draft.unit_type[units]
     routes = _Routes(
         aircraft_type=aircraft_types,

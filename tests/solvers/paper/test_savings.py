@@ -39,3 +39,33 @@ def test_past_the_limit_on_pairs_only_near_blocks_are_paired(monkeypatch):
     monkeypatch.setattr(module, "MOST_PAIRS", 8)
     graph = parse_instance(line_instance((1, 10), (2, 10), (9, 10), (10, 10)))
     assert flown(graph, published_savings(graph)) == [(1, 0, [2, 3]), (2, 0, [0, 1])]
+
+
+def two_districts(**aircraft):
+    """Six half loads near airfield A, and four near B, which is 100 km away."""
+    instance = line_instance(*((x, 50) for x in (1, 2, 3, 4, 5, 6, 96, 97, 98, 99)), **aircraft)
+    instance["airfields"].append({"id": "B", "position": [100, 0], "activation_cost": 0})
+    return parse_instance(instance)
+
+
+def test_the_first_airfield_does_not_take_every_unit_that_reloads():
+    graph = two_districts(count=3, max_sorties=None)
+    solution = published_savings(graph)
+    assert [(unit, airfield) for unit, airfield, _ in flown(graph, solution)] == [(1, 0)] * 3 + [(2, 1)] * 2
+    assert solution.cost == (12 + 8 + 4) + (8 + 4)
+
+
+def test_an_airfield_gets_another_unit_when_its_first_can_fly_no_more():
+    graph = two_districts(count=3, max_sorties=2)
+    bases = [(unit, airfield) for unit, airfield, _ in flown(graph, published_savings(graph))]
+    assert bases == [(1, 0), (1, 0), (2, 0), (3, 1), (3, 1)]
+
+
+def test_as_in_the_paper_the_first_airfield_may_take_every_aircraft_that_flies_once():
+    graph = two_districts(count=3)
+    assert published_savings(graph).untreated == (6, 7, 8, 9)
+
+
+def test_with_fewer_units_than_airfields_the_other_blocks_are_paired_from_the_open_ones():
+    graph = two_districts(count=1, max_sorties=None)
+    assert flown(graph, published_savings(graph))[3:] == [(1, 0, [8, 9]), (1, 0, [6, 7])]
