@@ -77,6 +77,11 @@ def scattered(blocks, airfields, fleet=({},), *, loads=(5, 40), seed=0, **option
     return graph_at(places, rng.uniform(*loads, blocks).round(), fields, fleet, seed=seed, **options)
 
 
+def with_ways_scaled(graph, factor):
+    """As if the ferry speed were `factor` times the working speed. A way may count less than its span."""
+    return replace(graph, ways=graph.ways._replace(length_km=graph.ways.length_km * factor))
+
+
 def with_near_arcs_only(graph, neighbours, seed=0):
     """As round no-fly zones: only near pairs have arcs, some of them long detours and some missing."""
     rng, ways, blocks = np.random.default_rng(seed), graph.ways, len(graph.block_ids)

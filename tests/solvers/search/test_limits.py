@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.search import search
-from tests.support.graphs import faults, scattered, with_near_arcs_only
+from tests.support.graphs import faults, scattered, with_near_arcs_only, with_ways_scaled
 
 aircraft = st.fixed_dictionaries(
     {
@@ -41,7 +41,7 @@ def graphs(draw):
         radius_km=draw(st.sampled_from([0.3, 0.0])),
         seed=seed,
     )
-    rng = np.random.default_rng(seed)
+    graph, rng = with_ways_scaled(graph, draw(st.sampled_from([1, 0.2]))), np.random.default_rng(seed)
     graph = replace(
         graph, arcs=graph.arcs._replace(product=rng.integers(draw(st.integers(1, 2)), size=blocks))
     )

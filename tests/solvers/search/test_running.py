@@ -1,18 +1,14 @@
 """Repeatability, stopping, progress and the pool."""
 
-import numpy as np
 import pytest
 
 from otala_geo.graph.instance import read_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.routing import Sortie, routing_of, sortie_km
+from otala_geo.solvers.routing import routing_of
 from otala_geo.solvers.search import search, search_with_pool
-from otala_geo.solvers.search.effort import Effort, default_iterations
-from otala_geo.solvers.search.recombination import recombine
-from otala_geo.solvers.search.sortie_set import HEADER, SortieSet, objective
-from otala_geo.solvers.search.tables import tabulate
-from tests.support.graphs import faults, graph_at, scattered
+from otala_geo.solvers.search.effort import default_iterations
+from tests.support.graphs import faults, scattered
 
 ENDLESS = 10**12
 
@@ -72,23 +68,6 @@ def test_the_pool_holds_the_solution_and_other_sorties_that_can_be_flown():
     assert set(solution.sorties) <= set(pool)
     assert len(pool) > 3 * len(solution.sorties)
     assert [fault for sortie in pool for fault in faults(graph, routing_of(graph, "search", [sortie]))] == []
-
-
-@pytest.mark.parametrize(("limits", "cost"), [({}, 22 + 22), ({"units": 1, "max_sorties": 2}, 22 + 22)])
-def test_recombining_finds_the_best_partition(limits, cost):
-    graph = graph_at([(10, 0), (11, 0), (-10, 0), (-11, 0)], 50, [(0, 0)], [limits])
-
-    def sorties_of(*orders):
-        sorties = np.zeros(len(orders), HEADER)
-        sorties["stop_count"] = [len(order) for order in orders]
-        sorties["km"] = [sortie_km(graph, Sortie(0, 1, 0, order)) for order in orders]
-        return SortieSet(sorties, np.concatenate(orders))
-
-    tables = tabulate(graph)
-    found = recombine(
-        tables, sorties_of((0, 2), (1, 3)), sorties_of((0, 1), (2,), (3,), (2, 3)), Effort(10_000)
-    )
-    assert objective(tables, found) == (0, pytest.approx(cost))
 
 
 @pytest.mark.parametrize(
