@@ -26,6 +26,7 @@ def test_it_opens_whole(plan):
     rows |= {"zones": 2, "hazards": 2, "fleet": 2}
     assert {name: len(getattr(plan, name)) for name in rows} == rows
     assert plan.zones[["ceiling_m", "aircraft_kind"]].isna().all(axis=None)
+    assert plan.hazards["height_m"].isna().all()
     assert plan.cost == pytest.approx(238.0737286)
     assert plan.summary["products"]["urea"]["sorties"] == 1
     assert plan.summary["lower_bound"] is None

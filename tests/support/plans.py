@@ -248,7 +248,14 @@ def _zones():
 
 def _hazards():
     shapes = [shapely.LineString([(600, 290), (2500, 270)]), shapely.Point(-300, 1100)]
-    return _frame({"kind": ["power line", "mast"], "name": ["", "Radio mast"], "geometry": shapes})
+    return _frame(
+        {
+            "kind": ["power line", "mast"],
+            "name": ["", "Radio mast"],
+            "height_m": [np.nan, 45.0],
+            "geometry": shapes,
+        }
+    )
 
 
 def _fleet_frame():

@@ -72,8 +72,12 @@ LAYERS = {
         {"kind": TEXT, "source": TEXT, "buffer_m": REAL},
         added={"ceiling_m": REAL, "aircraft_kind": TEXT},
     ),
-    "hazard_lines": Layer("Power lines and the like", "LineString", {"kind": TEXT, "name": TEXT}),
-    "hazard_points": Layer("Masts and the like", "Point", {"kind": TEXT, "name": TEXT}),
+    "hazard_lines": Layer(
+        "Power lines and the like", "LineString", {"kind": TEXT, "name": TEXT}, added={"height_m": REAL}
+    ),
+    "hazard_points": Layer(
+        "Masts and the like", "Point", {"kind": TEXT, "name": TEXT}, added={"height_m": REAL}
+    ),
     "fleet": Layer(
         "The aircraft types, as read",
         None,
