@@ -30,7 +30,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return lambda late: kernel(late, **options)
     compiled = numba.njit(**(_DEFAULTS | options))(function)
     if isinstance(compiled, Dispatcher):  # It is not under NUMBA_DISABLE_JIT.
-        compiled._cache = KernelCache(compiled)
+        compiled._cache = KernelCache(compiled)  # type: ignore[attr-defined]
     return compiled
 
 

@@ -38,13 +38,18 @@ def connected(address: str, log: Log) -> Iterator["Cluster"]:
         raise InputError(
             "--scheduler needs Dask. Install otala's `cluster` extra, or: pip install 'dask[distributed]'"
         ) from None
+
+    class QuietClient(Client):
+        def __del__(self) -> None:
+            """Dask would close a client that never connected, which hangs and then prints a traceback."""
+
     # Dask logs a traceback for what we report in one line, and warns of inputs over 10 MB.
     for logger in ("distributed", "distributed.client"):
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         try:
             with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
-                client = Client(address, timeout=CONNECT_S, set_as_default=False)
+                client = QuietClient(address, timeout=CONNECT_S, set_as_default=False)
         except Exception as error:  # With a scheduler of another version, Dask may raise anything.
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address}: {str(error).rstrip('.') or repr(error)}. Check "

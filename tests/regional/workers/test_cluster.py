@@ -97,6 +97,7 @@ def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(tmp_path, d
 def test_a_cluster_with_no_workers_is_given_up(tmp_path, address, monkeypatch):
     monkeypatch.setattr(cluster, "WORKERS_WAIT_S", 0)
     result = otala("run", write_project(tmp_path / "project"), "--scheduler", address)
+    assert "version of Dask" not in result.stdout
     assert result.exit_code == 1 and "had no worker" in result.stdout
 
 
@@ -113,7 +114,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("fault", [AssertionError(), KeyError("op"), ImportError("mismatched versions")])
 def test_a_scheduler_that_speaks_another_version_is_a_clear_error(tmp_path, monkeypatch, fault):
-    monkeypatch.setattr("distributed.Client", Mock(side_effect=fault))
+    monkeypatch.setattr("distributed.Client.__init__", Mock(side_effect=fault))
     result = otala("run", write_project(tmp_path), "--scheduler", "mocked")
     assert result.exit_code == 2
     assert "of Dask as here" in result.stderr
@@ -121,10 +122,13 @@ def test_a_scheduler_that_speaks_another_version_is_a_clear_error(tmp_path, monk
 
 @pytest.mark.usefixtures("same_process")
 def test_jobs_that_another_version_refuses_fail_with_both_versions_named(tmp_path, monkeypatch):
-    client = Mock()
-    client.sync.return_value = {"packages": {"distributed": "2024.8.0"}}
-    client.submit.side_effect = TypeError("unexpected keyword")
-    monkeypatch.setattr("distributed.Client", Mock(return_value=client))
+    class OldClient:
+        __init__ = Mock(return_value=None)
+        scheduler = subscribe_topic = close = Mock()
+        sync = Mock(return_value={"packages": {"distributed": "2024.8.0"}})
+        submit = Mock(side_effect=TypeError("unexpected keyword"))
+
+    monkeypatch.setattr("distributed.Client", OldClient)
     result = otala("run", write_project(tmp_path), "--scheduler", "mocked")
     assert result.exit_code == 1
     assert "Dask is 2024.8.0" in result.stdout and "did not take the job" in result.stdout
