@@ -67,10 +67,12 @@ def layer(shapes, **columns):
     return gpd.GeoDataFrame(columns, geometry=list(shapes), crs=CRS)
 
 
-def planned(shapes, fleet=(AEROPLANE,), airfields=((-1000, 0),), columns=None, **options):
+def planned(shapes, fleet=(AEROPLANE,), airfields=((-1000, 0),), columns=None, runways_m=None, **options):
     """Parcels are called p0, p1, ... and airfields a0, a1, ... The plan is in the shapes' own CRS."""
     parcels = layer(shapes, name=[f"p{index}" for index in range(len(shapes))], **(columns or {}))
     strips = layer(shapely.points(airfields), id=[f"a{index}" for index in range(len(airfields))])
+    if runways_m is not None:
+        strips["runway_m"] = runways_m
     defaults = {
         "rate": RATE,
         "id_field": "name",
