@@ -14,7 +14,7 @@ from otala_geo.errors import InputError
 from otala_geo.ingest.buffers import covering_buffer
 from otala_geo.ingest.findings import counted, listed
 from otala_geo.ingest.osm.extract.opening import first_bytes, read_extract
-from otala_geo.ingest.osm.layers import CREDIT, OsmLayers, layers_of
+from otala_geo.ingest.osm.layers import CREDIT, OUTDATED, OsmLayers, layers_of
 from otala_geo.ingest.osm.package import SQLITE_HEADER, read_package
 from otala_geo.ingest.osm.tags import RULES
 from otala_geo.settings import Settings
@@ -58,11 +58,12 @@ def osm_zones(settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.
         _zones(settlements, settlement_kind, "settlements", settings.settlement_buffer),
         _zones(sensitive, "no_spray", "sensitive sites", settings.sensitive_buffer),
     ]
+    outdated = any(OUTDATED in note for note in layers.notes)
+    near_sites = "" if outdated else f"no spray within {settings.sensitive_buffer:g} m of sensitive sites; "
     notes = [
         f"OpenStreetMap{f' as of {layers.date}' if layers.date else ''}: no spray within "
         f"{settings.water_buffer:g} m of water; no {'flight' if settings.settlements_no_fly else 'spray'} "
-        f"within {settings.settlement_buffer:g} m of settlements; no spray within "
-        f"{settings.sensitive_buffer:g} m of sensitive sites; hazards are listed within "
+        f"within {settings.settlement_buffer:g} m of settlements; {near_sites}hazards are listed within "
         f"{settings.hazard_buffer:g} m. Check these buffers against the label and the law. {CREDIT}.",
         *layers.notes,
         *_beyond_the_data(layers, settings, crs, area, parcels),

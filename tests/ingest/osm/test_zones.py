@@ -87,6 +87,7 @@ def test_an_output_of_release_1_is_used_with_a_note(tmp_path):
     found = zones_of(as_release_1(new, tmp_path / "old.gpkg"))
     assert found.zones.geom_equals(zones_of(new).zones).all()
     assert list(found.hazards["height_m"].isna()) == [True, True]
+    assert "sensitive sites" not in found.notes[0]
     assert "old.gpkg was made by an earlier otala" in found.notes[1] and "`otala osm` again" in found.notes[1]
 
 
