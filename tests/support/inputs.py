@@ -153,6 +153,12 @@ def shouted(text):
     return header.upper().replace("_", " ").replace(",", " , ") + "\n" + rows
 
 
+def with_units(text):
+    header, rows = text.split("\n", 1)
+    units = ",,L,[l],L/h,km/h,(m),metres,-" if "hopper" in header else ",,°N,deg,EUR"
+    return f"{header}\n{units}\n{rows}"
+
+
 def workbook(**sheets):
     book = openpyxl.Workbook()
     book.active.append(["Notes for the season"])
@@ -188,5 +194,8 @@ TABLE_FORMS = {
     "comments": lambda text: text + "# checked in March, by the pilots\n",
     "lat and lng": lambda text: text.replace("latitude", "Lat").replace("longitude", "lng"),
     "minutes and seconds": lambda text: text.replace("45.375,20.05", "45°22'30\"N,E 20 3 0"),
+    "a row of units": with_units,
+    "numbers in single quotes": lambda text: re.sub(r"\d+\.\d+", r"'\g<0>'", text),
+    "pasted from Markdown": lambda text: f"```csv\n{text}```\n",
     "Excel": lambda text: workbook(Sheet1=text),
 }

@@ -1,7 +1,8 @@
 """Users' text, made harmless for each place it is written to."""
 
 import re
-import unicodedata
+
+from anyascii import anyascii
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell inside ours.
@@ -10,13 +11,12 @@ _LONGEST_NAME_PART = 24
 
 
 def file_name_part(text: str) -> str:
-    """ASCII letters, digits and hyphens, which every file system and cockpit unit takes.
+    """Any script as ASCII letters, digits and hyphens, which every file system and cockpit unit takes.
 
-    >>> file_name_part("../Čmelák Z-37"), file_name_part("Ан")
-    ('Cmelak-Z-37', 'aircraft')
+    >>> file_name_part("../Čmelák Z-37"), file_name_part("Ан-2"), file_name_part("?")
+    ('Cmelak-Z-37', 'An-2', 'aircraft')
     """
-    unaccented = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return "-".join(re.findall("[A-Za-z0-9]+", unaccented))[:_LONGEST_NAME_PART].rstrip("-") or "aircraft"
+    return "-".join(re.findall("[A-Za-z0-9]+", anyascii(text)))[:_LONGEST_NAME_PART].rstrip("-") or "aircraft"
 
 
 def printable(text: str) -> str:

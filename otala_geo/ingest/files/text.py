@@ -3,10 +3,9 @@
 import codecs
 import re
 
-from charset_normalizer import from_bytes
-
 from otala_geo.errors import InputError
-from otala_geo.ingest.findings import Findings, quoted
+from otala_geo.ingest.files.code_pages import guess_code_page
+from otala_geo.ingest.findings import Findings
 
 BYTE_ORDER_MARKS = (  # UTF-32's come first, as one of them starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,9 +14,6 @@ BYTE_ORDER_MARKS = (  # UTF-32's come first, as one of them starts with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
-ASIAN_SCRIPTS = ["gbk", "cp932", "cp949", "cp950", "cp874"]
-WORD_WITH_HIGH_BYTES = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
 
 
 def decode(data: bytes, name: str, encoding: str | None, findings: Findings) -> str:
@@ -44,26 +40,6 @@ def is_mostly_utf8(data: bytes) -> bool:
         return True
     letters = re.sub("[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
     return letters.count("\ufffd") <= len(letters) / 3
-
-
-def guess_code_page(data: bytes, name: str, findings: Findings) -> str:
-    """The likeliest legacy code page. Bytes cannot prove one, so the guess is noted with a sample."""
-    words = WORD_WITH_HIGH_BYTES.findall(data[:5_000_000])[:2000]
-    sample = b" ".join(words)
-    codec = "cp1252"
-    if sum(byte >= 0x80 for byte in sample) > 0.6 * len(sample):  # Latin scripts are mostly ASCII
-        # Alphabets keep their letters in the top quarter of the bytes.
-        is_alphabet = sum(0x80 <= byte < 0xC0 for byte in sample) < 0.1 * len(sample)
-        best = from_bytes(sample, cp_isolation=ALPHABETS if is_alphabet else ASIAN_SCRIPTS).best()
-        codec = best.encoding if best else codec
-    if "\ufffd" in data.decode(codec, "replace"):
-        codec = "cp1250" if "\ufffd" not in data.decode("cp1250", "replace") else "latin-1"
-    example = b" ".join(list(dict.fromkeys(words))[:3]).decode(codec, "replace")
-    findings.note(
-        f"{name} is not UTF-8 and states no code page. It was read as {codec}, giving {quoted(example)}; "
-        "if that is wrong, use --encoding (such as cp1250 or cp1251)."
-    )
-    return codec
 
 
 def _marked_codec(data: bytes) -> str | None:

@@ -79,9 +79,9 @@ def _note_inner_parcels(
     inside = lies_inside(shapes[keepers], shapes[yielders])
     inside[shapely.STRtree(zones).query(cores(only(shapes[keepers], inside)), "covered_by")[0]] = False
     if inside.any():
-        pairs = zip(ids[keepers[inside]], ids[yielders[inside]], strict=True)
+        pairs = map("parcel {} in parcel {}".format, ids[keepers[inside]], ids[yielders[inside]])
         findings.note(
-            f"A parcel that lies inside another IS sprayed: {listed(f'{a} in {b}' for a, b in pairs)}. "
+            f"A parcel that lies inside another IS sprayed: {listed(pairs)}. "
             "It may be an obstacle, such as a pond or a yard. To keep it dry, save it in a file of its own "
             "and give that as --no-spray (or as --no-fly, to keep aircraft out too), or give it a rate of 0 "
             "with --rate-field."

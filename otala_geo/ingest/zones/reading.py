@@ -196,6 +196,9 @@ def _explain_absence(
     layers: list[Drawn], origin: str, surroundings: Surroundings, findings: Findings
 ) -> None:
     """A zone file with no effect may be misplaced, which the user must hear of."""
+    if not any(len(drawn.shapes) for drawn in layers):
+        findings.note(f"{origin} holds NO zone near the parcels, so it had no effect. Is it empty?")
+        return
     where = ""
     for drawn in layers:
         swapped = shapely.transform(drawn.shapes, lambda points: points[:, ::-1])

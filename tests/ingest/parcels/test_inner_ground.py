@@ -46,7 +46,7 @@ def test_an_obstacle_with_no_area_and_an_unknown_mark_are_noted():
 
 def test_an_unmarked_polygon_inside_a_field_is_named_as_a_possible_obstacle():
     said = notes(read(parcels=layer(FIELD, POND, box(350, 0, 450, 100), name=["field", "pond", "next"])))
-    assert "IS sprayed: pond in field. It may be an obstacle" in said
+    assert "IS sprayed: parcel pond in parcel field. It may be an obstacle" in said
     assert "--no-spray" in said
 
 

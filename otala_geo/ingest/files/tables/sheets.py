@@ -23,6 +23,7 @@ Row = tuple[int, list[Any]]  # the number that the user sees, and the cells
 DELIMITERS = ",;\t| "
 HEADER_WITHIN_ROWS = 30
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+QUOTED_NUMBER = re.compile(r"""['"‘“„] ?([+-]?[\d.,]+) ?['"’”“]""")
 STATED_DELIMITER = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 
 
@@ -106,6 +107,8 @@ def _trimmed(cell: Any) -> Any:
     text = cell.replace("\u200b", "").replace("\ufeff", "").strip()
     if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros from Excel
         text = text[2:-1]
+    elif number := QUOTED_NUMBER.fullmatch(text):
+        text = number[1]
     return text or None
 
 

@@ -1,5 +1,6 @@
 """A user's table with its columns found, and its cells read with the row named in any fault."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -22,11 +23,13 @@ from otala_geo.ingest.files.tables.numbers import (
     parse_number,
 )
 from otala_geo.ingest.files.tables.sheets import Row, Sheet, read_sheets
+from otala_geo.ingest.files.tables.unit_row import headings_with_units, is_unit_row
 from otala_geo.ingest.findings import Findings, listed, quoted
 from otala_geo.settings import flag
 
 Value = TypeVar("Value")
 
+FAILED_FORMULA = re.compile(r"#N/A|#[A-Z/0]+[!?]|=.+")
 MAX_CELL_NOTES = 3  # for each lenient column
 TOTALS = frozenset(
     {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "ukupno", "итого"}
@@ -92,7 +95,9 @@ class Table:
             try:
                 return parser(without_unit(cell, filled[0].heading), filled[0].factor)
             except CellError as error:
-                self.reject(row, column, f"{filled[0].heading} is {quoted(cell)}, {error}")
+                is_formula = isinstance(cell, str) and FAILED_FORMULA.fullmatch(cell)
+                why = "a formula with no result. Mend it, or type the value" if is_formula else error
+                self.reject(row, column, f"{filled[0].heading} is {quoted(cell)}, {why}")
         return None
 
     def number(self, cell: object) -> float:
@@ -179,10 +184,15 @@ def sheet_table(sheet: Sheet, name: str, columns: Sequence[Column], findings: Fi
             f"{name} has no header that names its columns ({listed(column.name for column in columns)}). "
             f"It starts with {quoted((sheet.delimiter or ', ').join(headings))}."
         )
+    rows = sheet.rows[place + 1 :]
+    if rows and any(column.units for column in columns) and is_unit_row(rows[0][1]):
+        (number, units), *rows = rows
+        headings = headings_with_units(headings, units, columns, f"{name}, row {number}")
+        findings.note(f"{name}, row {number}: read as the columns' units.")
     found = match_columns(headings, columns, name, findings)
     table = Table(name, headings, found, [], findings, sheet.delimiter)
     width = max(position for position, heading in enumerate(headings) if heading) + 1
-    for row in sheet.rows[place + 1 :]:
+    for row in rows:
         number, cells = row
         if cells == header or _is_comment(cells):
             continue
@@ -200,9 +210,9 @@ def sheet_table(sheet: Sheet, name: str, columns: Sequence[Column], findings: Fi
 
 
 def _is_comment(cells: list[Any]) -> bool:
-    """A row that starts "# ". An id may be "#1"."""
+    """A row that starts "# ", or the fence of a table that was pasted from Markdown. An id may be "#1"."""
     first = as_text(cells[0])
-    return first.startswith("# ") or (first.startswith("#") and not any(cells[1:]))
+    return first.startswith("# ") or (first.startswith(("#", "```")) and not any(cells[1:]))
 
 
 def _choose_sheet(sheets: list[Sheet], name: str, option: str, columns: Sequence[Column]) -> Sheet:

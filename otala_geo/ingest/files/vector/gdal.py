@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.table import cells_of
+from otala_geo.ingest.files.vector.definitions import stated_crs
 from otala_geo.ingest.files.vector.layer import (
     Features,
     Selection,
@@ -45,6 +47,7 @@ class Dataset:
     code_page: of a shapefile's text. GDAL is asked for the bare bytes, which are decoded here.
     id_column: the attribute that GDAL would hide by taking it for the feature id.
     count: of the features in its only layer, where that is known and GDAL would have to parse it all to tell.
+    crs_texts: given a layer's name, what the file stores about its CRS.
     """
 
     path: Path
@@ -54,6 +57,7 @@ class Dataset:
     code_page: str | None = None
     id_column: str = ""
     count: int | None = None
+    crs_texts: Callable[[str], list[str]] = lambda _: []
 
     @property
     def address(self) -> str:
@@ -97,7 +101,8 @@ class GdalLayer:
             info = pyogrio.read_info(self.dataset.address, layer=self.index, **self.dataset.options)
             if info["driver"] != self.dataset.driver:
                 raise InputError(f"{self.origin} holds {info['driver']} data, which is not read.")
-            crs = pyproj.CRS(info["crs"]) if info["crs"] else None
+            stored = partial(self.dataset.crs_texts, info["layer_name"])
+            crs = stated_crs(info["crs"], stored, self.origin, self.findings) if info["crs"] else None
             query = self._query(info, crs, selection)
             try:
                 fids, attributes, shapes, damaged = self._in_bulk(info, query)
@@ -218,7 +223,7 @@ def _opening(dataset: Dataset) -> Iterator[None]:
         # GDAL warns of what is repaired and reported later, such as open rings and measures.
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (*READ_ERRORS, pyproj.exceptions.CRSError) as error:
+    except READ_ERRORS as error:
         reason = str(error).replace(dataset.address, dataset.origin).split(";")[0].rstrip(".")
         raise InputError(
             f"{dataset.origin} is damaged, or is not what its name says ({reason}). Export it again."

@@ -1,6 +1,7 @@
 """Vetting a GeoJSON file before GDAL sees it."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import mkdtemp
@@ -17,6 +18,10 @@ from otala_geo.ingest.findings import listed
 from otala_geo.ingest.limits import MAX_TEXT_BYTES
 
 GEOJSON_TYPES = ("Feature", "Point", "LineString", "Polygon", "Multi", "GeometryCollection")
+COORDINATES = re.compile(
+    r'(?<!\\)("coordinates"\s*:\s*)(\[(?:[\s\[\],0-9.eE+-]++|"[\s0-9.,eE+-]++"(?!\s*:))*+)'
+)
+QUOTED_NUMBER = re.compile(r'"\s*(-?(?:0|[1-9][0-9]*))(?:[.,]([0-9]+))?([eE][+-]?[0-9]+)?\s*"')
 
 
 @dataclass
@@ -51,11 +56,18 @@ class _Survey:
         return types
 
 
+def _unquoted(coordinates: re.Match[str]) -> str:
+    """Web forms and spreadsheets' macros write numbers as text, which GDAL takes for no shape at all."""
+    numbers = QUOTED_NUMBER.sub(lambda parts: f"{parts[1]}.{parts[2] or 0}{parts[3] or ''}", coordinates[2])
+    return coordinates[1] + numbers
+
+
 def stage_geojson(path: Path, origin: str, reader: Reader) -> Dataset:
     """A UTF-8 copy that is known to be JSON and to link to nothing."""
     data = read_bytes(path, origin, MAX_TEXT_BYTES, "Save it as a GeoPackage.")
     text = decode(data, origin, reader.encoding, reader.findings).rstrip("\0\x1a")
     del data
+    text = COORDINATES.sub(_unquoted, text)
     survey = _Survey(origin)
     try:
         top = json.loads(text, object_pairs_hook=survey, parse_float=len, strict=False)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.paths import files_of
+from otala_geo.ingest.files.vector.definitions import DEFINITIONS_SQL
 from otala_geo.ingest.files.vector.gdal import Dataset
 
 # Indexes are the only virtual tables that keep their data inside the file.
@@ -31,7 +32,14 @@ def vet_geopackage(path: Path, origin: str) -> Dataset:
                 f"{origin} has a virtual table, {name!r}, that may read other files. "
                 "Export the layer that you need to a new GeoPackage."
             )
-    return Dataset(path, "GPKG", origin, partial(_drawn, path, origin))
+    return Dataset(
+        path, "GPKG", origin, partial(_drawn, path, origin), crs_texts=partial(_crs_texts, path, origin)
+    )
+
+
+def _crs_texts(path: Path, origin: str, layer: str) -> list[str]:
+    rows = _query(path, origin, DEFINITIONS_SQL)
+    return [str(cell) for row in rows if str(row[0]).lower() == layer.lower() for cell in row]
 
 
 def _drawn(path: Path, origin: str, info: dict[str, Any]) -> NDArray[np.int64]:

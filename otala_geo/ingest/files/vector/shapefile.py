@@ -10,7 +10,8 @@ from tempfile import mkdtemp
 import numpy as np
 
 from otala_geo.errors import InputError
-from otala_geo.ingest.files.text import guess_code_page, is_mostly_utf8
+from otala_geo.ingest.files.code_pages import guess_code_page
+from otala_geo.ingest.files.text import is_mostly_utf8
 from otala_geo.ingest.files.vector.gdal import Dataset
 from otala_geo.ingest.files.vector.layer import Reader
 
