@@ -17,17 +17,21 @@ from otala_geo.coverage.passes.laying import lay_passes
 from otala_geo.coverage.passes.rules import pass_rules
 from otala_geo.coverage.targets import Targets, targets_of
 from otala_geo.coverage.zones import Zones
+from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import Site
 from otala_geo.errors import VerificationError
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.graph.builder.build import build_graph
+from otala_geo.graph.builder.campaign import build_campaign
 from otala_geo.graph.model import Graph
+from otala_geo.hours.flying import calendar_of, corners_of, parcel_windows_s
+from otala_geo.hours.limits import ample_hours, day_h, most_loads, unit_hours
 from otala_geo.ingest.site import read_site
 from otala_geo.performance.sortie import sortie_models
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
-from otala_geo.solvers.dispatch import solve
+from otala_geo.solvers.scheduling.solver import solve_campaign
 from otala_geo.trial import can_run_out, is_good_enough, try_on_fleet
 
 _FAULTS_SHOWN = 10
@@ -36,12 +40,13 @@ _FILLS = (1.0, 0.25)  # the share of a hopper that a block may take: whole loads
 
 def make_plan(settings: Settings, progress: Progress) -> Plan:
     """A verified plan. Nothing is written."""
-    site, zones, targets = _read(settings, progress)
-    block_graph = _cut_into_graph(site, zones, targets, settings, progress)
-    with progress.stage("Solving"):
-        solution = solve(block_graph.graph, settings, progress)
+    site, zones, targets, calendar = _read(settings, progress)
+    block_graph = _cut_into_graph(site, zones, targets, calendar, settings, progress)
+    with progress.stage("Building the routing graph"):
+        campaign = build_campaign(block_graph, site, targets, zones.airspaces, calendar, settings)
+    solution = solve_campaign(block_graph.graph, campaign, settings, progress)
     with progress.stage("Drawing the routes"):
-        plan = assemble(block_graph, solution, site, zones, targets, settings)
+        plan = assemble(block_graph, campaign, solution, site, zones, targets, settings)
     with progress.stage("Verifying the plan"):
         faults = check_plan(plan)
     if faults:
@@ -55,14 +60,17 @@ def make_graph(settings: Settings, progress: Progress) -> Graph:
     return _cut_into_graph(*_read(settings, progress), settings, progress).graph
 
 
-def _read(settings: Settings, progress: Progress) -> tuple[Site, Zones, Targets]:
+def _read(settings: Settings, progress: Progress) -> tuple[Site, Zones, Targets, Calendar]:
     site = read_site(settings, progress)
     zones = Zones(site.zones, site.fleet)
-    return site, zones, targets_of(site, zones, settings.wind_from)
+    window_s = parcel_windows_s(site, settings)
+    targets = targets_of(site, zones, settings.wind_from, window_s)
+    work_h = ample_hours(targets.area_m2, targets.demand_l, site.fleet)
+    return site, zones, targets, calendar_of(settings, corners_of(site), work_h, int(window_s[:, 0].max()))
 
 
 def _cut_into_graph(
-    site: Site, zones: Zones, targets: Targets, settings: Settings, progress: Progress
+    site: Site, zones: Zones, targets: Targets, calendar: Calendar, settings: Settings, progress: Progress
 ) -> BlockGraph:
     """Cuts the ground into blocks, in coverage's three steps, and builds G over them.
 
@@ -71,7 +79,7 @@ def _cut_into_graph(
     The cut that misses least is kept.
     """
     fleet, edge = site.fleet, settings.edge
-    models = sortie_models(fleet, settings.fuel_price_per_l)
+    models = sortie_models(fleet, settings.fuel_price_per_l, day_h(calendar))
     rules = pass_rules(fleet, zones, edge, settings.pattern, in_wind=settings.wind_from is not None)
     estimator = Estimator([own.spec for own in rules], edge, targets.sector)
     with progress.stage("Finding directions and parts"):
@@ -81,14 +89,17 @@ def _cut_into_graph(
         if edge != "inside":  # under that rule no swath could cross a cut
             pieces = cut_concave(pieces, np.isnan(targets.fixed_deg), bases.likely_type, estimator)
 
+    same_day = settings.finish_parcels == "same-day"
+    group_loads = np.minimum(most_loads(calendar, targets, bases, models, same_day), MOST_LOADS_IN_A_GROUP)
+    hours = None if settings.objective == "time" else unit_hours(calendar, targets)
     trials, limited = [], can_run_out(fleet)
     for gap_m in dict.fromkeys([settings.join_gap, 0]):
         with progress.stage("Laying out passes"):
-            joined = join_pieces(pieces, targets, bases, models, estimator, gap_m, MOST_LOADS_IN_A_GROUP)
+            joined = join_pieces(pieces, targets, bases, models, estimator, gap_m, group_loads)
             patches = lay_passes(joined, targets, bases, rules, estimator, progress)
         for fill in _FILLS:
             with progress.stage("Building the routing graph"):
-                blocks = cut_into_blocks(patches, targets, bases, rules, models, fill)
+                blocks = cut_into_blocks(patches, targets, bases, rules, models, fill, hours)
                 block_graph = build_graph(
                     blocks, site.airfields, models, zones.airspaces, targets.no_flight_to
                 )

@@ -24,7 +24,9 @@ def airfields_layer(
         )
     ]
     layer = airfields.assign(active=airfields["airfield_id"].isin(routes["airfield_id"]), reason=reasons)
-    return layer[["airfield_id", "name", "active", "activation_cost", "runway_m", "reason", "geometry"]]
+    return layer[
+        ["airfield_id", "name", "active", "activation_cost", "runway_m", "bays", "reason", "geometry"]
+    ]
 
 
 def _runway_reason(airfield_id: str, runway_m: float, fleet: Sequence[Aircraft], us: bool) -> str:

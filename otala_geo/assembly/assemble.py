@@ -3,65 +3,88 @@
 import dataclasses
 import json
 import math
+from collections.abc import Sequence
 
 import geopandas as gpd
 import pandas as pd
 
 from otala_geo.assembly.airfields import airfields_layer
 from otala_geo.assembly.blocks import blocks_layer
+from otala_geo.assembly.campaign import clock_figures, clock_notes
 from otala_geo.assembly.flights import ferries_layer, fly, passes_layer
+from otala_geo.assembly.moves import moves_layer
 from otala_geo.assembly.parcels import parcels_layer
 from otala_geo.assembly.reasons.parcels import parcel_reasons
 from otala_geo.assembly.routes import routes_layer
-from otala_geo.assembly.schedule import with_times
 from otala_geo.assembly.summary import summary_of
 from otala_geo.coverage.targets import Targets
 from otala_geo.coverage.zones import Zones
-from otala_geo.domain.aircraft import Aircraft
+from otala_geo.domain.aircraft import Aircraft, unit_label
+from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.graph.campaign import Campaign
 from otala_geo.settings import Settings
-from otala_geo.solvers.routing import Routing
+from otala_geo.solvers.solution import Solution
 
 
 def assemble(
-    block_graph: BlockGraph, solution: Routing, site: Site, zones: Zones, targets: Targets, settings: Settings
+    block_graph: BlockGraph,
+    campaign: Campaign,
+    solution: Solution,
+    site: Site,
+    zones: Zones,
+    targets: Targets,
+    settings: Settings,
 ) -> Plan:
-    graph, us = block_graph.graph, settings.units == "us"
-    # A unit finishes one product before the next, so that its hopper is rinsed as seldom as can be.
-    in_turn = sorted(
-        solution.sorties,
-        key=lambda s: (s.aircraft_type, s.unit, graph.arcs.product[graph.ways.block[s.ways[0]]], min(s.ways)),
-    )
-    flights = [fly(sortie, block_graph.ways, site.airfields, zones.airspaces) for sortie in in_turn]
-    routes = with_times(
-        routes_layer(block_graph, flights, site, settings.fuel_price_per_l), site.fleet, settings
-    )
+    """The routes are numbered in the order of the solution's duties."""
+    graph, calendar, us = block_graph.graph, campaign.calendar, settings.units == "us"
+    flights = [fly(*flown, block_graph.ways, site.airfields, zones.airspaces) for flown in solution.sorties()]
+    routes = routes_layer(block_graph, flights, site, calendar, settings.fuel_price_per_l)
+    moves = moves_layer(solution, graph, site, zones.airspaces, calendar, settings.fuel_price_per_l)
     passes = passes_layer(block_graph.ways, flights, site.parcels)
-    reasons = parcel_reasons(block_graph, solution, site, zones, us)
+    reasons = parcel_reasons(block_graph, campaign, solution, site, zones, us)
     parcels = parcels_layer(site, zones, targets, passes, reasons, settings.edge)
     airfields = airfields_layer(site, zones, graph, routes, us)
+    summary = summary_of(site, targets, settings, solution, parcels, airfields, routes, moves)
+    summary |= clock_figures(solution, block_graph, site, calendar, settings)
+    summary["notes"] += clock_notes(solution, summary.get("overnight", {}), site, calendar, settings)
     return Plan(
         parcels=parcels,
         airfields=airfields,
         routes=routes,
         passes=passes,
-        blocks=blocks_layer(block_graph, flights, site, targets.north, settings),
+        blocks=blocks_layer(block_graph, flights, site, calendar, targets.north, settings),
         ferries=ferries_layer(flights, routes),
         zones=site.zones,
         hazards=site.hazards,
         fleet=_fleet_table(site.fleet),
-        parcel_rules=_parcel_rules(site.parcels),
+        parcel_rules=_parcel_rules(site.parcels, calendar),
         impossible_flights=pd.DataFrame(sorted(site.impossible_flights), columns=["from_id", "to_id"]),
-        summary=summary_of(site, targets, settings, solution, parcels, airfields, routes),
+        moves=moves,
+        summary=summary,
     )
 
 
-def _parcel_rules(parcels: gpd.GeoDataFrame) -> pd.DataFrame:
-    allowed = [json.dumps(ids, ensure_ascii=False) if ids else None for ids in parcels["aircraft"]]
-    rules = pd.DataFrame(parcels[["parcel_id", "heading_deg"]]).assign(aircraft=allowed)
-    return rules.dropna(subset=["heading_deg", "aircraft"], how="all").reset_index(drop=True)
+def _parcel_rules(parcels: gpd.GeoDataFrame, calendar: Calendar) -> pd.DataFrame:
+    def as_list(names: Sequence[str]) -> str | None:
+        return json.dumps(names, ensure_ascii=False) if names else None
+
+    def as_time(moment: pd.Timestamp) -> str | None:
+        return (
+            None
+            if calendar.start is None or pd.isna(moment)
+            else moment.tz_convert(calendar.start.tzinfo).isoformat()
+        )
+
+    rules = pd.DataFrame(parcels[["parcel_id", "heading_deg"]]).assign(
+        aircraft=[as_list(ids) for ids in parcels["aircraft"]],
+        units=[as_list([unit_label(*unit) for unit in units]) for units in parcels["units"]],
+        earliest=[as_time(moment) for moment in parcels["earliest"]],
+        latest=[as_time(moment) for moment in parcels["latest"]],
+    )
+    return rules.dropna(subset=rules.columns[1:], how="all").reset_index(drop=True)
 
 
 def _fleet_table(fleet: tuple[Aircraft, ...]) -> pd.DataFrame:

@@ -9,13 +9,16 @@ import pandas as pd
 import shapely
 
 from otala_geo.assembly.flights import Flight, lines_of
+from otala_geo.assembly.times import timestamps
 from otala_geo.coverage.passes.ways import Way
 from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.sweep.patterns import PATTERNS
 from otala_geo.domain.arrays import Floats
+from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.site import Site
 from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.performance.aircraft import run_in_hours
 from otala_geo.settings import Settings
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -34,7 +37,12 @@ _COLUMNS = {
 
 
 def blocks_layer(
-    block_graph: BlockGraph, flights: list[Flight], site: Site, north: Floats, settings: Settings
+    block_graph: BlockGraph,
+    flights: list[Flight],
+    site: Site,
+    calendar: Calendar,
+    north: Floats,
+    settings: Settings,
 ) -> gpd.GeoDataFrame:
     """`north` is the heading of true north at each parcel."""
     parcel_ids = site.parcels["parcel_id"].to_numpy()
@@ -72,6 +80,13 @@ def blocks_layer(
         )
         grounds.append(shapely.multipolygons(polygons_in(np.array([shapely.union_all(patch.polygons)]))[0]))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    if calendar.start is not None:
+        starts_s, ends_s = [], []
+        for flight in flights:
+            run_in_s = int(3600 * run_in_hours(site.fleet[flight.duty.aircraft_type]))
+            starts_s += [entry_s + run_in_s for entry_s, _ in flight.sortie.over_blocks_s]
+            ends_s += [exit_s for _, exit_s in flight.sortie.over_blocks_s]
+        table["start"], table["end"] = timestamps(calendar, starts_s), timestamps(calendar, ends_s)
     return gpd.GeoDataFrame(table, geometry=np.array(grounds, dtype=object), crs=site.parcels.crs)
 
 

@@ -13,14 +13,15 @@ from otala_geo.coverage.sweep.lines import HAIRLINE_M
 from otala_geo.coverage.sweep.outlines import to_grid
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.flight.airspace import Airspace
-from otala_geo.solvers.routing import Sortie
+from otala_geo.solvers.solution import Duty, TimedSortie
 
 
 @dataclass(frozen=True)
 class Flight:
     """One sortie's curve."""
 
-    sortie: Sortie
+    duty: Duty
+    sortie: TimedSortie
     xy: Floats  # its vertices, from take-off to landing
     leg_first: Ints  # where each ferry leg starts in xy: one leg to each block, and one home
     leg_last: Ints  # where each ends
@@ -36,19 +37,29 @@ class Flight:
 
 
 def fly(
-    sortie: Sortie, ways: list[Way], airfields: gpd.GeoDataFrame, airspaces: Sequence[Airspace]
+    duty: Duty,
+    sortie: TimedSortie,
+    ways: list[Way],
+    airfields: gpd.GeoDataFrame,
+    airspaces: Sequence[Airspace],
 ) -> Flight:
     """`ways` are all of G's, and `airspaces` those of all types."""
     airfield = airfields.geometry.array[sortie.airfield]
     home = np.array([[airfield.x, airfield.y, np.nan]])
     starts, ends = zip(*(ways[way].poses() for way in sortie.ways), strict=True)
     turn_from, turn_to = np.concatenate([home, *ends]), np.concatenate([*starts, home])
-    curves = airspaces[sortie.aircraft_type].curves(turn_from, turn_to)
+    curves = airspaces[duty.aircraft_type].curves(turn_from, turn_to)
     straight_m = np.hypot(*(turn_from[1:] - turn_to[:-1])[:, :2].T).sum()
     legs = np.cumsum([0, *map(len, starts)])
     length_m = float(straight_m + curves.length_m.sum())
     return Flight(
-        sortie, curves.xy, curves.first[legs], curves.first[legs + 1] - 1, curves.length_m[legs], length_m
+        duty,
+        sortie,
+        curves.xy,
+        curves.first[legs],
+        curves.first[legs + 1] - 1,
+        curves.length_m[legs],
+        length_m,
     )
 
 

@@ -6,6 +6,8 @@ import geopandas as gpd
 import pandas as pd
 
 from otala_geo.assembly.flights import Flight, lines_of
+from otala_geo.assembly.times import timestamps
+from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.performance.aircraft import engine_hours, flight_costs, fuel_burnt_l
@@ -19,13 +21,13 @@ _COLUMNS = {
 
 
 def routes_layer(
-    block_graph: BlockGraph, flights: list[Flight], site: Site, fuel_price: float
+    block_graph: BlockGraph, flights: list[Flight], site: Site, calendar: Calendar, fuel_price: float
 ) -> gpd.GeoDataFrame:
     products = site.parcels["product"].to_numpy()
     flown: Counter[tuple[int, int]] = Counter()
     rows = []
     for route_id, flight in enumerate(flights, 1):
-        aircraft_type, unit = flight.sortie.aircraft_type, flight.sortie.unit
+        aircraft_type, unit = flight.duty.aircraft_type, flight.duty.unit
         aircraft = site.fleet[aircraft_type]
         visits = [(block_graph.block_of(way), block_graph.ways[way]) for way in flight.sortie.ways]
         flown[aircraft_type, unit] += 1
@@ -51,4 +53,10 @@ def routes_layer(
             }
         )
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    if calendar.start is not None:
+        for column, times_s in (
+            ("takeoff", [flight.sortie.takeoff_s for flight in flights]),
+            ("landing", [flight.sortie.landing_s for flight in flights]),
+        ):
+            table[column] = timestamps(calendar, times_s).tz_convert(calendar.start.tzinfo)
     return gpd.GeoDataFrame(table, geometry=lines_of([flight.xy for flight in flights]), crs=site.parcels.crs)

@@ -6,7 +6,6 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from otala_geo.assembly.schedule import schedule_notes
 from otala_geo.coverage.targets import Targets
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import FORMAT_VERSION
@@ -14,7 +13,7 @@ from otala_geo.domain.site import Site
 from otala_geo.performance.aircraft import Costs, flight_costs, rates_of
 from otala_geo.performance.rates import leg_cost
 from otala_geo.settings import Settings
-from otala_geo.solvers.routing import Routing
+from otala_geo.solvers.solution import Solution
 from otala_geo.version import __version__
 
 
@@ -22,15 +21,17 @@ def summary_of(
     site: Site,
     targets: Targets,
     settings: Settings,
-    solution: Routing,
+    solution: Solution,
     parcels: gpd.GeoDataFrame,
     airfields: gpd.GeoDataFrame,
     routes: gpd.GeoDataFrame,
+    moves: gpd.GeoDataFrame,
 ) -> dict[str, Any]:
     used = airfields[airfields["active"]]
     costs = {
         "activation_cost": float(used["activation_cost"].sum()),
         **_flight_costs(routes, site.fleet, settings.fuel_price_per_l),
+        "move_cost": float(moves["cost"].sum()),
     }
     cost = sum(costs.values())
     bound = None if solution.lower_bound is None else min(solution.lower_bound, cost)
@@ -38,7 +39,7 @@ def summary_of(
     wet_ha = parcels["coverage"] * sprayed * targets.area_m2 / 1e4
     counts = parcels["status"].value_counts()
     complete = parcels["status"].isin(["treated", "skipped"]).all()
-    notes = [*site.notes, *_option_notes(site.fleet, settings), *schedule_notes(routes, settings)]
+    notes = [*site.notes, *_option_notes(site.fleet, settings)]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
     if solution.interrupted:
         notes.append("The solver was interrupted. This is the best plan found until then.")
@@ -55,6 +56,7 @@ def summary_of(
         **costs,
         "airfields": used["airfield_id"].tolist(),
         "sorties": len(routes),
+        "moves": len(moves),
         "parcels": len(parcels),
         **{status: int(counts.get(status, 0)) for status in ("treated", "partial", "untreated", "skipped")},
         "treated_ha": float(wet_ha.sum()),

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, types
 from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
@@ -31,6 +31,35 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     compiled = numba.njit(**(_DEFAULTS | options))(function)
     if isinstance(compiled, Dispatcher):  # It is not under NUMBA_DISABLE_JIT.
         compiled._cache = KernelCache(compiled)  # type: ignore[attr-defined]
+    return compiled
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels call. It allocates nothing, and so need not count references."""
+    return _compiled_once(kernel(_nrt=False, no_cpython_wrapper=True)(function))
+
+
+def inline(function: Function) -> Function:
+    """An inner kernel that is copied into its callers.
+
+    That saves passing its arguments, but compiles slower.
+    """
+    return _compiled_once(kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)(function))
+
+
+def _compiled_once(compiled: Any) -> Any:
+    """numba would compile a kernel anew for each constant and each width of integer that it is passed."""
+    if isinstance(compiled, Dispatcher):
+        template = compiled.get_call_template
+
+        def widened(argument: Any) -> Any:
+            return (
+                types.int64
+                if isinstance(argument, types.Integer) and argument.signed
+                else types.unliteral(argument)
+            )
+
+        compiled.get_call_template = lambda args, kws: template(tuple(map(widened, args)), kws)  # type: ignore[method-assign]
     return compiled
 
 

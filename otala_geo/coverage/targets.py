@@ -27,6 +27,8 @@ class Targets:
     rate_l_m2: Floats
     product: Ints  # the same number for the same product
     allowed: Bools  # (parcels, types) whether the type may fly it
+    pins: Ints  # the same number for parcels that are pinned to the same units
+    window_s: Ints  # (parcels, 2) from when and until when it may be sprayed, in seconds from the job's start
     no_flight_to: list[set[int]]  # the parcels to which the pilots know no flight from this one
     north: Floats  # the heading of true north
     fixed_deg: Floats  # the true bearing that its passes must have, from 0 to 180; NaN where free
@@ -56,7 +58,7 @@ class Targets:
         return float(self.north[parcel]) - math.radians(bearing_deg)
 
 
-def targets_of(site: Site, zones: Zones, wind_from_deg: float | None) -> Targets:
+def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: Ints) -> Targets:
     parcels, ground = site.parcels, site.ground.to_numpy()
     centre_xy = shapely.bounds(ground).reshape(-1, 2, 2).mean(axis=1)
     return Targets(
@@ -66,6 +68,8 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None) -> Targets
         rate_l_m2=parcels["rate_l_ha"].to_numpy(dtype=float) / 1e4,
         product=pd.factorize(parcels["product"])[0].astype(np.int64),
         allowed=np.array([[not ids or a.id in ids for a in site.fleet] for ids in parcels["aircraft"]]),
+        pins=pd.factorize(parcels["units"])[0].astype(np.int64),
+        window_s=window_s,
         no_flight_to=_no_flight_to(site),
         north=_true_north(centre_xy, parcels.crs),
         fixed_deg=parcels["heading_deg"].to_numpy(dtype=float) % 180,

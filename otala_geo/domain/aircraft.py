@@ -45,3 +45,8 @@ class Aircraft:
     def fits_runway(self, runway_m: float) -> bool:
         """A runway of unknown length (NaN) is taken to be long enough."""
         return math.isnan(runway_m) or runway_m >= self.runway_m
+
+
+def unit_label(aircraft_id: str, unit: int) -> str:
+    """One aircraft's name, as plans show it and as users give it."""
+    return f"{aircraft_id} #{unit}"

@@ -1,11 +1,13 @@
 """A job's inputs, checked and projected."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import geopandas as gpd
 import pandas as pd
 
 from otala_geo.domain.aircraft import Aircraft
+from otala_geo.domain.label import Label
 
 # The plan's own columns of the `parcels` layer. A user's attribute of such a name is renamed.
 PARCEL_COLUMNS = ("parcel_id", "status", "reason", "area_ha", "rate_l_ha", "demand_l", "coverage", "product")
@@ -34,6 +36,10 @@ class Site:
         zone holds at any height and for all aircraft), and a valid polygon with the buffer in it.
     hazards: kind, name, height_m (NaN where it is not known), and a point or line.
     impossible_flights: directed pairs of parcel ids.
+    labels: by product, for every product that a parcel with ground has. Empty with no products table.
+    weather: None with no forecast. Else sorted rows that do not overlap: time and until (UTC), between which
+        the row holds, then wind_kmh, wind_from_deg (true), temperature_c, humidity_pct and rain_mm. A value
+        is NaN where it is not given. Between one row's until and the next one's time there may be a gap.
     notes: what was repaired, assumed or left out on reading, as sentences for the user.
     provenance: facts to store in the plan's summary, such as credits and the buffers used.
     """
@@ -46,5 +52,7 @@ class Site:
     zones: gpd.GeoDataFrame
     hazards: gpd.GeoDataFrame
     impossible_flights: frozenset[tuple[str, str]] = frozenset()
+    labels: Mapping[str, Label] = field(default_factory=dict)
+    weather: pd.DataFrame | None = None
     notes: tuple[str, ...] = ()
     provenance: dict[str, str | float] = field(default_factory=dict)

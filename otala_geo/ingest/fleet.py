@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from math import ceil
 
-from otala_geo.domain.aircraft import KINDS, Aircraft
+from otala_geo.domain.aircraft import KINDS, MOVE_MODES, Aircraft
 from otala_geo.domain.units import LITRES_PER_GALLON, METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.columns import Column
@@ -60,6 +60,9 @@ VALUE_COLUMNS = (
         Quantity("ferry_speed_kmh", clues=("ferry", "cruise"), lowest=1, highest=1000),
         Quantity("takeoff_min", clues=("takeoff", "taxi"), highest=120),
         Quantity("runway_m", clues=("runway",), highest=10_000),
+        Choice("moves_by", words=MOVE_MODES),
+        Quantity("move_min", clues=("move",), highest=1440),
+        Quantity("move_cost", clues=("move",)),
     ),
 )
 COLUMNS = (

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.performance.rates import Quantity, Rates, rates_table
 
@@ -26,6 +28,11 @@ def equivalent_km(aircraft: Aircraft, work_km: Quantity) -> Quantity:
 def engine_hours(aircraft: Aircraft, work_km: float, ferry_km: float) -> float:
     """Of one flight, from engine start to engine stop."""
     return work_km / aircraft.speed_kmh + ferry_km / aircraft.ferry_speed_kmh + aircraft.takeoff_min / 60
+
+
+def run_in_hours(aircraft: Aircraft) -> float:
+    """From entering a block to its first spray."""
+    return aircraft.run_in_m / 1000 / aircraft.speed_kmh
 
 
 def fuel_burnt_l(aircraft: Aircraft, hours: float) -> float:
@@ -76,4 +83,33 @@ def rates_of(fleet: Sequence[Aircraft], fuel_price: float, longest_sortie_h: flo
         takeoff_h=[a.takeoff_min / 60 for a in fleet],
         turnaround_h=[a.turnaround_min / 60 for a in fleet],
         range_km=[range_km(a, longest_sortie_h) for a in fleet],
+    )
+
+
+class MoveFigures(NamedTuple):
+    """Named as in a plan's `moves`."""
+
+    minutes: float  # with packing up and setting up
+    fuel_l: float
+    cost: float
+
+
+def move_figures(aircraft: Aircraft, length_km: float, fuel_price: float) -> MoveFigures:
+    """A move by air takes and costs what a sortie of its length would, plus `move_min` and `move_cost`."""
+    hours = engine_hours(aircraft, 0.0, length_km)
+    cost = sum(flight_costs(aircraft, hours, fuel_price)) + aircraft.move_cost
+    return MoveFigures(60 * hours + aircraft.move_min, fuel_burnt_l(aircraft, hours), cost)
+
+
+def move_rates_of(fleet: Sequence[Aircraft], fuel_price: float) -> Rates:
+    """For each type, `move_figures` as a record of RATES, in which a move counts as a sortie."""
+    fixed, one_km = (np.array([move_figures(a, km, fuel_price) for a in fleet]) for km in (0.0, 1.0))
+    minutes, _, cost = fixed.T
+    minutes_per_km, _, cost_per_km = (one_km - fixed).T
+    return rates_table(
+        cost_per_km=cost_per_km,
+        cost_per_sortie=cost,
+        hours_per_km=minutes_per_km / 60,
+        takeoff_h=minutes / 60,
+        range_km=[range_km(aircraft) for aircraft in fleet],
     )

@@ -40,9 +40,9 @@ class SortieModel:
         work_cost = leg_cost(self.rates, self.equivalent_m(work_m) / 1000)
         return work_cost + sorties * sortie_cost(self.rates, ferry_m / 1000)
 
-    def unit_hours(self, sortie_m: float) -> float:
+    def unit_hours(self, sortie_m: Quantity) -> Quantity:
         """What one sortie takes of a unit's hours, with its turnaround."""
-        return float(unit_hours(self.rates, sortie_m / 1000, 1))
+        return unit_hours(self.rates, sortie_m / 1000, 1)
 
     @property
     def takeoff_m(self) -> float:

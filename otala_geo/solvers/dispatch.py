@@ -38,6 +38,13 @@ def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing
     return replace(solution, sorties=tuple(spread), interrupted=budget.stopwatch.interrupted)
 
 
+def gives_a_bound(graph: Graph, settings: SolverSettings) -> bool:
+    """Whether `solve` tries to prove how good its routing is."""
+    return settings.solver in ("mip", "arc-mip") or (
+        settings.solver == "auto" and len(graph.block_ids) <= AUTO_PROVES_BLOCKS
+    )
+
+
 def _budget(settings: SolverSettings, progress: Progress) -> Budget:
     if settings.time_limit or settings.solver == "savings":
         return Budget(settings.time_limit, progress=progress)

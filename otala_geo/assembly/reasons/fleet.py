@@ -3,17 +3,17 @@
 import numpy as np
 
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.routing import Routing
+from otala_geo.solvers.solution import Solution
 
 _OPEN_SORTIES = 50  # a block is packed into one of the last this many, or starts another
 
 
-def fleet_reasons(graph: Graph, solution: Routing, blocks: list[int]) -> dict[int, str]:
+def fleet_reasons(graph: Graph, solution: Solution, blocks: list[int]) -> dict[int, str]:
     """For blocks that could be flown alone, but for which the solver had no aircraft left."""
     fleet, ways = graph.fleet, graph.ways
     based = np.zeros(fleet.may_use.shape, dtype=bool)
-    for sortie in solution.sorties:
-        based[sortie.aircraft_type, sortie.airfield] = True
+    for duty, sortie in solution.sorties():
+        based[duty.aircraft_type, sortie.airfield] = True
     limited = np.isfinite(np.minimum(fleet.max_sorties, fleet.max_hours))
     texts, short = {}, {}
     for block in blocks:
@@ -32,7 +32,8 @@ def fleet_reasons(graph: Graph, solution: Routing, blocks: list[int]) -> dict[in
         else:
             texts[block] = (
                 "No aircraft is based within range of it, and each works from one airfield. "
-                f"Add one more {graph.aircraft_ids[types[way]]} to work from {graph.airfield_ids[airfield]}."
+                f"Add one more {graph.aircraft_ids[types[way]]} to work from {graph.airfield_ids[airfield]}, "
+                "or let it change its base with the fleet's moves_by."
             )
     return texts | dict.fromkeys(short, _shortage(graph, short))
 

@@ -1,17 +1,19 @@
 """Picks the reason for each parcel that has a block left out."""
 
+from otala_geo.assembly.reasons.clock import clock_reasons
 from otala_geo.assembly.reasons.fleet import fleet_reasons
 from otala_geo.assembly.reasons.reach import why_unflyable
 from otala_geo.assembly.reasons.wording import NO_ROOM
 from otala_geo.coverage.zones import Zones
 from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.graph.campaign import Campaign
 from otala_geo.performance.sortie import SortieModel
-from otala_geo.solvers.routing import Routing
+from otala_geo.solvers.solution import Solution
 
 
 def parcel_reasons(
-    block_graph: BlockGraph, solution: Routing, site: Site, zones: Zones, us: bool
+    block_graph: BlockGraph, campaign: Campaign, solution: Solution, site: Site, zones: Zones, us: bool
 ) -> dict[int, str]:
     """For each parcel with a block that has ways but is not flown, or is not flown to its ends.
 
@@ -19,10 +21,12 @@ def parcel_reasons(
     """
     graph, blocks, flyable = block_graph.graph, block_graph.blocks, block_graph.flyable()
     models = list(map(SortieModel, site.fleet, graph.fleet.rates))
-    flown = [way for sortie in solution.sorties for way in sortie.ways]
+    flown = [way for _, sortie in solution.sorties() for way in sortie.ways]
     cramped = [int(graph.ways.block[way]) for way in flown if block_graph.ways[way].pass_set.cramped]
-    left_over = [index for index in solution.untreated if flyable[index]]
+    by_clock = clock_reasons(solution, campaign, site)
+    left_over = [index for index in solution.untreated if flyable[index] and index not in by_clock]
     texts = dict.fromkeys(cramped, NO_ROOM) | (fleet_reasons(graph, solution, left_over) if left_over else {})
+    texts |= by_clock
     # A cause that more aircraft would not cure goes last, and so wins.
     for index in solution.untreated:
         if not flyable[index] and any(blocks[index].ways):

@@ -133,4 +133,6 @@ def _more_range(model: SortieModel, sortie_m: float, us: bool) -> str:
         f"{column} to {rounded_up(fuel_l / unit_l)}": fuel_l > aircraft.fuel_l,
         f"max_hours to {rounded_up(hours)}": hours > aircraft.max_hours,
     }
+    if not any(cures.values()):  # then the length of the flying day is what limits the range
+        return f"raise --daily-hours to {rounded_up(sortie_hours(model.rates, sortie_m / 1000))}"
     return "raise " + " and ".join(cure for cure, needed in cures.items() if needed)

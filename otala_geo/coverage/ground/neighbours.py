@@ -23,6 +23,7 @@ def join_keys(pieces: Pieces, targets: Targets, likely_type: Ints) -> Ints:
     first parcel of a patch.
     """
     by_parcel = [targets.product, targets.rate_l_m2, targets.fixed_deg, *targets.allowed.T, likely_type]
+    by_parcel += [targets.pins, *targets.window_s.T]
     table = pd.DataFrame({index: column[pieces.parcels] for index, column in enumerate(by_parcel)})
     return table.groupby(list(table.columns), dropna=False).ngroup().to_numpy()
 

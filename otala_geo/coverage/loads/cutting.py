@@ -8,7 +8,7 @@ import shapely
 
 from otala_geo.coverage.bases import ExpectedBases
 from otala_geo.coverage.loads.block import Block
-from otala_geo.coverage.loads.capacity import FleetCapacity
+from otala_geo.coverage.loads.capacity import FleetCapacity, even_hours
 from otala_geo.coverage.loads.offers import Offer, offers_for, regret
 from otala_geo.coverage.loads.strips import Strip, columns_needed, in_columns, shortest_pass_m
 from otala_geo.coverage.loads.totals import RunningTotals, SortieLimits
@@ -30,12 +30,18 @@ def cut_into_blocks(
     rules: Sequence[PassRules],
     models: Sequence[SortieModel],
     fill: float,
+    unit_hours: float | None = math.inf,
 ) -> list[Block]:
-    """`fill` is the share of a hopper that a block may take. Smaller blocks pack more tightly."""
+    """`fill` is the share of a hopper that a block may take. Smaller blocks pack more tightly.
+
+    Loads are cut for the cheapest type until its units have `unit_hours` each, and then for the next. With
+    None, all units get the same hours, for the earliest finish.
+    """
     parcels = [laid.patch.parcels[0] for laid in patches]
     rates_l_m2, products = targets.rate_l_m2[parcels], targets.product[parcels]
     offers = [offers_for(laid, rate, bases, models) for laid, rate in zip(patches, rates_l_m2, strict=True)]
-    cutter = _Cutter(bases, rules, models, fill)
+    capacity = FleetCapacity(models, even_hours(offers, models) if unit_hours is None else unit_hours)
+    cutter = _Cutter(bases, rules, models, capacity, fill)
     parts: dict[int, list[PatchWays]] = {}
     # The patch that would lose most under another type is cut first, while its best type has sorties left.
     for index in sorted(range(len(patches)), key=lambda index: -regret(offers[index])):
@@ -54,10 +60,15 @@ class _Cutter:
     """
 
     def __init__(
-        self, bases: ExpectedBases, rules: Sequence[PassRules], models: Sequence[SortieModel], fill: float
+        self,
+        bases: ExpectedBases,
+        rules: Sequence[PassRules],
+        models: Sequence[SortieModel],
+        capacity: FleetCapacity,
+        fill: float,
     ) -> None:
         self._bases, self._rules, self._models, self._fill = bases, rules, models, fill
-        self._capacity = FleetCapacity(models)
+        self._capacity = capacity
         self._limits: list[SortieLimits] = []  # for each type, at the rate of the patch being cut
 
     def cut(self, laid: PatchWays, rate_l_m2: float, offers: list[Offer]) -> list[PatchWays]:

@@ -66,6 +66,19 @@ LAYERS = {
         "LineString",
         {"route_id": WHOLE, "seq": WHOLE, "aircraft_id": TEXT, "unit": WHOLE, "length_km": REAL},
     ),
+    "moves": Layer(
+        "Each change of a unit's base",
+        "LineString",
+        {
+            "aircraft_id": TEXT,
+            "unit": WHOLE,
+            "before_sortie": WHOLE,
+            "from_id": TEXT,
+            "to_id": TEXT,
+            "mode": TEXT,
+        }
+        | dict.fromkeys(["length_km", "minutes", "fuel_l", "cost"], REAL),
+    ),
     "zones": Layer(
         "No-spray and no-fly zones, with their buffers",
         "MultiPolygon",
@@ -97,7 +110,7 @@ LAYERS = {
     "summary": Layer("The plan's figures, and how it was made", None, {"key": TEXT, "value": TEXT}),
 }
 
-ABSENT_WHEN_EMPTY = ("zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights")
+ABSENT_WHEN_EMPTY = ("moves", "zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights")
 
 SUMMARY_KEYS = (
     *("format_version", "status", "solver", "seed", "cost", "lower_bound", "fuel_price"),

@@ -77,6 +77,7 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
         passes=layer("passes"),
         blocks=layer("blocks"),
         ferries=layer("ferries"),
+        moves=layer("moves"),
         zones=layer("zones"),
         hazards=pd.concat([part for part in hazards if len(part)] or hazards[:1], ignore_index=True),
         fleet=layer("fleet"),

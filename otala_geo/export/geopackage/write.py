@@ -99,6 +99,7 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "passes": with_derived(plan.passes, plan.routes),
         "blocks": with_derived(plan.blocks, plan.routes),
         "ferries": with_derived(plan.ferries, plan.routes),
+        "moves": plan.moves,
         "zones": plan.zones,
         "hazard_lines": plan.hazards[~is_point],
         "hazard_points": plan.hazards[is_point],

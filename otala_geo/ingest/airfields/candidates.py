@@ -31,6 +31,7 @@ VALUE_COLUMNS = (
     ),
     *added_later(
         Quantity("runway_m", clues=("runway", "length"), highest=10_000),
+        Quantity("bays", clues=("bay", "loading"), lowest=1, highest=10_000, whole=True),
     ),
 )
 DEFAULTS = {"activation_cost": 0.0}  # any other value that is not given is NaN

@@ -88,6 +88,8 @@ def read_treatment(
             "aircraft": pd.Series(
                 fields.parse("aircraft_field", fields.cells("aircraft_field"), allowed, ())
             ),
+            "units": pd.Series([()] * len(records.ids)),
+            **dict.fromkeys(["earliest", "latest"], pd.to_datetime([None] * len(records.ids), utc=True)),
         }
     )
     refuse_rows(fields.faults)

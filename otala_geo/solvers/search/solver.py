@@ -1,7 +1,6 @@
 """Runs the search in the background, while the calling thread reports progress and listens for Ctrl-C."""
 
 import math
-import os
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -12,7 +11,7 @@ import numpy as np
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.budget import Stopwatch
+from otala_geo.solvers.budget import Stopwatch, cores
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.search.annealing import Cooling, Run, anneal
 from otala_geo.solvers.search.decomposition.subproblems import Part, share_fleet
@@ -51,7 +50,7 @@ def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple
     )
     seconds = (settings.time_limit or math.inf) - stopwatch.elapsed_s - _FINISHING_S_PER_BLOCK * blocks
     effort = Effort(iterations, time.monotonic() + seconds)
-    threads = settings.threads or _cores()
+    threads = settings.threads or cores()
     with ThreadPoolExecutor(threads + 1) as executor:
         running = executor.submit(
             run_stages, tables, Threads(tables, executor, threads, settings.seed), effort
@@ -63,10 +62,6 @@ def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple
     solution = routing_of(graph, "search", assign_units(graph, sorties) or sorties)
     progress.advance(1.0)
     return replace(solution, interrupted=interrupted), pool
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _compile(tables: Tables) -> None:

@@ -1,0 +1,102 @@
+"""Builds the campaign over G's blocks: the units, the windows, and the rules that keep aircraft apart."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from otala_geo.coverage.targets import Targets
+from otala_geo.domain.arrays import Bools, Ints
+from otala_geo.domain.calendar import Calendar
+from otala_geo.domain.site import Site
+from otala_geo.flight.airspace import Airspace
+from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.graph.builder.footprints import footprints_of
+from otala_geo.graph.builder.moves import moves_of
+from otala_geo.graph.campaign import FOOTPRINT, Campaign, Together, Unit, Windows
+from otala_geo.settings import Settings
+
+TAKEOFF_SPACING_S = 60
+_LEAST_SEPARATION_M = 30.0  # where none is given
+
+
+def build_campaign(
+    block_graph: BlockGraph,
+    site: Site,
+    targets: Targets,
+    airspaces: Sequence[Airspace],
+    calendar: Calendar,
+    settings: Settings,
+) -> Campaign:
+    graph, timed = block_graph.graph, calendar.start is not None
+    # Joined parcels agree in their windows, pins and product, so a block's first parcel speaks for it.
+    parcel = np.array([block.patch.parcels[0] for block in block_graph.blocks], dtype=np.int64)
+    units = _units(site, len(parcel))
+    unit_sets, unit_set = _unit_sets(site, units, parcel)
+    parts = _blocks_of_parcels(block_graph)
+    separation_m = (
+        np.array([_separation_m(aircraft.turn_radius_m, settings) for aircraft in site.fleet]) * timed
+    )
+    upwind = targets.upwind(parcel[0]) if len(parcel) else math.nan
+    return Campaign(
+        calendar=calendar,
+        units=units,
+        unit_sets=unit_sets,
+        unit_set=unit_set,
+        moves=moves_of(graph, site.fleet, airspaces, settings.fuel_price_per_l),
+        windows=_windows(targets.window_s[parcel], len(site.fleet)),
+        parts=tuple(parts),
+        together=tuple(
+            Together(blocks, count, timed and settings.finish_parcels == "same-day")
+            for blocks, count in parts.items()
+        ),
+        takeoff_spacing_s=TAKEOFF_SPACING_S * timed,
+        bays=site.airfields["bays"].fillna(np.inf).to_numpy(dtype=float),
+        separation_km=separation_m / 1000,
+        footprints=footprints_of(block_graph, airspaces)
+        if separation_m.any() and len(units) > 1
+        else np.zeros((len(block_graph.ways), len(FOOTPRINT))),
+        rinse_s=np.zeros(len(parcel), dtype=np.int64),
+        upwind=(0.0, 0.0) if math.isnan(upwind) else (math.cos(upwind), math.sin(upwind)),
+        earliest_finish=settings.objective == "time",
+    )
+
+
+def _separation_m(turn_radius_m: float, settings: Settings) -> float:
+    return max(2 * turn_radius_m, _LEAST_SEPARATION_M) if settings.separation is None else settings.separation
+
+
+def _units(site: Site, blocks: int) -> tuple[Unit, ...]:
+    """Those that could get work: no more of a type than there are blocks, and any that is pinned."""
+    pinned = set().union(*site.parcels["units"])
+    return tuple(
+        Unit(aircraft_type, number)
+        for aircraft_type, aircraft in enumerate(site.fleet)
+        for number in range(1, aircraft.count + 1)
+        if number <= max(blocks, 1) or (aircraft.id, number) in pinned
+    )
+
+
+def _unit_sets(site: Site, units: tuple[Unit, ...], parcel: Ints) -> tuple[Bools, Ints]:
+    """Which types may fly a block is already in G."""
+    unit_set, pins = pd.factorize(site.parcels["units"].to_numpy()[parcel])
+    labels = [(site.fleet[unit.aircraft_type].id, unit.number) for unit in units]
+    rows = [[label in own or label[0] not in dict(own) for label in labels] for own in pins]
+    return np.array(rows, dtype=bool).reshape(-1, len(units)), unit_set.astype(np.int64)
+
+
+def _blocks_of_parcels(block_graph: BlockGraph) -> Counter[tuple[int, ...]]:
+    """Each set of several blocks that holds a parcel, and how many parcels it holds."""
+    blocks_of = defaultdict(list)
+    for index, block in enumerate(block_graph.blocks):
+        for parcel in set(block.patch.parcels.tolist()):
+            blocks_of[parcel].append(index)
+    return Counter(tuple(blocks) for blocks in blocks_of.values() if len(blocks) > 1)
+
+
+def _windows(window_s: Ints, types: int) -> Windows:
+    """`window_s` has each block's first and last second."""
+    spans_s, of_block = np.unique(window_s, axis=0, return_inverse=True)
+    return Windows(tuple(spans_s[:, None]), np.tile(of_block.ravel(), (types, 1)), window_s[:, 1])

@@ -1,0 +1,83 @@
+"""What G does not know: which unit may fly what, and when. Times are whole seconds from the job's start.
+
+Shapes are given in T aircraft types, A airfields, B blocks, W ways and U units.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.domain.calendar import Calendar
+from otala_geo.performance.rates import Rates
+
+NO_AIRFIELD = -1
+
+
+class Unit(NamedTuple):
+    """One aircraft that can fly."""
+
+    aircraft_type: int
+    number: int  # from 1 within its type
+    start_airfield: int = NO_AIRFIELD  # where it stands at the start, if that is not the planner's choice
+
+
+class Moves(NamedTuple):
+    """How each type changes its base."""
+
+    rates: Rates  # (T,) a move's cost and hours follow from its length as a sortie's do
+    by_air: Bools  # (T,) whether a move begins with a take-off
+    km: Floats  # (T, A, A) from base to base; infinite where it cannot. (T, 0, 0) if no type moves
+    allowed: Bools  # (T,) whether the type may move at all
+
+
+class Windows(NamedTuple):
+    """When each block may be sprayed: its parcels' dates, and the hours that its label allows."""
+
+    spans_s: tuple[Ints, ...]  # each (N, 2): sorted spans that do not touch. Blocks share them
+    of_block: Ints  # (T, B) an index into spans_s
+    closes_s: Ints  # (B,) the end of its parcels' dates. Where work does not fit, the earliest go first
+
+
+class Together(NamedTuple):
+    """Blocks that hold the same parcels, and so should be flown on one day."""
+
+    blocks: tuple[int, ...]
+    parcels: int  # how many parcels lie in just these blocks
+    binding: bool  # False where a limit may force a break; the days are then only kept close
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """A job with no start has one endless day, and no rule that keeps aircraft apart."""
+
+    calendar: Calendar
+    units: tuple[Unit, ...]
+    unit_sets: Bools  # (K, U) the different sets of units that blocks allow
+    unit_set: Ints  # (B,) an index into unit_sets
+    moves: Moves
+    windows: Windows
+    parts: tuple[tuple[int, ...], ...]  # the blocks of each parcel, which are flown all or not at all
+    together: tuple[Together, ...]
+    takeoff_spacing_s: int  # between take-offs from one airfield
+    bays: Floats  # (A,) how many can be turned round at once; infinite where any number can
+    separation_km: Floats  # (T,) two aircraft keep the larger of their two
+    footprints: Floats  # (W, 6) a rectangle round a way's passes and turns: see FOOTPRINT
+    rinse_s: Ints  # (B,) ground time when a unit changes from this block's product to another
+    upwind: tuple[float, float]  # a unit vector, or zeros where no wind is given
+    earliest_finish: bool  # whether the finish counts before the cost
+
+    @property
+    def needs_scheduling(self) -> bool:
+        """Whether there is more to decide than G knows."""
+        standing = any(unit.start_airfield != NO_AIRFIELD for unit in self.units)
+        return (
+            self.calendar.start is not None
+            or standing
+            or self.moves.allowed.any()
+            or not self.unit_sets.all()
+        )
+
+
+# The columns of Campaign.footprints: the centre, the direction of its length, and half of its length and
+# width.
+FOOTPRINT = ("x_km", "y_km", "cos", "sin", "half_length_km", "half_width_km")
