@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import otala_geo
-from benchmarks.shared import SHARED
+from benchmarks.data import data_path
 
 _PARCELS = {"bahia": "parcels.shp", "carolina": "parcels.zip", "waterland": "parcels.shp"}
 REGIONS = tuple(_PARCELS)
@@ -16,7 +16,7 @@ REGIONS = tuple(_PARCELS)
 
 def job(region: str) -> dict[str, Any]:
     """The arguments of `otala_geo.plan` for a region."""
-    folder = SHARED / "data" / region
+    folder = data_path(region)
     return {
         "parcels": folder / _PARCELS[region],
         "airfields": folder / "airfields.csv",
@@ -27,7 +27,7 @@ def job(region: str) -> dict[str, Any]:
 
 def audited(plan_file: Path, fleet_file: Path) -> dict[str, float]:
     """The auditor's figures. Exits if it finds a fault."""
-    command = [sys.executable, SHARED / "tools" / "audit_plan.py", plan_file, fleet_file]
+    command = [sys.executable, data_path("..", "tools", "audit_plan.py"), plan_file, fleet_file]
     audit = subprocess.run(command, capture_output=True, text=True, check=False)
     if audit.returncode:
         sys.exit(f"{plan_file} fails the audit:\n{audit.stdout}{audit.stderr}")

@@ -17,9 +17,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from benchmarks.shared import SHARED
-
-BAHIA = SHARED / "data" / "bahia"
+from benchmarks.data import data_path
 
 
 def with_districts(parcels: gpd.GeoDataFrame, count: int) -> gpd.GeoDataFrame:
@@ -33,8 +31,8 @@ def with_districts(parcels: gpd.GeoDataFrame, count: int) -> gpd.GeoDataFrame:
 def write_pipeline(folder: Path, iterations: int | None) -> None:
     keys = {
         "parcels": "region.gpkg",
-        "airfields": str(BAHIA / "region_ourairports.csv"),
-        "fleet": str(BAHIA / "fleet.csv"),
+        "airfields": str(data_path("bahia", "region_ourairports.csv")),
+        "fleet": str(data_path("bahia", "fleet.csv")),
         "rate": 10,
         "split_by": "district",
         "threads": 1,
@@ -62,7 +60,7 @@ def main() -> None:
     parser.add_argument("--districts", type=int, default=8, help="an even number")
     parser.add_argument("--iterations", type=int, help="of the search; default: by problem size")
     arguments = parser.parse_args()
-    parcels = with_districts(gpd.read_file(BAHIA / "region.gpkg"), arguments.districts)
+    parcels = with_districts(gpd.read_file(data_path("bahia", "region.gpkg")), arguments.districts)
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

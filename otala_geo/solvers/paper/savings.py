@@ -56,9 +56,11 @@ class _Routes(NamedTuple):
 
 def savings(graph: Graph, budget: Budget) -> Routing:
     """The published heuristic, then `insertion.complete` for the blocks that it leaves over."""
-    draft = Draft(graph)
-    _follow_the_paper(draft, budget)
-    solution = routing_of(graph, "savings", complete(draft).sorties)
+    solution = routing_of(graph, "savings", complete(_follow_the_paper(graph, budget)).sorties)
+    if (graph.fleet.max_sorties > 1).any() and budget.left_s:
+        # The paper ignores activation costs. Where they are high, it is cheaper not to spread the fleet.
+        together = _follow_the_paper(graph, budget, spread=False)
+        solution = best_of(graph, solution, routing_of(graph, "savings", complete(together).sorties))
     if solution.untreated and budget.left_s:
         # The paper's routes may have tied every unit to the wrong base, or to light loads.
         solution = best_of(graph, solution, routing_of(graph, "savings", complete(Draft(graph)).sorties))
@@ -67,20 +69,21 @@ def savings(graph: Graph, budget: Budget) -> Routing:
 
 def published_savings(graph: Graph) -> Routing:
     """Steps 1 to 8 alone, which may leave blocks over."""
-    draft = Draft(graph)
-    _follow_the_paper(draft, Budget())
-    return routing_of(graph, "savings", draft.sorties)
+    return routing_of(graph, "savings", _follow_the_paper(graph, Budget()).sorties)
 
 
-def _follow_the_paper(draft: Draft, budget: Budget) -> None:
-    elementary_km = alone_km(draft.graph)  # step 1
-    _work_through(draft, np.arange(len(draft.graph.airfield_ids)), elementary_km, budget)
-    # If the units ran out before the airfields did, those that can fly again take on the other blocks.
-    bases = draft.unit_base[(draft.unit_base >= 0) & (draft.next_sortie_km() >= 0)]
-    _work_through(draft, np.unique(bases), elementary_km, budget)
+def _follow_the_paper(graph: Graph, budget: Budget, *, spread: bool = True) -> Draft:
+    """Unless `spread`, the busiest airfield is offered every unit, even those that reload."""
+    draft, elementary_km = Draft(graph), alone_km(graph)  # step 1
+    _work_through(draft, np.arange(len(graph.airfield_ids)), elementary_km, budget, spread)
+    if spread:
+        # If the units ran out before the airfields did, those that can fly again take on the other blocks.
+        bases = draft.unit_base[(draft.unit_base >= 0) & (draft.next_sortie_km() >= 0)]
+        _work_through(draft, np.unique(bases), elementary_km, budget, spread)
+    return draft
 
 
-def _work_through(draft: Draft, airfields: Ints, elementary_km: Floats, budget: Budget) -> None:
+def _work_through(draft: Draft, airfields: Ints, elementary_km: Floats, budget: Budget, spread: bool) -> None:
     """Steps 2 to 8, until no block, aircraft or airfield is left."""
     graph = draft.graph
     while len(airfields) and budget.left_s:
@@ -98,7 +101,7 @@ def _work_through(draft: Draft, airfields: Ints, elementary_km: Floats, budget: 
         # Step 7. A unit that reloads passes through the list again for each further sortie.
         while budget.left_s and any(
             _form_routes(draft, airfield, units, pairs, elementary_km[airfield])
-            for units in _offers(draft, airfield)
+            for units in (_offers(draft, airfield) if spread else [_available(draft, airfield)])
         ):
             free = draft.sortie_of[graph.ways.block] < 0
             left = free[pairs.tail] & free[pairs.head]

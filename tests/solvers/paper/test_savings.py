@@ -69,3 +69,10 @@ def test_as_in_the_paper_the_first_airfield_may_take_every_aircraft_that_flies_o
 def test_with_fewer_units_than_airfields_the_other_blocks_are_paired_from_the_open_ones():
     graph = two_districts(count=1, max_sorties=None)
     assert flown(graph, published_savings(graph))[3:] == [(1, 0, [8, 9]), (1, 0, [6, 7])]
+
+
+def test_the_fleet_stays_together_if_the_second_airfield_costs_more_than_it_saves():
+    graph = two_districts(count=2, max_sorties=None)
+    assert {sortie.airfield for sortie in savings(graph, Budget()).sorties} == {0, 1}
+    graph.activation_cost[1] = 1000
+    assert {sortie.airfield for sortie in savings(graph, Budget()).sorties} == {0}
