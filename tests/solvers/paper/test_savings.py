@@ -2,7 +2,7 @@
 
 from otala_geo.graph.instance import parse_instance
 from otala_geo.solvers.budget import Budget
-from otala_geo.solvers.paper import savings as module
+from otala_geo.solvers.paper import savings_list
 from otala_geo.solvers.paper.savings import published_savings, savings
 from tests.support.exhaustive import line_instance
 
@@ -36,7 +36,7 @@ def test_an_aircraft_that_reloads_passes_through_the_list_again():
 
 
 def test_past_the_limit_on_pairs_only_near_blocks_are_paired(monkeypatch):
-    monkeypatch.setattr(module, "MOST_PAIRS", 8)
+    monkeypatch.setattr(savings_list, "MOST_PAIRS", 8)
     graph = parse_instance(line_instance((1, 10), (2, 10), (9, 10), (10, 10)))
     assert flown(graph, published_savings(graph)) == [(1, 0, [2, 3]), (2, 0, [0, 1])]
 
