@@ -73,6 +73,10 @@ class Plan:
     moves: gpd.GeoDataFrame = field(default_factory=_no_moves)
     impossible_flights: pd.DataFrame = field(default_factory=_no_rows("from_id", "to_id"))
 
+    def __post_init__(self) -> None:
+        if self.moves.crs is None:
+            object.__setattr__(self, "moves", self.moves.set_crs(self.parcels.crs))
+
     @property
     def cost(self) -> float:
         return float(self.summary["cost"])
