@@ -1,14 +1,18 @@
 """A finished plan: the layers of its GeoPackage."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
+from otala_geo.domain.label import Label
+
 FORMAT_VERSION = 1
 TREATED_COVERAGE = 0.95
+LABEL_COLUMNS = tuple(column.name for column in fields(Label))
+WEATHER_COLUMNS = ("time", "until", "wind_kmh", "wind_from_deg", "temperature_c", "humidity_pct", "rain_mm")
 
 
 def _no_rows(*columns: str) -> Callable[[], pd.DataFrame]:
@@ -20,6 +24,10 @@ def _no_moves() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(_no_rows(*names, "length_km", "minutes", "fuel_l", "cost")(), geometry=[])
 
 
+def _no_downwind() -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(_no_rows("block_id", "route_id", "buffer_m")(), geometry=[])
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """All layers share one projected CRS in metres. A layer with no rows still has its columns.
@@ -29,13 +37,20 @@ class Plan:
     airfields: airfield_id, name, active, activation_cost, reason, runway_m and bays (null where not given).
     routes: one line per sortie. route_id (from 1), aircraft_id, unit, sortie (from 1 for each unit),
         airfield_id, length_km, minutes, fuel_l, load_l, cost, product, spray_km, turn_km, ferry_km;
-        and takeoff and landing where the job has a start time.
+        and takeoff and landing where the job has a start time. With weather, provisional: whether it lands
+        after the forecast's end. With labels, concentrate_l and water_l, which add up to load_l (both null
+        where the label states no concentrate).
     passes: one line per stretch with the spray on, drawn in the direction flown. route_id, seq (from
         1 in each route), parcel_id, swath_m, block_id.
     blocks: the ground flown together. block_id, route_id, seq (from 1 in each route), parcel_ids
         (separated by ", "), pattern, heading_deg (of the first pass, from true north), entry_corner
         (such as "NW"), passes, area_ha, load_l, length_km, hazards (text; "" where none is near);
-        and, where the job has a start time, start and end (UTC): its first and last spray.
+        and, where the job has a start time, start and end (UTC): its first and last spray. Where a label has
+        a downwind buffer, barred_winds: the winds under which it must not be flown, such as
+        "calm, 200-310, 350-20". These are true directions that the wind comes from, in whole degrees, each
+        range clockwise and with its ends; "0-360" is every direction, and "" is no wind at all.
+    downwind: for each block with a downwind buffer that is sprayed within the forecast, the ground that its
+        drift is taken to reach in those hours, its swaths included. block_id, route_id, buffer_m.
     ferries: the parts of each route outside its blocks. route_id, seq, aircraft_id, unit, length_km.
     moves: one line per change of a unit's base. aircraft_id, unit, before_sortie (the `sortie` of the unit
         that follows it), from_id, to_id, mode, length_km, minutes, fuel_l, cost; and start and end where the
@@ -47,6 +62,9 @@ class Plan:
         where free), aircraft (a JSON list of the type ids allowed; null where all are), units (a JSON list
         of labels such as "light #2": of a type named there, only these units are allowed; or null),
         earliest and latest (ISO 8601 with an offset: its spraying lies between them; null where free).
+    labels: stored as the table `products`. The fields of `Label`, for each product of the job ("" where it
+        names none). A limit that is not set is null.
+    weather: the columns of `Site.weather`. No rows where the job has no forecast.
     impossible_flights: from_id, to_id: parcels between which no sortie may fly directly.
     summary: format_version, version, status, solver, seed, cost, lower_bound, gap, fuel_price,
         activation_cost, fuel_cost, sortie_cost, hourly_cost, airfields (list of the ids used), sorties,
@@ -57,6 +75,10 @@ class Plan:
         Where the job has a start time, also: finish and finish_bound (ISO 8601; null with no routes), days
         (from the start's to the last take-off's), working_hours (the flying hours until the finish),
         and overnight (the id of each parcel that is sprayed on several days, to the cause).
+        With weather, also: forecast_end (ISO 8601), and hours_lost: for each product, the flying hours until
+        the finish that each limit bars. Its keys are min_wind_kmh, max_wind_kmh, max_temperature_c,
+        min_humidity_pct, rain, rainfast_h (dry, but too soon before rain) and no_forecast (a gap). An hour
+        counts under every limit that bars it, and once under "any".
     """
 
     parcels: gpd.GeoDataFrame
@@ -72,10 +94,14 @@ class Plan:
     parcel_rules: pd.DataFrame = field(default_factory=_no_rows("parcel_id", "heading_deg", "aircraft"))
     moves: gpd.GeoDataFrame = field(default_factory=_no_moves)
     impossible_flights: pd.DataFrame = field(default_factory=_no_rows("from_id", "to_id"))
+    labels: pd.DataFrame = field(default_factory=_no_rows(*LABEL_COLUMNS))
+    weather: pd.DataFrame = field(default_factory=_no_rows(*WEATHER_COLUMNS))
+    downwind: gpd.GeoDataFrame = field(default_factory=_no_downwind)
 
     def __post_init__(self) -> None:
-        if self.moves.crs is None:
-            object.__setattr__(self, "moves", self.moves.set_crs(self.parcels.crs))
+        for name in ("moves", "downwind"):
+            if (layer := getattr(self, name)).crs is None:
+                object.__setattr__(self, name, layer.set_crs(self.parcels.crs))
 
     @property
     def cost(self) -> float:

@@ -6,7 +6,9 @@ import geopandas as gpd
 import pandas as pd
 import pyproj
 
-TEXT, WHOLE, REAL, FLAG = "object", "int64", "float64", "bool"
+from otala_geo.domain.plan import LABEL_COLUMNS, WEATHER_COLUMNS
+
+TEXT, WHOLE, REAL, FLAG, TIME = "object", "int64", "float64", "bool", "datetime64[ms, UTC]"
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,11 @@ LAYERS = {
         }
         | dict.fromkeys(["length_km", "minutes", "fuel_l", "cost"], REAL),
     ),
+    "downwind": Layer(
+        "The ground that each block's drift is taken to reach",
+        "MultiPolygon",
+        {"block_id": WHOLE, "route_id": WHOLE, "buffer_m": REAL},
+    ),
     "zones": Layer(
         "No-spray and no-fly zones, with their buffers",
         "MultiPolygon",
@@ -107,10 +114,21 @@ LAYERS = {
     "impossible_flights": Layer(
         "Flights from one parcel to another that the pilots rule out", None, {"from_id": TEXT, "to_id": TEXT}
     ),
+    "products": Layer(
+        "The limits on each product's label", None, dict.fromkeys(LABEL_COLUMNS, REAL) | {"product": TEXT}
+    ),
+    "weather": Layer(
+        "The forecast that the plan was made for",
+        None,
+        dict.fromkeys(WEATHER_COLUMNS, REAL) | {"time": TIME, "until": TIME},
+    ),
     "summary": Layer("The plan's figures, and how it was made", None, {"key": TEXT, "value": TEXT}),
 }
 
-ABSENT_WHEN_EMPTY = ("moves", "zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights")
+ABSENT_WHEN_EMPTY = (
+    *("moves", "zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights"),
+    *("products", "weather", "downwind"),
+)
 
 SUMMARY_KEYS = (
     *("format_version", "status", "solver", "seed", "cost", "lower_bound", "fuel_price"),

@@ -83,6 +83,9 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
         fleet=layer("fleet"),
         parcel_rules=layer("parcel_rules"),
         impossible_flights=layer("impossible_flights"),
+        labels=layer("products"),
+        weather=layer("weather"),
+        downwind=layer("downwind"),
         summary=summary_from(db.execute("SELECT key, value FROM summary ORDER BY _rowid_")),
     )
 

@@ -100,12 +100,15 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "blocks": with_derived(plan.blocks, plan.routes),
         "ferries": with_derived(plan.ferries, plan.routes),
         "moves": plan.moves,
+        "downwind": with_derived(plan.downwind, plan.routes),
         "zones": plan.zones,
         "hazard_lines": plan.hazards[~is_point],
         "hazard_points": plan.hazards[is_point],
         "fleet": plan.fleet,
         "parcel_rules": plan.parcel_rules,
         "impossible_flights": plan.impossible_flights,
+        "products": plan.labels,
+        "weather": plan.weather,
         "summary": summary_table({"format_version": FORMAT_VERSION} | plan.summary),
     }
 

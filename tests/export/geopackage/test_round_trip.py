@@ -11,6 +11,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from otala_geo.domain.plan import LABEL_COLUMNS, WEATHER_COLUMNS
 from otala_geo.errors import InputError
 from otala_geo.export.geopackage import read_plan, write_plan
 from otala_geo.export.geopackage.summary import summary_from, summary_table
@@ -35,12 +36,30 @@ def test_a_plan_comes_back_whole(path, start):
         assert found.routes["takeoff"].dt.tz == start.tz
 
 
+def test_labels_weather_and_downwind_ground_come_back(path):
+    plan = small_plan(BELGRADE)
+    hours = pd.date_range("2026-10-25", periods=3, freq="h", tz="UTC", unit="ms")
+    figures = {"wind_kmh": [4.5, 0], "wind_from_deg": [270.0, np.nan], "rain_mm": [0, 0.1]}
+    plan = replace(
+        plan,
+        routes=plan.routes.assign(provisional=True, water_l=np.nan)[
+            [*plan.routes.columns.drop("geometry"), "provisional", "water_l", "geometry"]
+        ],
+        labels=pd.DataFrame([{"product": "", "max_wind_kmh": 16.0}]).reindex(columns=LABEL_COLUMNS),
+        weather=pd.DataFrame({"time": hours[:2], "until": hours[1:]} | figures).reindex(
+            columns=WEATHER_COLUMNS
+        ),
+        downwind=plan.blocks.assign(buffer_m=50.0)[["block_id", "route_id", "buffer_m", "geometry"]],
+    )
+    assert_same_plan(read_plan(write_plan(plan, path)), plan)
+
+
 def test_a_plan_with_no_routes_keeps_its_layers_and_columns(path):
     plan = plan_without_routes()
     assert_same_plan(read_plan(write_plan(plan, path)), plan)
     layers = dict(pyogrio.list_layers(path).tolist())
     assert layers["routes"] == "LineString"
-    assert "zones" not in layers
+    assert not {"zones", "products", "weather", "downwind"} & set(layers)
 
 
 def test_times_are_stored_in_utc_with_the_local_time_beside(path):
