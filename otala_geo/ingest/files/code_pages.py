@@ -94,7 +94,7 @@ def _korean(word: str) -> float:
             and letter.encode("cp949")[-1] >= 0xA1
             and letter.encode("cp949")[0] >= 0xB0
         ):
-            first, vowel, *last = unicodedata.normalize("NFD", letter)
+            first, vowel, *last = list(unicodedata.normalize("NFD", letter))
             is_everyday = first not in "ᄁᄄᄈᄊᄍᄏ" and vowel not in "ᅤᅫᅰ" and set(last) <= set("ᆨᆫᆯᆷᆸᆼ")
             score += 1.1 if is_everyday else 0.7
     return score

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from otala_geo.domain.units import HECTARES_PER_ACRE, LITRES_PER_GALLON
 from otala_geo.errors import InputError
-from otala_geo.ingest.attributes import require_attribute
+from otala_geo.ingest.attributes import find_attribute, require_attribute
 from otala_geo.ingest.files.tables.numbers import CellError, decimal_marks, is_blank, parse_number
 from otala_geo.ingest.files.tables.table import as_text, cells_of
 from otala_geo.ingest.findings import Findings, counted, listed, quoted, refuse_rows
@@ -95,6 +95,20 @@ def read_treatment(
     refuse_rows(fields.faults)
     note_unused_attributes(records.attributes, settings, findings)
     return frame
+
+
+def has_rate_zero(attributes: pd.DataFrame, settings: Settings) -> NDArray[np.bool_]:
+    """Which parcels ask for no spray. A rate that cannot be read is left for `read_treatment` to refuse."""
+    name = settings.rate_field and find_attribute(attributes, settings.rate_field)
+
+    def is_zero(cell: Any) -> bool:
+        try:
+            return (settings.rate if is_blank(cell) else parse_number(cell)) == 0
+        except CellError:
+            return False
+
+    cells = cells_of(attributes[name]) if name else [None] * len(attributes)
+    return np.array([is_zero(cell) for cell in cells], dtype=bool)
 
 
 def _rates(fields: _Fields, findings: Findings) -> NDArray[np.float64]:

@@ -21,7 +21,7 @@ from otala_geo.ingest.closed_lines import (
 from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.jitter import without_jitter
-from otala_geo.ingest.shapes import Shapes, polygons_of, repaired, simple_parts
+from otala_geo.ingest.shapes import Shapes, assemble, polygons_of, repaired, simple_parts
 from otala_geo.ingest.zones.frame import zone_rows
 from otala_geo.settings import flag
 
@@ -137,10 +137,9 @@ def _with_areas(
 ) -> tuple[Shapes, NDArray[np.intp]]:
     """Add the areas. Of their records' lines, only what lies outside them is kept, such as a feeder ditch."""
     parts = parts.copy()
-    for record in np.unique(area_owners):
-        own = (owners == record) & (shapely.get_dimensions(parts) == 1)
-        inside = shapely.union_all(areas[area_owners == record]).buffer(0.01)
-        parts[own] = shapely.difference(parts[own], inside)
+    lines = np.flatnonzero((shapely.get_dimensions(parts) == 1) & np.isin(owners, area_owners))
+    inside = repaired(assemble(areas, area_owners, area_owners.max(initial=-1) + 1))[owners[lines]]
+    parts[lines] = shapely.difference(parts[lines], shapely.buffer(inside, 0.01, quad_segs=1))
     parts, within = simple_parts(np.concatenate([parts, areas]))
     owners = np.concatenate([owners, area_owners])[within]
     order = np.argsort(owners, kind="stable")

@@ -13,6 +13,7 @@ from otala_geo.export.content.figures import some
 from otala_geo.ingest.crs.transform import parse_crs
 from otala_geo.ingest.parcels.obstacles import OBSTACLE, roles_of
 from otala_geo.ingest.parcels.records import read_parcel_frame
+from otala_geo.ingest.parcels.treatment import has_rate_zero
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, did_you_mean
 
@@ -44,13 +45,17 @@ def split(settings: Settings, attribute: str, progress: Progress) -> dict[str, g
                 f"split_by = '{attribute}' would make {count:,} jobs, and the limit is {MOST_DISTRICTS:,}. "
                 "Choose an attribute that names districts, not parcels."
             )
-        if pairs := _overlapping(parcels.geometry.to_numpy(), labels):
+        is_dry = has_rate_zero(parcels, settings)
+        if pairs := _overlapping(parcels.geometry.to_numpy()[~is_dry], labels[~is_dry]):
             progress.note(
                 f"Parcels of different districts overlap ({some(pairs)}). Each district's plan sprays that "
                 "ground, so it is sprayed twice: mend the boundaries."
             )
         return {
-            label: pd.concat([part, obstacles], ignore_index=True) for label, part in parcels.groupby(labels)
+            label: pd.concat(
+                [part, _inside(parcels[is_dry & (labels != label)], part), obstacles], ignore_index=True
+            )
+            for label, part in parcels.groupby(labels)
         }
 
 
@@ -84,14 +89,26 @@ def _text(value: Any) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
+def _inside(dry: gpd.GeoDataFrame, district: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Other districts' parcels of rate 0 that reach into this one, whose plan must keep them dry."""
+    rows, others = shapely.STRtree(district.geometry.to_numpy()).query(dry.geometry.to_numpy())
+    shared = _share_ground(dry.geometry.to_numpy()[rows], district.geometry.to_numpy()[others])
+    return dry.iloc[np.unique(rows[shared])]
+
+
+def _share_ground(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """For each pair of shapes, whether they share more than a sliver."""
+    one, other = shapely.make_valid(one), shapely.make_valid(other)
+    smaller = np.minimum(shapely.area(one), shapely.area(other))
+    return np.asarray(shapely.area(shapely.intersection(one, other)) > _OVERLAP_SHARE * smaller)
+
+
 def _overlapping(shapes: np.ndarray, labels: np.ndarray) -> list[str]:
     """The pairs of districts with parcels that share more than a sliver."""
     first, second = shapely.STRtree(shapes).query(shapes)
     across = labels[first] < labels[second]
     first, second = first[across], second[across]
-    one, other = shapely.make_valid(shapes[first]), shapely.make_valid(shapes[second])
-    smaller = np.minimum(shapely.area(one), shapely.area(other))
-    shared = shapely.area(shapely.intersection(one, other)) > _OVERLAP_SHARE * smaller
+    shared = _share_ground(shapes[first], shapes[second])
     return sorted(
         {f"{a} and {b}" for a, b in zip(labels[first[shared]], labels[second[shared]], strict=True)}
     )

@@ -37,6 +37,13 @@ def test_every_district_keeps_the_obstacles():
     assert read(parcels=districts["home"]).zones["kind"].tolist() == ["no_fly"]
 
 
+def test_a_district_keeps_dry_the_ground_of_rate_0_that_is_filed_under_another():
+    parcels = layer(FIELD, POND, box(500, 0, 600, 100), dose=[10, 0, 0], farm=["home", "other", "other"])
+    home = split(Settings(**job(parcels=parcels, rate_field="dose")), "farm", Progress())["home"]
+    assert home["dose"].tolist() == [10, 0]
+    assert read(parcels=home, rate_field="dose").zones["source"].tolist() == ["rate 0"]
+
+
 def test_an_obstacle_with_no_area_and_an_unknown_mark_are_noted():
     site = read(parcels=layer(FIELD, POND.centroid, POND, funcType=[None, "ObstacleZone", "Other"]))
     assert "NOT avoided" in notes(site)

@@ -35,7 +35,7 @@ def headings_with_units(
     spellings = {
         (key(" ".join(words_of(heading)[:length])), unit_of(heading)): heading
         for column in columns
-        for heading in (*reversed(column.units), column.name)
+        for heading in (*reversed(list(column.units)), column.name)
         for length in range(1, len(words_of(heading)))
         if _unit(" ".join(words_of(heading)[length:])) == unit_of(heading)
     }
