@@ -9,7 +9,18 @@ from otala_geo.check.form.layers import check_layers
 from otala_geo.check.form.references import check_references
 from otala_geo.check.form.typed import typed_layers
 from otala_geo.check.measures.engine import with_aircraft
-from otala_geo.check.rules import clock, coverage, curves, loads, parcel_rules, passes, sorties, totals, units
+from otala_geo.check.rules import (
+    clock,
+    coverage,
+    curves,
+    loads,
+    moves,
+    parcel_rules,
+    passes,
+    sorties,
+    totals,
+    units,
+)
 from otala_geo.domain.plan import Plan
 
 __all__ = ["check_plan"]
@@ -17,8 +28,12 @@ __all__ = ["check_plan"]
 _RULES = (
     curves.check_curves,
     curves.check_ferries,
+    curves.check_move_lines,
     sorties.check_sorties,
+    sorties.check_fuel,
     sorties.check_airfields,
+    moves.check_bases,
+    moves.check_moves,
     units.check_units,
     clock.check_times,
     passes.check_passes,

@@ -54,7 +54,7 @@ def test_the_plan_is_left_as_it_was():
         ("routes", 0, "length_km", PLAN.routes.length_km[0] * 1.005, "km on the ground"),
         ("routes", 0, "turn_km", 0, "spraying, turning and ferrying add up to"),
         ("routes", 0, "airfield_id", "far", "Route 1 starts 1,811 m from its airfield, far"),
-        ("routes", 0, "airfield_id", "far", "Unit 1 of plane works from 2 airfields"),
+        ("routes", 0, "airfield_id", "far", "unit 1 of plane is at far, and no move takes it there"),
         ("routes", 0, "airfield_id", "gone", "airfield_id 'gone', which is not in the airfields layer"),
         ("routes", 0, "aircraft_id", "jet", "aircraft_id 'jet', which is not in the fleet layer"),
         ("routes", 2, "unit", 2, "Unit 2 of heli is used, but the fleet has 1"),

@@ -54,6 +54,13 @@ LAYERS = {
     ),
     "blocks": Layer({"block_id": Column("text"), "route_id": Column("whole"), "load_l": Column("number")}),
     "ferries": Layer({"route_id": Column("whole"), "length_km": Column("number")}, _LINE),
+    "moves": Layer(
+        _each("text", "aircraft_id", "from_id", "to_id", "mode")
+        | _each("whole", "unit", "before_sortie")
+        | _each("number", "length_km", "minutes", "fuel_l", "cost")
+        | dict.fromkeys(["start", "end"], Column("time", optional=True)),
+        _LINE,
+    ),
     "zones": Layer(_each("text", "kind"), _AREA),
     "fleet": Layer(
         _each("text", "id", "airfields")
@@ -64,9 +71,12 @@ LAYERS = {
         | _each("positive", "hopper_l", "fuel_l", "speed_kmh", "swath_m")
         | {
             "ferry_speed_kmh": Column("positive", if_empty=math.nan, optional=True),
-            "takeoff_min": Column("number", if_empty=0.0, optional=True),
-            "runway_m": Column("number", if_empty=0.0, optional=True),
+            "moves_by": Column("text", optional=True),
         }
+        | dict.fromkeys(
+            ["takeoff_min", "runway_m", "move_min", "move_cost"],
+            Column("number", if_empty=0.0, optional=True),
+        )
     ),
     "parcel_rules": Layer(
         _each("text", "parcel_id", "aircraft") | _each("number", "heading_deg", if_empty=math.nan)

@@ -71,7 +71,7 @@ def _check_shapes(name: str, frame: gpd.GeoDataFrame, kinds: tuple[str, ...]) ->
     sound = frame.geom_type.isin(kinds).to_numpy() & (np.abs(shapely.bounds(shapes)) < _FARTHEST_M).all(
         axis=1
     )
-    if name != "ferries":  # one block may end where the next begins, and a line of no length is invalid
+    if name not in ("ferries", "moves"):  # these may have no length, which makes a line invalid
         sound[sound] = shapely.is_valid(shapes[sound])
     if name == "parcels":
         absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)

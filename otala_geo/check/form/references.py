@@ -21,6 +21,9 @@ _REFERENCES = (
     ("passes", "block_id", "blocks"),
     ("blocks", "route_id", "routes"),
     ("ferries", "route_id", "routes"),
+    ("moves", "aircraft_id", "fleet"),
+    ("moves", "from_id", "airfields"),
+    ("moves", "to_id", "airfields"),
     ("parcel_rules", "parcel_id", "parcels"),
     ("impossible_flights", "from_id", "parcels"),
     ("impossible_flights", "to_id", "parcels"),
@@ -28,6 +31,7 @@ _REFERENCES = (
 _WORDS = (
     ("parcels", "status", ("treated", "partial", "untreated", "skipped")),
     ("zones", "kind", ("no_spray", "no_fly")),
+    ("moves", "mode", ("air",)),
 )
 
 

@@ -1,19 +1,26 @@
-"""Each route's engine time and fuel, from its lengths and its aircraft."""
+"""The engine time and fuel of each route and each move, from its lengths and its aircraft."""
 
 from dataclasses import replace
 
+from otala_geo.domain.aircraft import unit_label
 from otala_geo.domain.plan import Plan
 
 
 def with_aircraft(plan: Plan) -> Plan:
-    """Puts each route beside its aircraft's columns, and adds its `hours` and `burnt_l`.
+    """Puts each route and move beside its aircraft's columns, and adds its `hours`, `burnt_l` and `name`.
 
-    The fleet's `fuel_l` becomes `tank_l`.
+    The fleet's `fuel_l` becomes `tank_l`. A `name` can begin a sentence.
     """
-    routes = plan.routes.join(
-        plan.fleet.set_index("id").rename(columns={"fuel_l": "tank_l"}), on="aircraft_id"
-    )
-    working_h = (routes["length_km"] - routes["ferry_km"]) / routes["speed_kmh"]
-    ferrying_h = routes["ferry_km"] / routes["ferry_speed_kmh"].fillna(routes["speed_kmh"])
-    hours = working_h + ferrying_h + routes["takeoff_min"] / 60
-    return replace(plan, routes=routes.assign(hours=hours, burnt_l=hours * routes["burn_l_per_h"]))
+    fleet = plan.fleet.set_index("id").rename(columns={"fuel_l": "tank_l"})
+    fleet["ferry_speed_kmh"] = fleet["ferry_speed_kmh"].fillna(fleet["speed_kmh"])
+    routes, moves = (layer.join(fleet, on="aircraft_id") for layer in (plan.routes, plan.moves))
+    routes["name"] = [f"Route {route_id}" for route_id in routes["route_id"]]
+    moves["name"] = [
+        f"The move of {unit_label(*unit)} before its sortie {sortie}"
+        for *unit, sortie in zip(moves["aircraft_id"], moves["unit"], moves["before_sortie"], strict=True)
+    ]
+    for flights, ferry_km in ((routes, routes["ferry_km"]), (moves, moves["length_km"])):
+        working_h = (flights["length_km"] - ferry_km) / flights["speed_kmh"]
+        flights["hours"] = working_h + ferry_km / flights["ferry_speed_kmh"] + flights["takeoff_min"] / 60
+        flights["burnt_l"] = flights["hours"] * flights["burn_l_per_h"]
+    return replace(plan, routes=routes, moves=moves)

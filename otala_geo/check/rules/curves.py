@@ -1,9 +1,9 @@
-"""Rules on the line that each route draws: its ends, its length, its turns and where it goes."""
+"""Rules on the line that each route and move draws: its ends, its length, its turns and where it goes."""
 
 from collections.abc import Iterator
 
+import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from otala_geo.check.faults import report
@@ -25,15 +25,9 @@ def check_curves(plan: Plan) -> Iterator[str]:
     if plan.routes.empty:
         return
     routes, lines = plan.routes, plan.routes.geometry.to_numpy()
-    home = plan.airfields.set_index("airfield_id").geometry.loc[routes["airfield_id"]].to_numpy()
-    for end, verb in ((0, "starts"), (-1, "ends")):
-        off_m = shapely.distance(shapely.get_point(lines, end), home)
-        sentence = f"Route {{route_id}} {verb} {{off_m:,.0f}} m from its airfield, {{airfield_id}}."
-        yield from report(routes, off_m > _AT_AIRFIELD_M, sentence, off_m=off_m)
-
-    lots = np.array_split(lines, 1 + len(lines) // _ROUTES_AT_ONCE)
+    yield from _check_ends(plan, routes, "airfield_id", "airfield_id")
     ellipsoid = Ellipsoid(routes.crs)
-    ground_km = np.concatenate([ellipsoid.length_m(lot) for lot in lots]) / 1000
+    ground_km = np.concatenate([ellipsoid.length_m(lot) for lot in _lots(lines)]) / 1000
     yield from report(
         routes,
         ~(np.abs(ground_km - routes["length_km"]) <= _LENGTH_TOLERANCE * ground_km),
@@ -41,38 +35,61 @@ def check_curves(plan: Plan) -> Iterator[str]:
         "on the ground.",
         ground_km=ground_km,
     )
-    yield from _check_turns(routes, lots)
-    yield from report(routes, _enters_no_fly(plan, lines), "Route {route_id} crosses into a no-fly zone.")
+    yield from _check_flown(plan, routes)
+
+
+def check_move_lines(plan: Plan) -> Iterator[str]:
+    moves = plan.moves
+    yield from _check_ends(plan, moves, "from_id", "to_id")
+    yield from _check_drawn_length(moves, "{name}")
+    yield from _check_flown(plan, moves[moves["mode"] == "air"])
 
 
 def check_ferries(plan: Plan) -> Iterator[str]:
     """Ferries have a speed of their own, so their lengths bear on time, fuel and cost."""
-    ferries, drawn_km = plan.ferries, plan.ferries.length / 1000
+    yield from _check_drawn_length(plan.ferries, "A ferry of route {route_id}")
+
+
+def _check_ends(plan: Plan, flights: gpd.GeoDataFrame, from_column: str, to_column: str) -> Iterator[str]:
+    airfields = plan.airfields.set_index("airfield_id").geometry
+    for end, verb, column in ((0, "starts", from_column), (-1, "ends", to_column)):
+        point = shapely.get_point(flights.geometry.to_numpy(), end)
+        off_m = shapely.distance(point, airfields.loc[flights[column]].to_numpy())
+        sentence = f"{{name}} {verb} {{off_m:,.0f}} m from its airfield, {{{column}}}."
+        yield from report(flights, off_m > _AT_AIRFIELD_M, sentence, off_m=off_m)
+
+
+def _check_drawn_length(lines: gpd.GeoDataFrame, who: str) -> Iterator[str]:
+    drawn_km = lines.length / 1000
     yield from report(
-        ferries,
-        np.abs(drawn_km - ferries["length_km"]) > _LENGTH_TOLERANCE * drawn_km + 0.001,
-        "A ferry of route {route_id} is said to be {length_km:,.3f} km long, but its line is "
-        "{drawn_km:,.3f} km.",
+        lines,
+        np.abs(drawn_km - lines["length_km"]) > _LENGTH_TOLERANCE * drawn_km + 0.001,
+        who + " is said to be {length_km:,.3f} km long, but its line is {drawn_km:,.3f} km.",
         drawn_km=drawn_km,
     )
 
 
-def _check_turns(routes: pd.DataFrame, lots: list[np.ndarray]) -> Iterator[str]:
-    corner_deg, radius_m = np.concatenate([_sharpest_turns(lot) for lot in lots], axis=1)
-    cornered = (routes["turn_radius_m"] > 0) & (corner_deg > _SHARPEST_CORNER_DEG)
+def _lots(lines: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(lines, 1 + len(lines) // _ROUTES_AT_ONCE)
+
+
+def _check_flown(plan: Plan, flights: gpd.GeoDataFrame) -> Iterator[str]:
+    lines = flights.geometry.to_numpy()
+    corner_deg, radius_m = np.concatenate([_sharpest_turns(lot) for lot in _lots(lines)], axis=1)
+    cornered = (flights["turn_radius_m"] > 0) & (corner_deg > _SHARPEST_CORNER_DEG)
     yield from report(
-        routes,
+        flights,
         cornered,
-        "Route {route_id} has a corner of {corner_deg:.0f}°, which {aircraft_id} cannot fly.",
+        "{name} has a corner of {corner_deg:.0f}°, which {aircraft_id} cannot fly.",
         corner_deg=corner_deg,
     )
     yield from report(
-        routes,
-        ~cornered & (radius_m < _RADIUS_SHARE * routes["turn_radius_m"]),
-        "Route {route_id} turns on a radius of {radius_m:,.0f} m, but {aircraft_id} needs "
-        "{turn_radius_m:,.0f} m.",
+        flights,
+        ~cornered & (radius_m < _RADIUS_SHARE * flights["turn_radius_m"]),
+        "{name} turns on a radius of {radius_m:,.0f} m, but {aircraft_id} needs {turn_radius_m:,.0f} m.",
         radius_m=radius_m,
     )
+    yield from report(flights, _enters_no_fly(plan, lines), "{name} crosses into a no-fly zone.")
 
 
 def _sharpest_turns(lines: np.ndarray) -> Floats:

@@ -1,6 +1,8 @@
-"""Rules on what an aircraft can do in one sortie, and where it can take off."""
+"""Rules on what an aircraft can do in one flight, and where it can take off."""
 
 from collections.abc import Iterator
+
+import pandas as pd
 
 from otala_geo.check.faults import differs, exceeds, report
 from otala_geo.domain.plan import Plan
@@ -16,22 +18,30 @@ def check_sorties(plan: Plan) -> Iterator[str]:
     )
     yield from report(
         routes,
-        differs(routes["fuel_l"], routes["burnt_l"], 0.009),
-        "Route {route_id} is said to take {fuel_l:,.2f} L of fuel, but its flight takes {burnt_l:,.2f} L.",
-    )
-    reserve_l = routes["burn_l_per_h"] * routes["reserve_min"] / 60
-    yield from report(
-        routes,
-        exceeds(routes["burnt_l"] + reserve_l, routes["tank_l"]),
-        "Route {route_id} needs {burnt_l:,.1f} L of fuel and a reserve of {reserve_l:,.1f} L, but the tank "
-        "of {aircraft_id} holds {tank_l:,.1f} L.",
-        reserve_l=reserve_l,
-    )
-    yield from report(
-        routes,
         differs(routes["minutes"], 60 * routes["hours"], 0.06),
         "Route {route_id} is said to take {minutes:,.1f} minutes, but its flight takes {needed:,.1f}.",
         needed=60 * routes["hours"],
+    )
+
+
+def check_fuel(plan: Plan) -> Iterator[str]:
+    for flights in (plan.routes, plan.moves):
+        yield from _check_fuel(flights)
+
+
+def _check_fuel(flights: pd.DataFrame) -> Iterator[str]:
+    yield from report(
+        flights,
+        differs(flights["fuel_l"], flights["burnt_l"], 0.009),
+        "{name} is said to take {fuel_l:,.2f} L of fuel, but its flight takes {burnt_l:,.2f} L.",
+    )
+    reserve_l = flights["burn_l_per_h"] * flights["reserve_min"] / 60
+    yield from report(
+        flights,
+        exceeds(flights["burnt_l"] + reserve_l, flights["tank_l"]),
+        "{name} needs {burnt_l:,.1f} L of fuel and a reserve of {reserve_l:,.1f} L, but the tank "
+        "of {aircraft_id} holds {tank_l:,.1f} L.",
+        reserve_l=reserve_l,
     )
 
 

@@ -36,6 +36,8 @@ def check_costs(plan: Plan) -> Iterator[str]:
         due=parts.sum(axis=1),
     )
     totals = {**parts.sum(), "activation_cost": airfields["activation_cost"][used].sum()}
+    if _states_moves(plan):
+        totals["move_cost"] = plan.moves["cost"].sum()
     cost = sum(totals.values())
     yield from _compare("The summary", plan.summary, {"cost": cost, **totals})
     bound = plan.summary.get("lower_bound")
@@ -72,6 +74,8 @@ def check_totals(plan: Plan) -> Iterator[str]:
         "flown_km": routes["length_km"].sum(),
         **parts_km.sum(),
     }
+    if _states_moves(plan):
+        totals["moves"] = len(plan.moves)
     yield from _compare("The summary", plan.summary, totals)
     yield from _check_treated_area("The summary", plan.summary, parcels)
 
@@ -79,6 +83,11 @@ def check_totals(plan: Plan) -> Iterator[str]:
     if not isinstance(listed, list | tuple) or sorted(map(str, listed)) != used:
         yield f"The summary lists the airfields {listed}, but the routes use {used}."
     yield from _check_products(plan)
+
+
+def _states_moves(plan: Plan) -> bool:
+    """Whether the summary must give figures on moves. That of release 1 has none."""
+    return "moves" in plan.summary or not plan.moves.empty
 
 
 def _check_products(plan: Plan) -> Iterator[str]:

@@ -13,17 +13,17 @@ def check_units(plan: Plan) -> Iterator[str]:
         numbers=("sortie", "nunique"),
         first=("sortie", "min"),
         last=("sortie", "max"),
-        bases=("airfield_id", "nunique"),
         busy_h=("busy_h", "sum"),
         **{limit: (limit, "first") for limit in ("count", "max_sorties", "max_hours")},
     )
+    moving_min = plan.moves.groupby(["aircraft_id", "unit"])["minutes"].sum()
+    units["busy_h"] += units.join(moving_min, on=["aircraft_id", "unit"])["minutes"].fillna(0) / 60
     sorties = units["sorties"]
     for broken, sentence in (
         (
             (units["unit"] < 1) | (units["unit"] > units["count"]),
             "is used, but the fleet has {count} of them.",
         ),
-        (units["bases"] > 1, "works from {bases} airfields, but a unit has one base."),
         (sorties > units["max_sorties"], "has {sorties} sorties, but may fly {max_sorties:g}."),
         (
             exceeds(units["busy_h"], units["max_hours"]),
