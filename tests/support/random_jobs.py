@@ -15,7 +15,7 @@ def random_job(seed):
     count = rng.integers(1, 9)
     fields = [_field(rng, size_m) for _ in range(count)]
     litres = sum(field.area for field in fields) / 1e3
-    fleet = [_aircraft(rng, f"t{kind}", size_m, litres) for kind in range(rng.integers(1, 4))]
+    fleet = [_aircraft(rng, f"t{index}", size_m, litres) for index in range(rng.integers(1, 4))]
     columns = {
         "dose": rng.choice([10, 10, 10, 25], count),
         "chemical": rng.choice(["a", "a", "a", "b"], count),
@@ -38,6 +38,9 @@ def random_job(seed):
     }
     options = {name: value for name, value in choices.items() if rng.random() < 0.3}
     airfields = rng.uniform(-4 * size_m, 8 * size_m, (rng.integers(1, 4), 2))
+    for aircraft in fleet:
+        aircraft["ferry_speed_kmh"] = rng.choice([200, 200, 120, 300])
+        aircraft["takeoff_min"] = rng.choice([0, 0.5])
     return {"shapes": fields, "fleet": fleet, "airfields": airfields, "columns": columns, **options}
 
 
