@@ -12,24 +12,24 @@ class Aircraft:
     """Field names are the fleet file's columns. A limit that is not set is infinite."""
 
     id: str
-    count: int
-    hopper_l: float
-    fuel_l: float
-    burn_l_per_h: float
-    speed_kmh: float
-    swath_m: float
-    turn_radius_m: float
-    max_sorties: float = math.inf
-    max_hours: float = math.inf
-    reserve_min: float = 0.0
-    turnaround_min: float = 0.0
-    sortie_cost: float = 0.0
-    hourly_cost: float = 0.0
-    run_in_m: float = 0.0
-    airfields: tuple[str, ...] = ()  # empty: all
+    count: int  # how many units there are
+    hopper_l: float  # the most product that one sortie carries
+    fuel_l: float  # a full tank, with the reserve
+    burn_l_per_h: float  # of engine time
+    speed_kmh: float  # on passes and in the turns between them
+    swath_m: float  # the width that one pass treats
+    turn_radius_m: float  # of its tightest turn; 0 if it turns on the spot
+    max_sorties: float = math.inf  # for each unit
+    max_hours: float = math.inf  # for each unit, turnarounds included
+    reserve_min: float = 0.0  # of fuel left at every landing
+    turnaround_min: float = 0.0  # on the ground after each sortie
+    sortie_cost: float = 0.0  # for each take-off
+    hourly_cost: float = 0.0  # for each hour of engine time, beside the fuel
+    run_in_m: float = 0.0  # flown straight before each pass
+    airfields: tuple[str, ...] = ()  # the ids of those where it is allowed; empty for all
     kind: str = ""  # one of KINDS. Where it is not given, it follows from the turn radius
     ferry_speed_kmh: float = 0.0  # where it is not given, speed_kmh
-    takeoff_min: float = 0.0
+    takeoff_min: float = 0.0  # engine time that each sortie adds: taxi, take-off, climb and landing
     runway_m: float = 0.0  # the run that it needs
     moves_by: str = ""  # one of MOVE_MODES; "" where a unit keeps one base
     move_min: float = 0.0  # packing up and setting up, for each move

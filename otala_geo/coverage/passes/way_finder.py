@@ -65,27 +65,12 @@ class WayFinder:
             pass_set = pass_sets.pop(0)
             if ways := self.ways(pass_set):
                 found.append(ways)
-                if ways[0].pass_set is pass_set:
+                if ways[0].pass_set is pass_set:  # it did not have to be shortened
                     break
         if not found:
             return []
         ways = max(found, key=lambda ways: ways[0].pass_set.wet_m2.sum())
-        first = ways[0].pass_set
-        for pass_set in pass_sets:
-            if _different(pass_set.heading, first.heading):
-                as_wet = pass_set.wet_m2.sum(axis=0) >= np.minimum(
-                    first.wet_m2.sum(axis=0), self._patch.need_m2
-                )
-                as_good = as_wet.all() and pass_set.wet_m2.sum() >= _SECOND_LEAST_WET * first.wet_m2.sum()
-                if as_good and pass_set.load_m2 <= _SECOND_MOST_LOAD * first.load_m2:
-                    longest_m = ways[0].length_m + self._leeway_m()
-                    ways += [
-                        way
-                        for way in self.ways(pass_set)
-                        if way.pass_set is pass_set and way.length_m < longest_m
-                    ]
-                break
-        return ways
+        return ways + self._second_direction(ways[0], pass_sets)
 
     def passes_on(self, heading: float, lines: Floats) -> PassSet:
         """The passes along given lines, shortened where a no-fly zone leaves no room to turn."""
@@ -112,6 +97,18 @@ class WayFinder:
         # The strip was cut to fit the range in the known order, so a shorter one must not displace it.
         ends = {way.ends() for way in best}
         return best + [way for way in followed[:2] if math.isfinite(way.length_m) and way.ends() not in ends]
+
+    def _second_direction(self, best: Way, ranked: list[PassSet]) -> list[Way]:
+        """Ways over the best pass set of another direction, if it treats as well and is not much longer."""
+        first = best.pass_set
+        second = next((other for other in ranked if _different(other.heading, first.heading)), None)
+        if second is None or second.load_m2 > _SECOND_MOST_LOAD * first.load_m2:
+            return []
+        short = second.wet_m2.sum(axis=0) < np.minimum(first.wet_m2.sum(axis=0), self._patch.need_m2)
+        if short.any() or second.wet_m2.sum() < _SECOND_LEAST_WET * first.wet_m2.sum():
+            return []
+        longest_m = best.length_m + self._leeway_m()
+        return [way for way in self.ways(second) if way.pass_set is second and way.length_m < longest_m]
 
     def _ranked(self, headings: Floats, along_edge: Floats) -> list[PassSet]:
         """Pass sets in the promising directions, the best score first."""
