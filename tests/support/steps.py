@@ -37,9 +37,11 @@ class Steps:
         no_flights=(),
         wind_from=None,
         longest_sortie_h=math.inf,
+        window_s=None,
         **columns,
     ):
-        defaults = {"rate_l_ha": RATE, "product": "", "heading_deg": np.nan, "aircraft": [()] * len(shapes)}
+        defaults = {"rate_l_ha": RATE, "product": "", "heading_deg": np.nan}
+        defaults |= dict.fromkeys(["aircraft", "units"], [()] * len(shapes))
         parcels = layer(shapes, parcel_id=[f"p{i}" for i in range(len(shapes))], **defaults | columns)
         ids = [f"a{index}" for index in range(len(airfields))]
         self.site = Site(
@@ -55,7 +57,9 @@ class Steps:
             impossible_flights=frozenset(no_flights),
         )
         self.zones = Zones(self.site.zones, self.site.fleet)
-        self.targets = targets_of(self.site, self.zones, wind_from)
+        self.targets = targets_of(
+            self.site, self.zones, wind_from, np.array(window_s or [(0, 1)] * len(shapes))
+        )
         self.models = sortie_models(self.site.fleet, 1.0, longest_sortie_h)
         self.rules = pass_rules(self.site.fleet, self.zones, "centre", "auto", in_wind=wind_from is not None)
         self.estimator = Estimator([rules.spec for rules in self.rules], "centre", self.targets.sector)

@@ -41,6 +41,8 @@ def test_a_group_is_no_longer_than_a_quarter_of_the_work_that_a_sortie_can_fly()
         {"rate_l_ha": [10, 10, 11]},
         {"heading_deg": [np.nan, np.nan, 90]},
         {"aircraft": [(), (), ("plane",)]},
+        {"units": [(), (), (("plane", 1),)]},
+        {"window_s": [(0, 9), (0, 9), (0, 8)]},
     ],
 )
 def test_parcels_that_differ_have_different_keys(column):

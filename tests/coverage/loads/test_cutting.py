@@ -58,7 +58,7 @@ def test_the_rest_is_cut_for_the_next_type_when_the_best_runs_out():
 
 def test_capacity_counts_take_off_and_turnaround():
     drone = DRONE | {"max_hours": 2, "ferry_speed_kmh": 60, "takeoff_min": 4, "turnaround_min": 6}
-    capacity = FleetCapacity(Steps(FIELD, [drone]).models)
+    capacity = FleetCapacity(Steps(FIELD, [drone]).models, unit_hours=5)
     capacity.spend(0, 3, 20_000)
     assert capacity.sorties_left(0, 20_000) == pytest.approx(8 - 3)
 
