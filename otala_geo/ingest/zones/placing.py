@@ -99,7 +99,8 @@ def place(
     buffers_m, dimensions = drawn.buffers_m[owners], shapely.get_dimensions(parts)
     # A pin that labels a polygon is part of the same feature, and needs no width.
     if len(flat := np.setdiff1d(owners[buffers_m == 0], owners[dimensions == 2])):
-        ditch = " A closed line round a whole parcel is a line." if np.isin(flat, area_owners).any() else ""
+        has_ditch = np.isin(flat, area_owners[round_parcel]).any()
+        ditch = " A closed line round a whole parcel is a line." if has_ditch else ""
         raise InputError(
             f"{drawn.origin}: points and lines cover no ground without a buffer, and there is none for "
             f"record {listed(drawn.numbers[flat])}. Give {flag(kind.name + '_buffer')} in metres, or an "
