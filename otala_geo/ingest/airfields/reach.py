@@ -90,11 +90,9 @@ def nearby_airfields(
 
 def _note_short_runways(airfields: pd.DataFrame, fleet: Sequence[Aircraft], findings: Findings) -> None:
     for aircraft in fleet:
-        own = (
-            airfields[airfields["airfield_id"].isin(aircraft.airfields)] if aircraft.airfields else airfields
-        )
+        own = airfields[[aircraft.is_allowed_at(id_) for id_ in airfields["airfield_id"]]]
         needs = f"{aircraft.id} needs {aircraft.runway_m:,.0f} m of runway"
-        short = own["airfield_id"][own["runway_m"] < aircraft.runway_m]
+        short = [row.airfield_id for row in own.itertuples() if not aircraft.fits_runway(row.runway_m)]
         if len(short):
             outcome = "cannot fly at all" if len(short) == len(own) else "does not use them"
             findings.note(f"{needs}. These airfields have less, so it {outcome}: {listed(short)}.")

@@ -29,7 +29,7 @@ def test_each_form_gives_the_same_tables(tmp_path, form):
     site = read_tables(tmp_path, TABLE_FORMS[form], encoding="cp1250")
     assert site.fleet == clean.fleet
     assert (site.fleet[0].id, site.fleet[0].burn_l_per_h, site.fleet[1].max_sorties) == ("Čmelak", 190.5, 4)
-    assert site.airfields.drop(columns=["runway_m", "geometry"]).to_numpy().tolist() == [
+    assert site.airfields[["airfield_id", "name", "activation_cost"]].to_numpy().tolist() == [
         ["007", "Žabalj", 1200],
         ["B", "Čenej", 80.5],
     ]
