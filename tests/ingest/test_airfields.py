@@ -136,7 +136,7 @@ def test_runways_are_read_and_those_too_short_or_unknown_are_named():
     )
     site = read(airfields=strips, fleet=fleet(runway_m=500))
     assert site.airfields["runway_m"].fillna(-1).tolist() == pytest.approx([304.8, 914.4, -1, -1])
-    assert "does not use them: A." in notes(site)
+    assert "cannot fly" not in notes(site)
     assert "taken to have enough: C, D." in notes(site)
     assert "cannot fly at all: A." in notes(read(airfields=strips, fleet=fleet(runway_m=500, airfields="A")))
 

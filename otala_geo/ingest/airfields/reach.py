@@ -93,9 +93,8 @@ def _note_short_runways(airfields: pd.DataFrame, fleet: Sequence[Aircraft], find
         own = airfields[[aircraft.is_allowed_at(id_) for id_ in airfields["airfield_id"]]]
         needs = f"{aircraft.id} needs {aircraft.runway_m:,.0f} m of runway"
         short = [row.airfield_id for row in own.itertuples() if not aircraft.fits_runway(row.runway_m)]
-        if len(short):
-            outcome = "cannot fly at all" if len(short) == len(own) else "does not use them"
-            findings.note(f"{needs}. These airfields have less, so it {outcome}: {listed(short)}.")
+        if short and len(short) == len(own):
+            findings.note(f"{needs}. All its airfields have less, so it cannot fly at all: {listed(short)}.")
         if aircraft.runway_m and len(unknown := own["airfield_id"][own["runway_m"].isna()]):
             findings.note(
                 f"{needs}. Airfields with no runway_m were taken to have enough: {listed(unknown)}."
