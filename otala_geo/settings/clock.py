@@ -2,10 +2,10 @@
 
 import re
 from datetime import date, datetime, time, timedelta
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from otala_geo.settings.groups import MAX_BUFFER_M, OptionGroup
 from otala_geo.settings.parsing import did_you_mean
@@ -15,13 +15,31 @@ MOST_DAYS = 3660  # from the start to the last landing
 _YEARS = range(1900, 2200)
 
 
+def date_as_its_end(value: Any) -> Any:
+    """A date with no time of day, as the midnight that ends it. Any other value is left as it is."""
+    if isinstance(value, str) and re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", value):
+        value = date.fromisoformat(value.strip())
+    if type(value) is date and value.year in _YEARS:
+        return datetime.combine(value + timedelta(days=1), time.min)
+    return value
+
+
+def _known_time_zone(name: str | None) -> str | None:
+    if name is not None and name not in (zones := available_timezones()):
+        raise ValueError(f"no such time zone is known.{did_you_mean(name, zones)}")
+    return name
+
+
+TimeZoneName = Annotated[str | None, AfterValidator(_known_time_zone)]
+
+
 class ClockOptions(OptionGroup):
     """When the work is flown. All but `start` need a start."""
 
     heading = "The clock"
 
     start: datetime | None = Field(None, description="First take-off. The plan is then made on the clock.")
-    time_zone: str | None = Field(None, description="Zone of times with no offset, as Europe/Belgrade.")
+    time_zone: TimeZoneName = Field(None, description="Zone of times with no offset, as Europe/Belgrade.")
     daily_hours: float | None = Field(
         None, gt=0, le=24, description="Hours flown each day, from the start's time of day. Default: 8."
     )
@@ -65,14 +83,7 @@ class ClockOptions(OptionGroup):
         zone = self.local_start.tzinfo
         return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
 
-    @field_validator("deadline", mode="before")
-    @classmethod
-    def _date_as_its_end(cls, value: Any) -> Any:
-        if isinstance(value, str) and re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", value):
-            value = date.fromisoformat(value.strip())
-        if type(value) is date and value.year in _YEARS:
-            return datetime.combine(value + timedelta(days=1), time.min)
-        return value
+    _date_as_its_end = field_validator("deadline", mode="before")(date_as_its_end)
 
     @field_validator("start", "deadline")
     @classmethod
@@ -80,13 +91,6 @@ class ClockOptions(OptionGroup):
         if moment is not None and moment.year not in _YEARS:
             raise ValueError(f"the year should be from {_YEARS[0]} to {_YEARS[-1]}")
         return moment
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_time_zone(cls, name: str | None) -> str | None:
-        if name is not None and name not in (zones := available_timezones()):
-            raise ValueError(f"no such time zone is known.{did_you_mean(name, zones)}")
-        return name
 
     def _clock_faults(self) -> list[str]:
         if self.start is None:
