@@ -10,7 +10,7 @@ from pyogrio.util import vsi_path
 from otala_geo.domain.plan import FORMAT_VERSION
 from otala_geo.errors import InputError
 
-_SQLITE_HEADER = b"SQLite format 3\0"
+SQLITE_HEADER = b"SQLite format 3\0"
 
 
 class NotAPlanError(InputError):
@@ -35,11 +35,11 @@ def opened_plan(path: Path) -> Iterator[sqlite3.Connection]:
     """Open a plan of a format that we know, without changing it or leaving a file beside it."""
     try:
         with path.open("rb") as file:
-            if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
+            if file.read(len(SQLITE_HEADER)) != SQLITE_HEADER:
                 raise NotAPlanError(f"{path} is not a GeoPackage, so not a plan written by otala.")
         # Merely reading a database in WAL mode makes a -wal, which would look like QGIS's.
         mode = "mode=ro" if beside(path.resolve(), "-wal").exists() else "immutable=1"
-        with closing(sqlite3.connect(_uri(path, mode), uri=True)) as db:
+        with closing(sqlite3.connect(database_uri(path, mode), uri=True)) as db:
             _check_format(db, path)
             yield db
     except OSError as error:
@@ -61,7 +61,7 @@ def column_types(db: sqlite3.Connection, table: str) -> dict[str, str]:
     return {row[1]: row[2].upper() for row in db.execute(f"PRAGMA table_info({quoted(table)})") if not row[5]}
 
 
-def _uri(path: Path, query: str) -> str:
+def database_uri(path: Path, query: str) -> str:
     # SQLite wants a network share's host in the path: file:////host/share.
     address = path.resolve().as_uri().removeprefix("file:")
     return f"file:{address if address.startswith('///') else '//' + address}?{query}"
