@@ -12,6 +12,7 @@ MAX_ZIP_MEMBERS = 20_000
 MAX_TEXT_BYTES = 300 * 10**6  # GeoJSON and KML, which are parsed in memory
 MAX_TABLE_BYTES = 50 * 10**6
 MAX_TABLE_CELLS = 10_000_000
+MAX_RECORD_BYTES = 2 * 10**9
 
 
 def size_text(size_bytes: int) -> str:

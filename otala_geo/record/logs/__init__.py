@@ -1,0 +1,1 @@
+"""Guidance systems' logs, read as flights."""
