@@ -45,12 +45,13 @@ CROPS = {
     "sugar beet": 0.1,
     "rapeseed": 0.06,
 }
+# The last figure is the cost of opening: little for a district's own farm strip, much for a central airfield.
 AIRFIELDS = (
-    ("A1", "North strip", 7200, 12_700, 220),
-    ("A2", "East strip", 17_300, 8900, 180),
+    ("A1", "North strip", 7200, 12_700, 60),
+    ("A2", "East strip", 17_300, 8900, 50),
     ("A3", "Flying club", 11_100, 6700, 420),
-    ("A4", "South strip", 10_200, -200, 160),
-    ("A5", "West strip", 200, 4300, 150),
+    ("A4", "South strip", 10_200, -200, 45),
+    ("A5", "West strip", 200, 4300, 40),
     ("A6", "Canal meadow", 6100, 5700, 260),
     ("A7", "Sugar mill", 13_400, 11_700, 120),
 )
