@@ -34,6 +34,7 @@ def clock_figures(
         "finish_bound": iso_text(calendar, solution.finish_bound_s),
         "days": max((duty.day + 1 for duty, _ in sorties), default=0),
         "working_hours": calendar.working_s(finish_s or 0) / 3600,
+        "bound_working_hours": calendar.working_s(solution.finish_bound_s or 0) / 3600,
         "overnight": _overnight(solution, block_graph, site, calendar, settings),
     }
 

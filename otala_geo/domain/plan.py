@@ -74,6 +74,7 @@ class Plan:
         notes (list), units, settings (the options used), and the site's provenance. Values are JSON's.
         Where the job has a start time, also: finish and finish_bound (ISO 8601; null with no routes), days
         (from the start's to the last take-off's), working_hours (the flying hours until the finish),
+        bound_working_hours (those until finish_bound),
         and overnight (the id of each parcel that is sprayed on several days, to the cause).
         With weather, also: forecast_end (ISO 8601), and hours_lost: for each product, the flying hours until
         the finish that each limit bars. Its keys are min_wind_kmh, max_wind_kmh, max_temperature_c,
@@ -91,7 +92,9 @@ class Plan:
     hazards: gpd.GeoDataFrame
     fleet: pd.DataFrame
     summary: dict[str, Any]
-    parcel_rules: pd.DataFrame = field(default_factory=_no_rows("parcel_id", "heading_deg", "aircraft"))
+    parcel_rules: pd.DataFrame = field(
+        default_factory=_no_rows("parcel_id", "heading_deg", "aircraft", "units", "earliest", "latest")
+    )
     moves: gpd.GeoDataFrame = field(default_factory=_no_moves)
     impossible_flights: pd.DataFrame = field(default_factory=_no_rows("from_id", "to_id"))
     labels: pd.DataFrame = field(default_factory=_no_rows(*LABEL_COLUMNS))

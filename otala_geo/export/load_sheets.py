@@ -5,7 +5,7 @@ from pathlib import Path
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.figures import notices
-from otala_geo.export.content.sorties import PlannedSortie, as_text, plan_code, sorties_of
+from otala_geo.export.content.sorties import PlannedSortie, as_text, block_time_lines, plan_code, sorties_of
 from otala_geo.export.content.text import spreadsheet_text
 from otala_geo.export.content.units import Units, units_of
 from otala_geo.export.options import ExportOptions
@@ -15,6 +15,9 @@ _COLUMNS = (
     *("product", "load_{volume}", "fuel_{volume}", "min_fuel_{volume}", "area_{area}", "rate_{rate}"),
     *("swath_{width}", "passes", "length_{distance}", "minutes", "cost", "parcels", "hazards"),
     *("plan", "notice"),
+    # Release 1's columns keep their places.
+    *("block_times", "move_from_id", "move_start", "move_end"),
+    *("move_length_{distance}", "move_fuel_{volume}", "move_min_fuel_{volume}"),
 )
 
 
@@ -27,7 +30,7 @@ def write_load_sheets(plan: Plan, options: ExportOptions, path: Path) -> list[st
         writer = csv.writer(file)
         writer.writerow(column.format(**keys) for column in _COLUMNS)
         for sortie in sorties_of(plan):
-            writer.writerow(_cell(value) for value in [*_row(sortie, unit), *closing])
+            writer.writerow(_cell(value) for value in [*_row(sortie, unit), *closing, *_clock(sortie, unit)])
     return []
 
 
@@ -44,6 +47,21 @@ def _row(sortie: PlannedSortie, unit: Units) -> list[str | float]:
         *(sortie.pass_count, unit.distance.of(route.length_km), route.minutes, route.cost),
         ", ".join(sortie.parcel_ids),
         "; ".join(dict.fromkeys(filter(None, (as_text(block.hazards) for block in sortie.blocks)))),
+    ]
+
+
+def _clock(sortie: PlannedSortie, unit: Units) -> list[str | float]:
+    """The blocks' times, and the move that brings the unit to this sortie's airfield."""
+    blocks, moves = "; ".join(block_time_lines(sortie)), sortie.moves_before
+    if not moves:
+        return [blocks, *[""] * 6]
+    first, last = moves[0], moves[-1]
+    times = [first.row.start, last.row.end] if first.times else []
+    fuel_l = sum(move.row.fuel_l for move in moves)
+    return [
+        *(blocks, first.row.from_id, *([time.isoformat(timespec="seconds") for time in times] or ["", ""])),
+        unit.distance.of(sum(move.row.length_km for move in moves)),
+        *(unit.volume.of(litres) for litres in (fuel_l, fuel_l + sortie.reserve_l)),
     ]
 
 

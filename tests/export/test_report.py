@@ -150,7 +150,7 @@ def test_the_timeline_leaves_out_the_night():
     for column in ("takeoff", "landing"):
         plan.routes.loc[1, column] += timedelta(days=1)
     line = timeline(sorties_of(plan))
-    assert [day.label for day in line.days] == ["Sat 01 May", "Sun 02 May"]
+    assert [day.label for day in line.days] == ["Day 1: Sat 01 May", "Day 2: Sun 02 May"]
     assert line.rows[1].bars[1].start == line.days[1].at
     assert sum(bar.width for bar in line.rows[1].bars) > 0.9
     assert line.ticks[0] == (0, "06:00")

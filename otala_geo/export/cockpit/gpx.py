@@ -1,4 +1,4 @@
-"""GPX 1.1: the airfields, and each sortie as a route to steer by and as a track to look at."""
+"""GPX 1.1: the airfields, and each sortie and move as a route to steer by and as a track to look at."""
 
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -10,9 +10,17 @@ from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.legs import legs_of, no_fly_area
 from otala_geo.export.cockpit.markup import add, write_xml
 from otala_geo.export.content.figures import notices
-from otala_geo.export.content.sorties import PlannedSortie, airfield_label, plan_code, sortie_line, sorties_of
+from otala_geo.export.content.moves import PlannedMove, move_line
+from otala_geo.export.content.sorties import (
+    PlannedSortie,
+    airfield_label,
+    block_time_lines,
+    plan_code,
+    sortie_line,
+    sorties_of,
+)
 from otala_geo.export.content.units import Units, units_of
-from otala_geo.export.maps.wgs84 import DECIMALS, in_degrees, to_degrees
+from otala_geo.export.maps.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
 from otala_geo.export.options import ExportOptions
 from otala_geo.version import __version__
 
@@ -33,15 +41,24 @@ def write_gpx(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         add(waypoint, "name", airfield_label(airfield))
         add(waypoint, "sym", "Airport")
     for sortie in sorties:
+        for move in sortie.moves_before:
+            _add_line(_headed_move(root, "rte", move, unit), "rtept", move.row.geometry, degrees)
         _add_route(
             _headed(root, "rte", sortie, unit), sortie, [degrees(leg) for leg in legs_of(sortie, no_fly)]
         )
     for sortie in sorties:
-        segment = add(_headed(root, "trk", sortie, unit), "trkseg")
-        for position in shapely.get_coordinates(in_degrees(sortie.route.geometry, degrees)):
-            _point(segment, "trkpt", position)
+        for move in sortie.moves_before:
+            _add_line(
+                add(_headed_move(root, "trk", move, unit), "trkseg"), "trkpt", move.row.geometry, degrees
+            )
+        _add_line(add(_headed(root, "trk", sortie, unit), "trkseg"), "trkpt", sortie.route.geometry, degrees)
     write_xml(root, path)
     return []
+
+
+def _add_line(parent: Element, tag: str, line: shapely.Geometry, degrees: ToDegrees) -> None:
+    for position in shapely.get_coordinates(in_degrees(line, degrees)):
+        _point(parent, tag, position)
 
 
 def _add_route(route: Element, sortie: PlannedSortie, legs: list[np.ndarray]) -> None:
@@ -58,8 +75,15 @@ def _add_route(route: Element, sortie: PlannedSortie, legs: list[np.ndarray]) ->
 def _headed(root: Element, tag: str, sortie: PlannedSortie, unit: Units) -> Element:
     element = add(root, tag)
     add(element, "name", sortie.title)
-    add(element, "desc", sortie_line(sortie, unit))
+    add(element, "desc", "\n".join([sortie_line(sortie, unit), *block_time_lines(sortie)]))
     add(element, "number", str(sortie.route.route_id))
+    return element
+
+
+def _headed_move(root: Element, tag: str, move: PlannedMove, unit: Units) -> Element:
+    element = add(root, tag)
+    add(element, "name", move.title)
+    add(element, "desc", move_line(move, unit))
     return element
 
 

@@ -1,6 +1,7 @@
 """KML: the ground, and a folder for each aircraft with a folder for each of its sorties."""
 
 import html
+from datetime import datetime
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -10,10 +11,12 @@ import shapely
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.markup import add, write_xml
 from otala_geo.export.content.figures import notices
+from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import (
     PlannedSortie,
     airfield_label,
     as_text,
+    block_time_lines,
     by_unit,
     plan_code,
     sortie_line,
@@ -104,20 +107,26 @@ def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) 
 
 
 def _add_sortie(parent: Element, sortie: PlannedSortie, style: int, unit: Units, degrees: ToDegrees) -> None:
-    folder = _folder(parent, sortie.title)
-    if sortie.times:
-        span = add(folder, "TimeSpan")
-        for tag, time in zip(("begin", "end"), sortie.times, strict=True):
-            add(span, tag, time.isoformat(timespec="seconds"))
+    """The sortie's folder, after one for each move that leads to it."""
+    for move in sortie.moves_before:
+        line = in_degrees(move.row.geometry, degrees)
+        folder = _folder(parent, move.title, move.times)
+        _placemark(folder, "Move", [move.title, move_line(move, unit)], f"route-{style}", line)
+    folder = _folder(parent, sortie.title, sortie.times)
     lines = [sortie.title, sortie_line(sortie, unit), "Parcels: " + ", ".join(sortie.parcel_ids)]
+    lines += block_time_lines(sortie)
     _placemark(folder, "Route", lines, f"route-{style}", in_degrees(sortie.route.geometry, degrees))
     passes = shapely.multilinestrings(degrees(sortie.pass_ends.reshape(-1, 2)).reshape(-1, 2, 2))
     _placemark(folder, "Passes", lines, f"passes-{style}", passes)
 
 
-def _folder(parent: Element, name: str) -> Element:
+def _folder(parent: Element, name: str, times: tuple[datetime, datetime] | None = None) -> Element:
     folder = add(parent, "Folder")
     add(folder, "name", name)
+    if times:
+        span = add(folder, "TimeSpan")
+        for tag, time in zip(("begin", "end"), times, strict=True):
+            add(span, tag, time.isoformat(timespec="seconds"))
     return folder
 
 

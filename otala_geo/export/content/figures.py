@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from otala_geo.domain.plan import Plan
+from otala_geo.export.content.clock import finish_lines
 from otala_geo.export.content.units import Unit, Units, counted, duration, money, units_of
 
 CAUTION = "This plan aids the pilot. It does not replace the product label, the law or a look at the field."
@@ -47,9 +48,12 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
     statuses = ", ".join(f"{summary[status]:,} {status}" for status in _STATUSES if summary[status])
     sections = {
         "Cost": [_cost(plan)],
+        "Finish": finish_lines(plan),
+        "Overnight": overnight_lines(plan),
         "Solver": [solver_text(plan)],
         "Airfields": [f"{len(summary['airfields'])} of {len(plan.airfields)}" + _airfield_ids(plan)],
         "Sorties": [_sorties(plan)],
+        "Moves": _moves(plan, unit),
         "Parcels": [statuses],
         "Sprayed": [_sprayed(plan, unit)],
         "By product": _products(plan, unit),
@@ -80,7 +84,25 @@ def notices(plan: Plan) -> list[str]:
 
 
 def cost_parts(plan: Plan) -> dict[str, float]:
-    return {label: plan.summary[key] for key, label in _COST_PARTS.items()}
+    parts = {label: plan.summary[key] for key, label in _COST_PARTS.items()}
+    return parts | {"moves": plan.summary["move_cost"]} if len(plan.moves) else parts
+
+
+def overnight(plan: Plan) -> dict[str, list[str]]:
+    """The parcels that are sprayed on more than one day, by cause."""
+    by_cause = defaultdict(list)
+    for parcel_id, cause in plan.summary.get("overnight", {}).items():
+        by_cause[cause].append(parcel_id)
+    return by_cause
+
+
+def overnight_lines(plan: Plan) -> list[str]:
+    if plan.summary.get("days", 0) < 2:
+        return []
+    return [
+        f"{counted(len(ids), 'parcel')} left part sprayed ({some(ids)}), as {cause}"
+        for cause, ids in overnight(plan).items()
+    ] or ["no parcel is left part sprayed"]
 
 
 def flying_parts_km(plan: Plan) -> dict[str, float]:
@@ -158,6 +180,16 @@ def _sorties(plan: Plan) -> str:
     flown = plan.routes.groupby("aircraft_id", sort=False)["unit"]
     by_type = ", ".join(f"{len(units):,} by {units.nunique()} × {name}" for name, units in flown)
     return f"{len(plan.routes):,} ({by_type})" if by_type else "0"
+
+
+def _moves(plan: Plan, unit: Units) -> list[str]:
+    moves = plan.moves
+    if moves.empty:
+        return []
+    return [
+        f"{len(moves):,} to another base: {unit.distance.text(moves['length_km'].sum())}, "
+        f"{unit.volume.text(moves['fuel_l'].sum())} of fuel, cost {money(plan.summary['move_cost'])}"
+    ]
 
 
 def _sprayed(plan: Plan, unit: Units) -> str:

@@ -1,6 +1,7 @@
 """A plan's layers gathered sortie by sortie, as every export wants them."""
 
 import hashlib
+from collections import defaultdict
 from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
@@ -11,6 +12,8 @@ import shapely
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import Plan
+from otala_geo.export.content.clock import zone_of
+from otala_geo.export.content.moves import PlannedMove
 from otala_geo.export.content.text import file_name_part
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.palette import unit_label
@@ -20,10 +23,12 @@ from otala_geo.performance.aircraft import fuel_burnt_l
 @dataclass(frozen=True)
 class PlannedSortie:
     """One row of `routes` with the rows that belong to it. Rows are named tuples, in flying order.
+    Their times are in the job's zone.
 
     block_rates_l_ha: by block id. The parcels of a block share one rate.
     name: safe as a file's name, and unique by the route's id in it.
     pass_ends: shape (passes, 2, 2): where the spray goes on and off, in the plan's CRS.
+    moves_before, moves_after: the unit's changes of base since its last sortie, and until its next.
     """
 
     route: Any
@@ -34,6 +39,8 @@ class PlannedSortie:
     pass_ends: np.ndarray
     block_rates_l_ha: dict[int, float]
     name: str
+    moves_before: list[PlannedMove]
+    moves_after: list[PlannedMove]
 
     @property
     def unit_name(self) -> str:
@@ -85,7 +92,13 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
     """The sorties in the order of their route ids."""
     fleet = {row["id"]: _aircraft(row) for row in plan.fleet.to_dict("records")}
     airfields = {row.airfield_id: row for row in plan.airfields.itertuples(index=False)}
-    blocks, passes = _by_route(plan.blocks), _by_route(plan.passes)
+    blocks, passes = _by_route(_in_local_time(plan.blocks, plan)), _by_route(plan.passes)
+    moves = defaultdict(list)
+    for row in _in_local_time(plan.moves, plan).itertuples(index=False):
+        ends = (airfield_label(airfields[airfield_id]) for airfield_id in (row.from_id, row.to_id))
+        moves[row.aircraft_id, row.unit, row.before_sortie].append(
+            PlannedMove(row, fleet[row.aircraft_id], *ends)
+        )
     rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
     digits = max(3, len(str(len(plan.routes))))
     sorties = []
@@ -104,6 +117,8 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
                 pass_ends=np.stack(ends, axis=1),
                 block_rates_l_ha={row.block_id: rates_l_ha[row.parcel_id] for row in own_passes},
                 name=f"{route.route_id:0{digits}d}_{unit}_sortie-{route.sortie}",
+                moves_before=moves[route.aircraft_id, route.unit, route.sortie],
+                moves_after=moves[route.aircraft_id, route.unit, route.sortie + 1],
             )
         )
     return sorties
@@ -129,6 +144,16 @@ def sortie_line(sortie: PlannedSortie, unit: Units) -> str:
     )
 
 
+def block_times(block: Any) -> str:
+    """From its first spray to its last; "" where the plan does not say."""
+    return f"{block.start:%H:%M} to {block.end:%H:%M}" if hasattr(block, "start") else ""
+
+
+def block_time_lines(sortie: PlannedSortie) -> list[str]:
+    timed = (block for block in sortie.blocks if block_times(block))
+    return [f"Block {block.seq}: {block_times(block)}" for block in timed]
+
+
 def airfield_label(airfield: Any) -> str:
     name = as_text(airfield.name)
     return (
@@ -148,6 +173,8 @@ def plan_code(plan: Plan) -> str:
     for route in plan.routes.itertuples(index=False):
         flown_by = f"{route.route_id} {route.aircraft_id} {route.unit} {route.sortie}"
         digest.update(f"{flown_by} {as_text(route.product)} {route.load_l:.2f}\n".encode())
+    if plan.summary.get("finish"):  # the same sorties at other times are another plan
+        digest.update(" ".join(f"{takeoff.timestamp():.0f}" for takeoff in plan.routes["takeoff"]).encode())
     return digest.hexdigest()[:8]
 
 
@@ -155,6 +182,12 @@ def _aircraft(row: dict[Any, Any]) -> Aircraft:
     """A null, or a column that an earlier release did not have, takes its default."""
     names = {field.name for field in fields(Aircraft)} - {"airfields"}  # stored as text; no export needs it
     return Aircraft(**{name: value for name, value in row.items() if name in names and pd.notna(value)})
+
+
+def _in_local_time(layer: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    if "start" not in layer or layer.empty:
+        return layer
+    return layer.assign(**{name: layer[name].dt.tz_convert(zone_of(plan)) for name in ("start", "end")})
 
 
 def _by_route(layer: pd.DataFrame) -> dict[int, list[Any]]:

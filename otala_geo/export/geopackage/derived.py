@@ -8,10 +8,13 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from otala_geo.domain.plan import Plan
+from otala_geo.export.content.clock import zone_of
 from otala_geo.export.qgis.styles import flown_by
 
 _TIMES = ("takeoff", "landing")
-_DERIVED = ("flown_by", "takeoff_local", "landing_local", "time_zone")
+_DERIVED = ("flown_by", "takeoff_local", "landing_local", "start_local", "end_local", "time_zone")
+_LOCAL_FORMAT = "%Y-%m-%d %H:%M:%S"
 
 
 def with_derived(layer: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
@@ -20,7 +23,7 @@ def with_derived(layer: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
         "flown_by": [flown_by(*unit) for unit in zip(routes["aircraft_id"], routes["unit"], strict=True)]
     }
     if "takeoff" in routes:
-        facts |= {f"{name}_local": list(routes[name].dt.strftime("%Y-%m-%d %H:%M:%S")) for name in _TIMES}
+        facts |= {f"{name}_local": list(routes[name].dt.strftime(_LOCAL_FORMAT)) for name in _TIMES}
     by_route = pd.DataFrame(facts, index=routes["route_id"], dtype=object)
     by_route = by_route[~by_route.index.duplicated()]
     layer = layer.assign(**{name: layer["route_id"].map(by_route[name]).astype(object) for name in facts})
@@ -29,6 +32,27 @@ def with_derived(layer: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
     zone = layer["takeoff"].dt.tz
     zone_name = getattr(zone, "key", None) or datetime.now(zone).strftime("UTC%z")
     return layer.assign(**{name: layer[name].dt.tz_convert(UTC) for name in _TIMES}, time_zone=zone_name)
+
+
+def of_blocks(layer: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """A layer that has a `route_id` and a `block_id`, as it is stored: with its block's local times too."""
+    blocks = plan.blocks.drop_duplicates("block_id").set_index("block_id")
+    times = {
+        name: layer["block_id"].map(own).astype(object) for name, own in _local_span(blocks, plan).items()
+    }
+    return with_derived(layer, plan.routes).assign(**times)
+
+
+def stored_moves(plan: Plan) -> pd.DataFrame:
+    units = zip(plan.moves["aircraft_id"], plan.moves["unit"], strict=True)
+    return plan.moves.assign(flown_by=[flown_by(*unit) for unit in units], **_local_span(plan.moves, plan))
+
+
+def _local_span(layer: pd.DataFrame, plan: Plan) -> dict[str, pd.Series]:
+    if "start" not in layer or layer.empty:
+        return {}
+    local = {name: layer[name].dt.tz_convert(zone_of(plan)) for name in ("start", "end")}
+    return {f"{name}_local": times.dt.strftime(_LOCAL_FORMAT) for name, times in local.items()}
 
 
 def without_derived(layer: pd.DataFrame) -> pd.DataFrame:

@@ -110,6 +110,7 @@ LAYERS = {
         "What the parcels' attributes demand of the plan",
         None,
         {"parcel_id": TEXT, "heading_deg": REAL, "aircraft": TEXT},
+        added=dict.fromkeys(["units", "earliest", "latest"], TEXT),
     ),
     "impossible_flights": Layer(
         "Flights from one parcel to another that the pilots rule out", None, {"from_id": TEXT, "to_id": TEXT}

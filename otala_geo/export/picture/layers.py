@@ -33,6 +33,8 @@ def draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
             alpha=palette.ferry_opacity(len(plan.routes)),
             zorder=5,
         )
+    for unit, moves in plan.moves.groupby(["aircraft_id", "unit"]):
+        lines(axes, moves, color=colours[unit], linewidth=1.5, linestyle="--", zorder=6)
     entries: list[Artist] = [
         Patch(facecolor=tint(colour), edgecolor=colour, label=palette.unit_label(short(aircraft_id), unit))
         for (aircraft_id, unit), colour in colours.items()
@@ -40,6 +42,8 @@ def draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
     if len(entries) > _MOST_UNITS_LISTED:
         listed = _MOST_UNITS_LISTED - 1
         entries[listed:] = [Patch(visible=False, label=f"and {len(entries) - listed} more aircraft")]
+    if len(plan.moves):
+        entries.append(Line2D([], [], color=INK, linewidth=1.5, linestyle="--", label="Move to another base"))
     return entries
 
 

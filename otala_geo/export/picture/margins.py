@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from otala_geo.domain.plan import Plan
+from otala_geo.export.content.clock import finish_of
 from otala_geo.export.content.figures import notices
 from otala_geo.export.content.units import counted, money, units_of
 from otala_geo.export.maps.palette import INK, MUTED
@@ -32,6 +33,8 @@ def write_margins(axes: Axes, plan: Plan, entries: list[Artist]) -> None:
     summary, unit = plan.summary, units_of(plan)
     aircraft = len(plan.routes.groupby(["aircraft_id", "unit"]))
     title = f"{unit.area.text(summary['treated_ha'])} in {counted(len(plan.routes), 'sortie')}"
+    if finish := finish_of(plan):
+        title += f", finished {finish:%a %d %b} at {finish:%H:%M}"
     facts = (
         f"{summary['treated']:,} of {counted(len(plan.parcels), 'parcel')} treated",
         f"{aircraft} aircraft from {counted(len(summary['airfields']), 'airfield')}",

@@ -13,10 +13,10 @@ from otala_geo.export.qgis.styles import Style, project_layers
 from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
 from otala_geo.ingest.crs.stored import as_stored
 
-_SHOWN_IN_FLIGHT = ("routes", "ferries")
-_SHOWN_FROM_TAKEOFF = ("passes", "blocks")
+_SHOWN_IN_FLIGHT = ("routes", "ferries", "moves", "downwind")
+_SHOWN_TO_THE_END = ("passes", "blocks")
 _ID_PREFIX = "otala_"
-_FOLDED = ("attention", "routes", "ferries", "passes")  # their legends repeat another layer's
+_FOLDED = ("attention", "routes", "ferries", "moves", "passes")  # their legends repeat another layer's
 _TIMES_FROM_EXPRESSIONS = 4  # QGIS's temporal mode
 _FRAME_MINUTES = 10
 
@@ -29,8 +29,8 @@ def project_xml(
     layers = []
     for name, (table, style) in project_layers(plan, styles).items():
         layer = _layer(name, f"./{file_name}|layername={table}", style, crs)
-        if _is_timed(plan) and name in _SHOWN_IN_FLIGHT + _SHOWN_FROM_TAKEOFF:
-            layer.append(_layer_times(name, plan.routes))
+        if _is_timed(plan) and name in _SHOWN_IN_FLIGHT + _SHOWN_TO_THE_END:
+            layer.append(_layer_times(name, columns[table], plan.routes))
         layers.append(style.fill_in(layer, columns[table]))
     bounds = dict(zip(("xmin", "ymin", "xmax", "ymax"), map_bounds(plan), strict=True))
     canvas = node(
@@ -106,14 +106,15 @@ def _campaign_end(routes: pd.DataFrame) -> str:
     return _local(routes["landing"].max() + pd.Timedelta(minutes=_FRAME_MINUTES))
 
 
-def _layer_times(name: str, routes: pd.DataFrame) -> Element:
+def _layer_times(name: str, columns: list[str], routes: pd.DataFrame) -> Element:
     """On the crews' own clock, wherever the map is opened. Sprayed ground stays to the end."""
-    until = '"landing_local"' if name in _SHOWN_IN_FLIGHT else f"'{_campaign_end(routes)}'"
+    start, end = ("start", "end") if "start_local" in columns else ("takeoff", "landing")
+    until = f'"{end}_local"' if name in _SHOWN_IN_FLIGHT else f"'{_campaign_end(routes)}'"
     return node(
         "temporal",
         enabled=1,
         mode=_TIMES_FROM_EXPRESSIONS,
-        startExpression='to_datetime("takeoff_local")',
+        startExpression=f'to_datetime("{start}_local")',
         endExpression=f"to_datetime({until})",
     )
 

@@ -81,6 +81,18 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             hazard_name,
             single(symbol("line", stroke(WHITE, 0.9, 0.7), stroke(hazard, 0.45, dashes="dash dot"))),
         ),
+        "moves": Style(
+            "Moves to another base",
+            """concat("flown_by", ': ', "from_id", ' to ', "to_id")""",
+            by_unit(
+                lambda colour: symbol(
+                    "line",
+                    stroke(WHITE, 1.2, 0.8),
+                    stroke(colour, 0.7, dashes="dash"),
+                    arrows(colour, size=3),
+                )
+            ),
+        ),
         "routes": Style(
             "Routes",
             """concat("route_id", ': ', "flown_by", ', sortie ', "sortie")""",

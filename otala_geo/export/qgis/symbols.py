@@ -71,13 +71,13 @@ def marker(shape: str, size: float, colour: str, outline: str, outline_width: fl
     )
 
 
-def arrows(colour: str, interval: float | None = None) -> Element:
+def arrows(colour: str, interval: float | None = None, size: float = 1.6) -> Element:
     """Arrowheads that point the way a line is drawn: at intervals, or else one at its middle."""
     if interval is None:
         line = _layer("MarkerLine", placement="centralpoint")
     else:
         line = _layer("MarkerLine", placement="interval", interval=interval, offset_along_line=interval / 2)
-    line.append(symbol("marker", marker("arrowhead", 1.6, colour, colour, 0.25)))
+    line.append(symbol("marker", marker("arrowhead", size, colour, colour, size / 6.4)))
     return line
 
 

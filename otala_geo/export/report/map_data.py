@@ -106,6 +106,7 @@ def _sortie(sortie: PlannedSortie, ferries: np.ndarray, pack: _Packer) -> dict[s
         "swath": float(sortie.aircraft.swath_m),
         "route": [pack.run(_thinned(sortie.route.geometry, tolerance_m))],
         "ferries": [pack.run(_thinned(ferry, tolerance_m)) for ferry in ferries],
+        "moves": [pack.run(_thinned(move.row.geometry, tolerance_m)) for move in sortie.moves_before],
         "blocks": [
             {
                 "shape": pack(block.geometry),

@@ -9,7 +9,8 @@ import jinja2
 from markupsafe import Markup
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.content import figures
+from otala_geo.export.content import clock, figures
+from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import plan_code, sorties_of
 from otala_geo.export.content.units import counted, duration, money, units_of, zone_name
 from otala_geo.export.maps import palette
@@ -39,6 +40,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"money": money, "duration": duration, "counted": counted, "zone": zone_name}
+    environment.filters["deadline"] = clock.deadline_text
     page = environment.get_template("report.html").render(
         style=Markup("\n".join(map(_asset, _STYLES))),
         script=Markup(script),
@@ -56,7 +58,13 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         flying_parts=figures.flying_parts_km(plan),
         left_out=figures.left_out(plan),
         legend=tables.legend(plan),
-        timeline=timeline(sorties),
+        timeline=timeline(sorties, clock.start_of(plan), clock.deadline_of(plan)),
+        finish=clock.finish_of(plan),
+        bound=clock.bound_text(plan),
+        deadline=clock.deadline_of(plan),
+        overnight=figures.overnight(plan),
+        moves=[move for sortie in sorties for move in sortie.moves_before],
+        move_line=move_line,
         staging=tables.staging(sorties),
         products=figures.product_totals(plan),
         no_product=figures.NO_PRODUCT,

@@ -4,8 +4,10 @@ from typing import Any
 
 import shapely
 
-from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, sortie_line
-from otala_geo.export.content.units import Units, counted, duration, zone_name
+from otala_geo.export.content.clock import span_text
+from otala_geo.export.content.moves import move_line
+from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, block_times, sortie_line
+from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.wgs84 import ToDegrees
 
 
@@ -15,17 +17,15 @@ def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[s
     rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
     reserve = f"+ {unit.volume.text(sortie.reserve_l)} reserve" if sortie.reserve_l else "and no reserve"
     longitude, latitude = degrees(shapely.get_coordinates(sortie.airfield.geometry))[0]
-    when = ""
-    if sortie.times:
-        takeoff, landing = sortie.times
-        when = f"{takeoff:%a %d %b %Y, %H:%M} to {landing:%H:%M} {zone_name(landing)}"
     slots = {
         "title": sortie.title,
         "line": sortie_line(sortie, unit),
         "airfield": airfield_label(sortie.airfield),
         "position": f"{_angle(latitude, 'NS')} {_angle(longitude, 'EW')}",
         "blocks": f"Route {route.route_id}: {counted(len(sortie.blocks), 'block')}",
-        "when": when,
+        "when": span_text(*sortie.times) if sortie.times else "",
+        "moveBefore": " ".join(move_line(move, unit) for move in sortie.moves_before),
+        "moveAfter": " ".join(move_line(move, unit) for move in sortie.moves_after),
         "product": sortie.product,
         "load": unit.volume.text(route.load_l),
         "loadNote": f"at {rates}; hopper {unit.volume.text(aircraft.hopper_l)}",
@@ -58,6 +58,7 @@ def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, st
     return {
         "seq": str(block.seq),
         "parcels": block.parcel_ids,
+        "times": block_times(block),
         "heading": f"{round(block.heading_deg) % 360 or 360:03d}°",
         "entry": block.entry_corner,
         "pattern": block.pattern,

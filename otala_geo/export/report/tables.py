@@ -11,7 +11,10 @@ from otala_geo.export.maps import palette
 
 
 class Staging(NamedTuple):
-    """What one airfield needs. Each aircraft based there carries its reserve once, and keeps it."""
+    """What one airfield needs, the moves away from it included.
+
+    Each aircraft based there carries its reserve once, and keeps it.
+    """
 
     airfield: str
     sorties: int
@@ -37,8 +40,11 @@ def staging(sorties: list[PlannedSortie]) -> list[Staging]:
         units: Counter[str] = Counter()
         for (aircraft_id, _), own in by_unit(flown).items():
             units[aircraft_id] += 1
-            fuel_l[aircraft_id] += own[0].reserve_l + sum(sortie.route.fuel_l for sortie in own)
+            fuel_l[aircraft_id] += own[0].reserve_l
             for sortie in own:
+                fuel_l[aircraft_id] += sortie.route.fuel_l + sum(
+                    move.row.fuel_l for move in sortie.moves_after
+                )
                 loads_l[sortie.product] += sortie.route.load_l
         rows.append(Staging(airfield, len(flown), dict(sorted(loads_l.items())), dict(fuel_l), units))
     return rows

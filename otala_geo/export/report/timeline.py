@@ -128,7 +128,9 @@ def _steps(sorties: list[PlannedSortie], origin: datetime | None) -> Iterator[_S
     for sortie in sorties:
         for move in (*sortie.moves_before, None):
             times, minutes = (move.times, move.row.minutes) if move else (sortie.times, sortie.route.minutes)
-            yield _Step(sortie, move, minutes_from(origin, times[0]) if origin and times else ready_min, minutes)
+            yield _Step(
+                sortie, move, minutes_from(origin, times[0]) if origin and times else ready_min, minutes
+            )
             ready_min += minutes
         ready_min += sortie.aircraft.turnaround_min
 

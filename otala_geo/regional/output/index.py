@@ -40,6 +40,7 @@ def write_index(output: Path, manifest: Manifest, units: str) -> None:
         run=manifest,
         jobs=jobs,
         states=Counter(record.state for record in manifest.jobs.values()),
+        any_timed=any(record.plan and record.plan.campaign for record in manifest.jobs.values()),
         unit=US if units == "us" else METRIC,
         links=[*manifest.written, MANIFEST],
     )

@@ -53,10 +53,29 @@ class Figures(BaseModel):
     load_l: float = 0
     fuel_l: float = 0
     flight_hours: float = 0
+    moves: int = 0
+    move_cost: float = 0
 
     @property
     def left_out(self) -> int:
         return self.partial + self.untreated
+
+
+class CampaignFacts(BaseModel):
+    """Of a plan made on the clock. Times are the job's local ones, and `overnight` counts parcels."""
+
+    finish: datetime
+    finish_bound: datetime | None
+    days: int
+    working_hours: float
+    bound_working_hours: float
+    overnight: int
+
+    @classmethod
+    def of(cls, summary: dict[str, Any]) -> "CampaignFacts | None":
+        if not summary.get("finish"):
+            return None
+        return cls.model_validate(summary | {"overnight": len(summary["overnight"])})
 
 
 class PlanFacts(Figures):
@@ -68,6 +87,7 @@ class PlanFacts(Figures):
     notes: list[str]
     versions: dict[str, str]
     timings: dict[str, float]
+    campaign: CampaignFacts | None = None
 
 
 class StoredPlan(PlanFacts):

@@ -20,7 +20,7 @@ from otala_geo.export.geopackage.destination import free_name
 from otala_geo.export.safe_write import cannot_write
 from otala_geo.regional.log import Log
 from otala_geo.regional.output.files import digest_of, put, remove_ours
-from otala_geo.regional.output.manifest import Figures, JobRecord, Manifest
+from otala_geo.regional.output.manifest import CampaignFacts, Figures, JobRecord, Manifest
 from otala_geo.regional.output.names import OVERVIEW
 from otala_geo.regional.output.overview_styles import add_overview_styles
 
@@ -90,6 +90,7 @@ def _frames(plan: Plan, job: str) -> dict[str, gpd.GeoDataFrame]:
         "airfields": plan.airfields[plan.airfields["active"].astype(bool)],
         "ferries": plan.ferries,
         "routes": plan.routes.drop(columns=["takeoff", "landing"], errors="ignore"),
+        "moves": plan.moves.drop(columns=["start", "end"], errors="ignore"),
     }
     return {
         layer: frame.to_crs(_CRS).assign(job=job)[["job", *frame.columns]]
@@ -100,13 +101,24 @@ def _frames(plan: Plan, job: str) -> dict[str, gpd.GeoDataFrame]:
 
 def _row(name: str, record: JobRecord) -> dict[str, object]:
     plan = record.plan
-    return {
-        "job": name,
-        "current": not record.errors,
-        "errors": "\n".join(record.errors),
-        "plan": plan and f"{record.folder}/{plan.file}",
-        "planned_at": plan and plan.planned_at.isoformat(),
-    } | {key: getattr(plan or Figures(), key) for key in Figures.model_fields}
+    return (
+        {
+            "job": name,
+            "current": not record.errors,
+            "errors": "\n".join(record.errors),
+            "plan": plan and f"{record.folder}/{plan.file}",
+            "planned_at": plan and plan.planned_at.isoformat(),
+        }
+        | {key: getattr(plan or Figures(), key) for key in Figures.model_fields}
+        | _campaign(plan and plan.campaign)
+    )
+
+
+def _campaign(facts: CampaignFacts | None) -> dict[str, object]:
+    """Times are text, so that each keeps its job's offset."""
+    if facts is None:
+        return {}
+    return facts.model_dump(mode="json") | {"finish_local": f"{facts.finish:%a %d %b %Y, %H:%M}"}
 
 
 def _geopackage(layers: dict[str, pd.DataFrame], destination: Path) -> bytes:

@@ -12,6 +12,7 @@ from otala_geo.export.qgis.symbols import Category, categorized, fill, labels, s
 from otala_geo.export.qgis.xml import node
 
 _DETAIL_SCALE = 40_000
+_JOB_LABEL = """concat("job", '\\n' || attribute('finish_local'))"""  # untimed runs lack that column
 _HORIZONTAL = 4  # a label placement of QGIS
 
 
@@ -19,6 +20,9 @@ def add_overview_styles(path: Path) -> None:
     line = single(symbol("line", stroke(palette.INK, 0.2, 0.5)))
     styles = {
         "jobs": _jobs_style(),
+        "moves": Style(
+            "Moves to another base", '"job"', single(symbol("line", stroke(palette.INK, 0.6, dashes="dash")))
+        ),
         "parcels": parcels_style(_DETAIL_SCALE),
         "airfields": airfields_style(),
         "ferries": Style("Ferry legs", '"job"', line),
@@ -39,5 +43,5 @@ def _jobs_style() -> Style:
         "Jobs",
         '"job"',
         categorized("""if("current", 'current', 'failed')""", kinds),
-        labels('"job"', 12, node("placement", placement=_HORIZONTAL), node("rendering", drawLabels=1)),
+        labels(_JOB_LABEL, 12, node("placement", placement=_HORIZONTAL), node("rendering", drawLabels=1)),
     )

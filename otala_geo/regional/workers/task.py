@@ -15,7 +15,7 @@ from otala_geo.export.content.figures import left_out_lines, summary_lines
 from otala_geo.export.geopackage import read_plan, write_plan
 from otala_geo.export.options import ExportOptions
 from otala_geo.progress import Progress
-from otala_geo.regional.output.manifest import AircraftUse, Figures, PlanFacts
+from otala_geo.regional.output.manifest import AircraftUse, CampaignFacts, Figures, PlanFacts
 from otala_geo.regional.output.names import PLAN
 from otala_geo.settings import Settings
 from otala_geo.version import __version__
@@ -136,6 +136,7 @@ def _facts(plan: Plan, timings: dict[str, float]) -> PlanFacts:
     versions = {"otala": __version__, "python": platform.python_version()}
     return PlanFacts(
         **{key: plan.summary[key] for key in (*Figures.model_fields, "seed", "airfields", "notes")},
+        campaign=CampaignFacts.of(plan.summary),
         aircraft=aircraft,
         versions=versions | {name: version(name) for name in _LIBRARIES},
         timings=timings,

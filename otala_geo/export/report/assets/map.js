@@ -40,14 +40,14 @@ class PlanMap {
     this.pan(x - movedX, y - movedY);
   }
 
-  // What lies under a point of the screen: a block's sortie, or else that of a ferry leg close by.
+  // What lies under a point of the screen: a block's sortie, or else that of a ferry leg or move close by.
   pick(screenX, screenY) {
     const [x, y] = this.view.toPlan(screenX, screenY);
     const parcel = plan.parcels.find((parcel) => parcel.shape.contains(x, y)) ?? null;
     let sortie = this.shown.find(({ blocks }) => blocks.some((block) => block.shape.contains(x, y))) ?? null;
     let least = 6 / this.view.scale;
     for (const candidate of sortie || parcel ? [] : this.shown) {
-      const distance = candidate.ferries.distanceTo(x, y);
+      const distance = Math.min(candidate.ferries.distanceTo(x, y), candidate.moves.distanceTo(x, y));
       if (distance < least) [sortie, least] = [candidate, distance];
     }
     return { sortie, parcel };
@@ -133,6 +133,12 @@ class PlanMap {
       this.stroke(this.sortie.ferries, this.sortie.colour, 2.5);
       for (const { shape } of this.sortie.blocks) this.stroke(shape, plan.colours.ink, close ? 1.5 : 0.7);
     }
+    for (const { moves, colour } of this.shown) {
+      this.stroke(moves, "#fff", 4, 0.8);
+      this.pen.setLineDash([9 / this.view.scale, 5 / this.view.scale]);
+      this.stroke(moves, colour, 2.5);
+      this.pen.setLineDash([]);
+    }
     if (this.parcel) this.stroke(this.parcel.shape, plan.colours.ink, 3);
   }
 
@@ -151,6 +157,9 @@ class PlanMap {
     this.labelled = [];
     for (const point of visible(plan.hazards).flatMap(({ shape }) => shape.points)) {
       this.disc(...view.toScreen(...point), view.scale > 0.05 ? 3 : 1.5, hazard);
+    }
+    for (const { moves, colour } of this.shown) {
+      for (const arrow of view.arrows(moves, 50)) this.arrowhead(...arrow, 9, colour);
     }
     if (sortie) this.drawDirections(sortie);
     for (const { shape, used, label } of visible(plan.airfields).sort((a, b) => b.used - a.used)) {

@@ -16,8 +16,8 @@ function choose({ sortie = null, parcel = null }) {
   byId("chosen-parcel").hidden = !parcel;
   fillSlots(byId("chosen"), { ...sortie?.sheet.slots, parcel: `Parcel ${parcel?.id ?? ""}`, about: parcel?.text });
   if (!sortie) return;
-  const [row, bar] = document.querySelectorAll(`[data-route="${sortie.id}"]`);
-  for (const element of [row, bar]) element.setAttribute("aria-current", "true");
+  const [row, ...bars] = document.querySelectorAll(`[data-route="${sortie.id}"]`);
+  for (const element of [row, ...bars]) element.setAttribute("aria-current", "true");
   const list = byId("sorties");
   const lowest = row.offsetTop + row.offsetHeight - list.clientHeight;
   list.scrollTop = Math.max(lowest, Math.min(list.scrollTop, row.offsetTop));
@@ -25,7 +25,8 @@ function choose({ sortie = null, parcel = null }) {
 
 function goTo(choice) {
   choose(choice);
-  map.show((choice.parcel?.shape ?? choice.sortie.route).box, choice.parcel ? 160 : 50);
+  const shapes = choice.parcel ? [choice.parcel.shape] : [choice.sortie.route, choice.sortie.moves];
+  map.show(boxAround(shapes.filter(({ runs }) => runs.length)), choice.parcel ? 160 : 50);
   byId("map-frame").scrollIntoView({ block: "nearest" });
 }
 

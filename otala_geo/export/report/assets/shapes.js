@@ -136,6 +136,7 @@ plan.sorties.forEach((sortie, index) => {
   sortie.sheet = plan.sheets[index];
   sortie.route = Shape.unpacked(sortie.route);
   sortie.ferries = Shape.unpacked(sortie.ferries);
+  sortie.moves = Shape.unpacked(sortie.moves);
   for (const block of sortie.blocks) {
     const ends = unpack(block.passes);
     block.shape = Shape.unpacked(block.shape);
