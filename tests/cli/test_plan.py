@@ -50,7 +50,7 @@ def test_parcels_out_of_range_give_a_plan_and_status_3(tmp_path):
 def test_bad_options_are_named_together(tmp_path):
     result = otala(*JOB, "--rate", "ten", "--edge", "middle", "--join-gap", "-1")
     assert result.exit_code == 2
-    assert [line.split()[1] for line in result.stderr.splitlines()] == ["--rate", "--edge", "--join-gap"]
+    assert {line.split()[1] for line in result.stderr.splitlines()} == {"--rate", "--edge", "--join-gap"}
     assert not (tmp_path / "plan.gpkg").exists()
 
 

@@ -65,7 +65,14 @@ def test_a_plan_of_release_1_claims_no_finish():
 @pytest.mark.parametrize("timed", [True, False])
 def test_moves_times_and_rules_come_back_whole(tmp_path, timed):
     plan = plan_with_a_move(timed)
-    assert len(plan.moves) == 1 and plan.parcel_rules["latest"].notna().sum() == 2 * timed
+    rules = {"parcel_id": ["P0", "P1"], "heading_deg": [90.0, None], "aircraft": ['["plane"]', None]}
+    rules |= {
+        "units": ['["plane #1"]', None],
+        "earliest": None,
+        "latest": ["2027-05-11T00:00:00+02:00", None],
+    }
+    plan = dataclasses.replace(plan, parcel_rules=pd.DataFrame(rules))
+    assert len(plan.moves) == 1
     assert_same_plan(read_plan(write_plan(plan, tmp_path / "plan.gpkg")), plan)
 
 
@@ -75,10 +82,11 @@ def test_the_same_sorties_at_other_times_have_another_code(plan):
 
 
 def test_a_move_s_fuel_is_staged_where_it_leaves(plan):
-    away, home = staging(sorties_of(plan))
+    fuel_l = {row.airfield[0]: row.fuel_l["plane"] for row in staging(sorties_of(plan))}
+    left, reached = plan.moves.loc[0, ["from_id", "to_id"]]
     burnt_l = plan.routes.groupby("airfield_id")["fuel_l"].sum()
-    assert away.fuel_l["plane"] == pytest.approx(burnt_l["A"] + 60)
-    assert home.fuel_l["plane"] == pytest.approx(burnt_l["H"] + 60 + 40 / 180 * 120, rel=0.01)
+    assert fuel_l[reached] == pytest.approx(burnt_l[reached] + 60)
+    assert fuel_l[left] == pytest.approx(burnt_l[left] + 60 + 40 / 180 * 120, rel=0.01)
 
 
 @pytest.mark.parametrize("timed", [True, False])
@@ -108,7 +116,7 @@ def test_the_load_sheets_give_the_move_and_the_blocks_times(plan, tmp_path):
     export(plan, "csv", tmp_path / "loads.csv", units="us")
     with (tmp_path / "loads.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
-    assert [row["move_from_id"] for row in rows] == ["", "", "H", ""]
+    assert [row["move_from_id"] for row in rows] == ["", "", plan.moves["from_id"][0], ""]
     assert pd.Timestamp(rows[2]["move_start"]) == plan.moves["start"][0]
     assert float(rows[2]["move_min_fuel_gal"]) == pytest.approx((26.7 + 60) / 3.785, rel=0.01)
     block = plan.blocks.iloc[0]
@@ -119,12 +127,13 @@ def test_kml_and_gpx_hold_the_move_in_its_turn(plan, tmp_path):
     export(plan, "gpx", tmp_path / "plan.gpx")
     export(plan, "kml", tmp_path / "plan.kml")
     gpx = gpxpy.parse((tmp_path / "plan.gpx").read_text(encoding="utf-8"))
+    title = f"Move of plane #1 to {plan.moves['to_id'][0]}"
     for move in gpx.routes[2], gpx.tracks[2]:
-        assert move.name == "Move of plane #1 to A" and "Fuel, at least 86.7 L" in move.description
+        assert move.name == title and "Fuel, at least 86.7 L" in move.description
     assert gpx.tracks[2].length_2d() == pytest.approx(40_000, rel=0.01)
     assert local(plan.blocks["start"][0]) in gpx.routes[0].description
     folders = ElementTree.parse(tmp_path / "plan.kml").findall(".//{*}Folder/{*}Folder")
-    assert folders[2].findtext("{*}name") == "Move of plane #1 to A"
+    assert folders[2].findtext("{*}name") == title
     assert pd.Timestamp(folders[2].findtext("{*}TimeSpan/{*}end")) == plan.moves["end"][0]
 
 

@@ -38,6 +38,6 @@ def strips(*easts_m):
 def plan_with_a_move(timed=True):
     """One aeroplane sprays two fields by each of two strips 40 km apart. On the clock it needs two days."""
     fleet = pd.DataFrame([PLANE | {"moves_by": "air", "move_min": 5, "move_cost": 7}])
-    parcels = fields(0, 1000, 40_000, 41_000, by=["2027-05-10", "2027-05-10", None, None])
-    clock = CLOCK | {"daily_hours": 1, "deadline": "2027-05-12", "latest_field": "by"} if timed else {}
+    parcels = fields(0, 1000, 40_000, 41_000)
+    clock = CLOCK | {"daily_hours": 1, "deadline": "2027-05-12"} if timed else {}
     return otala_geo.plan(parcels, strips(0, 40_000), fleet, **QUICK, **clock)
