@@ -7,19 +7,21 @@ from otala_geo.errors import InputError, OtalaError, OutputError, VerificationEr
 from otala_geo.version import __version__
 
 if TYPE_CHECKING:
-    from otala_geo.api import Plan, check_plan, export_plan, plan, read_plan, write_plan
+    from otala_geo.api import Plan, Tradeoff, check_plan, export_plan, plan, read_plan, tradeoff, write_plan
 
 __all__ = [
     "InputError",
     "OtalaError",
     "OutputError",
     "Plan",
+    "Tradeoff",
     "VerificationError",
     "__version__",
     "check_plan",
     "export_plan",
     "plan",
     "read_plan",
+    "tradeoff",
     "write_plan",
 ]
 

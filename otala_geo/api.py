@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from otala_geo import check
+from otala_geo.deadlines import find_tradeoff
 from otala_geo.domain.plan import Plan
+from otala_geo.domain.tradeoff import Tradeoff
 from otala_geo.export import formats, geopackage
 from otala_geo.export.formats import Exported
 from otala_geo.export.options import ExportOptions
 from otala_geo.pipeline import make_plan
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, parse_settings
+from otala_geo.settings.tradeoff import TradeoffSettings
 
 FilePath = str | os.PathLike[str]
 
@@ -26,6 +29,15 @@ def plan(parcels: Any, airfields: Any, fleet: Any, **options: Any) -> Plan:
     """
     values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
     return make_plan(parse_settings(Settings, values, "otala_geo.plan"), Progress())
+
+
+def tradeoff(parcels: Any, airfields: Any, fleet: Any, **options: Any) -> Tradeoff:
+    """The cost of finishing in each number of days. Nothing is written.
+
+    The arguments are those of `plan`, with a `start`. `max_runs` limits how many plans are made.
+    """
+    values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
+    return find_tradeoff(parse_settings(TradeoffSettings, values, "otala_geo.tradeoff"), Progress())
 
 
 def write_plan(plan: Plan, path: FilePath) -> Path:

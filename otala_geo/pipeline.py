@@ -40,7 +40,12 @@ _FILLS = (1.0, 0.25)  # the share of a hopper that a block may take: whole loads
 
 def make_plan(settings: Settings, progress: Progress) -> Plan:
     """A verified plan. Nothing is written."""
-    site, zones, targets, calendar = _read(settings, progress)
+    return plan_site(read_site(settings, progress), settings, progress)
+
+
+def plan_site(site: Site, settings: Settings, progress: Progress) -> Plan:
+    """As `make_plan`, from inputs that have been read."""
+    site, zones, targets, calendar = _prepared(site, settings)
     block_graph = _cut_into_graph(site, zones, targets, calendar, settings, progress)
     with progress.stage("Building the routing graph"):
         campaign = build_campaign(block_graph, site, targets, zones.airspaces, calendar, settings)
@@ -57,11 +62,10 @@ def make_plan(settings: Settings, progress: Progress) -> Plan:
 
 def make_graph(settings: Settings, progress: Progress) -> Graph:
     """The G that `make_plan` would solve."""
-    return _cut_into_graph(*_read(settings, progress), settings, progress).graph
+    return _cut_into_graph(*_prepared(read_site(settings, progress), settings), settings, progress).graph
 
 
-def _read(settings: Settings, progress: Progress) -> tuple[Site, Zones, Targets, Calendar]:
-    site = read_site(settings, progress)
+def _prepared(site: Site, settings: Settings) -> tuple[Site, Zones, Targets, Calendar]:
     zones = Zones(site.zones, site.fleet)
     window_s = parcel_windows_s(site, settings)
     targets = targets_of(site, zones, settings.wind_from, window_s)

@@ -16,6 +16,8 @@ from otala_geo.settings import Settings
 from otala_geo.solvers.solution import Solution
 from otala_geo.version import __version__
 
+INTERRUPTED = "The solver was interrupted. This is the best plan found until then."
+
 
 def summary_of(
     site: Site,
@@ -42,7 +44,7 @@ def summary_of(
     notes = [*site.notes, *_option_notes(site.fleet, settings)]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
     if solution.interrupted:
-        notes.append("The solver was interrupted. This is the best plan found until then.")
+        notes.append(INTERRUPTED)
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,

@@ -14,9 +14,10 @@ from otala_geo.cli.osm import osm
 from otala_geo.cli.plan import plan
 from otala_geo.cli.run import run
 from otala_geo.cli.solve import graph, solve
+from otala_geo.cli.tradeoff import tradeoff
 from otala_geo.version import __version__
 
-COMMANDS = (init, plan, check, export, run, solve, graph, osm)
+COMMANDS = (init, plan, tradeoff, check, export, run, solve, graph, osm)
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -26,7 +26,7 @@ def check_map_destination(path: str | Path, inputs: Iterable[str | Path] = ()) -
     """Raise InputError if the picture must not be written at `path`, and OutputError if it cannot be."""
     path = Path(path)
     if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"The map's name must end in one of {', '.join(_FORMATS)}, which {path} does not.")
+        raise InputError(f"A picture's name must end in one of {', '.join(_FORMATS)}, which {path} does not.")
     check_not_input(path, inputs)
     check_writable(followed(path))
 
@@ -39,6 +39,10 @@ def draw_map(plan: Plan, path: str | Path) -> None:
     draw_close_up(corner, axes, plan)
     draw_scale(axes, plan)
     write_margins(axes, plan, entries)
+    save_picture(figure, path)
+
+
+def save_picture(figure: Figure, path: str | Path) -> None:
     with replacing(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=_DOTS_PER_INCH)

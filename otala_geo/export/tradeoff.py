@@ -1,0 +1,113 @@
+"""The cost of finishing in each number of days: as lines for a terminal, a CSV table and a chart."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from otala_geo.domain.tradeoff import Choice, Tradeoff
+from otala_geo.errors import InputError
+from otala_geo.export.content.clock import finish_of
+from otala_geo.export.content.units import counted, money, units_of
+from otala_geo.export.maps.palette import INK, MUTED
+from otala_geo.export.picture.draw import save_picture
+from otala_geo.export.safe_write import check_not_input, check_writable, followed, replacing
+
+_HEADINGS = ("Days", "Cost", "Extra", "Finish", "Aircraft", "Airfields", "Add to otala plan")
+_TABLE_START = "days,cost,"
+_LINE_COLOUR = "#1f5f4b"
+
+
+def tradeoff_lines(tradeoff: Tradeoff) -> list[str]:
+    rows = [_HEADINGS]
+    for choice, row in zip(tradeoff.choices, tradeoff.table.itertuples(), strict=True):
+        rows.append(
+            (
+                *(str(row.days), money(row.cost), _extra(choice, tradeoff), _finish(choice)),
+                *(str(row.aircraft), str(row.airfields), choice.options or "(nothing)"),
+            )
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
+    return [*lines, "", *remarks(tradeoff)]
+
+
+def remarks(tradeoff: Tradeoff) -> list[str]:
+    plan = tradeoff.choices[-1].plan
+    treated = f"{plan.summary['treated']:,} of {counted(len(plan.parcels), 'parcel')}"
+    lines = [f"The cheapest plan treats {treated}, {units_of(plan).area.text(plan.summary['treated_ha'])}."]
+    lines[0] += (
+        " Each of the others treats as many." if len(tradeoff.choices) > 1 else " None is faster by a day."
+    )
+    if not plan.complete:
+        lines.append("`otala plan` says why the rest is left out.")
+    if tradeoff.skipped_days:
+        lines.append(f"Days not tried: {_ranges(tradeoff.skipped_days)}. A higher --max-runs tries more.")
+    return lines
+
+
+def check_table_destination(path: Path, inputs: Iterable[str | Path]) -> None:
+    """A slip after -o must not cost the user an input, or a file of some other kind."""
+    check_not_input(path, inputs)
+    check_writable(followed(path))
+    if path.is_file() and path.stat().st_size:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            if file.read(len(_TABLE_START)) != _TABLE_START:
+                raise InputError(f"{path} exists, and is no table of otala tradeoff. Choose another output.")
+
+
+def write_table(tradeoff: Tradeoff, path: Path) -> None:
+    area = units_of(tradeoff.choices[0].plan).area
+    table = tradeoff.table.assign(treated_ha=lambda table: table["treated_ha"].map(area.of))
+    with replacing(path) as draft:
+        table.rename(columns={"treated_ha": f"treated_{area.key}"}).round(2).to_csv(draft, index=False)
+
+
+def draw_chart(tradeoff: Tradeoff, path: Path) -> None:
+    choices = tradeoff.choices
+    days, costs = [choice.days for choice in choices], [choice.plan.cost for choice in choices]
+    figure = Figure(figsize=(9, 5.2), facecolor="white", layout="constrained")
+    axes = figure.subplots()
+    # A plan also serves every later day, so the cost falls in steps.
+    axes.plot(days, costs, "o-", drawstyle="steps-post", color=_LINE_COLOUR, markersize=7)
+    for choice in choices:
+        if choice.days == choice.plan.summary["days"]:
+            label = f"{choice.plan.cost:,.0f}  {_extra(choice, tradeoff)}\n{_finish(choice)}"
+            axes.annotate(
+                label, (choice.days, choice.plan.cost), (5, 8), textcoords="offset points", size=8.5
+            )
+    span = max(days[-1] - days[0], 1)
+    rise = max(costs[0] - costs[-1], 0.02 * costs[-1], 1)
+    axes.set_xlim(days[0] - 0.06 * span, days[-1] + 0.2 * span)
+    axes.set_ylim(max(costs[-1] - 0.12 * rise, 0), costs[-1] + 1.2 * rise)
+    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.set(
+        xlabel="Days to finish",
+        ylabel="Cost (the axis does not start at 0)" if axes.get_ylim()[0] else "Cost",
+    )
+    axes.set_title("The cost of finishing in each number of days", loc="left", weight="bold", color=INK)
+    axes.grid(axis="y", color="#e4e8eb")
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.supxlabel("\n".join(remarks(tradeoff)), size=8.5, color=MUTED)
+    save_picture(figure, path)
+
+
+def _extra(choice: Choice, tradeoff: Tradeoff) -> str:
+    least = tradeoff.choices[-1].plan.cost
+    return f"{choice.plan.cost / least - 1:+.1%}" if choice.plan.cost > least > 0 else ""
+
+
+def _finish(choice: Choice) -> str:
+    return f"{finish_of(choice.plan):%a %d %b, %H:%M}"
+
+
+def _ranges(days: tuple[int, ...]) -> str:
+    """
+    >>> _ranges((4, 6, 7, 8))
+    '4, 6 to 8'
+    """
+    runs = [[day for _, day in run] for _, run in groupby(enumerate(days), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
