@@ -117,6 +117,6 @@ def _as_json(settings: Settings) -> dict[str, Any]:
             return "(a table in memory)"
         if isinstance(value, Path):
             return str(value.absolute())
-        return value if isinstance(value, str | int | float | None) else str(value)
+        return value if isinstance(value, str | int | float | dict | None) else str(value)
 
     return {name: plain(value) for name, value in settings}

@@ -4,6 +4,11 @@ import math
 from dataclasses import dataclass
 
 KINDS = ("aeroplane", "helicopter", "drone")
+KIND_ALIASES = {
+    "aeroplane": ("airplane", "plane", "fixed wing"),
+    "helicopter": ("heli", "rotary wing"),
+    "drone": ("uav", "uas", "multirotor", "multicopter"),
+}
 MOVE_MODES = ("air",)
 
 

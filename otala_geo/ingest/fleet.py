@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from math import ceil
 
-from otala_geo.domain.aircraft import KINDS, MOVE_MODES, Aircraft
+from otala_geo.domain.aircraft import KIND_ALIASES, KINDS, MOVE_MODES, Aircraft
 from otala_geo.domain.units import LITRES_PER_GALLON, METRES_PER_FOOT
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.columns import Column
@@ -19,11 +19,6 @@ from otala_geo.settings import Settings, did_you_mean
 
 STEEPEST_BANK_DEG = 50
 GALLON_PRICES_FROM = 2.0  # dollars: a litre of fuel seldom costs more, and a gallon seldom less
-KIND_ALIASES = {
-    "aeroplane": ("airplane", "plane", "fixed wing"),
-    "helicopter": ("heli", "rotary wing"),
-    "drone": ("uav", "uas", "multirotor", "multicopter"),
-}
 # Each is a field of Aircraft. A new column is one more line in `added_later`.
 VALUE_COLUMNS = (
     Quantity("count", True, clues=("number", "quantity", "qty"), lowest=1, highest=10_000, whole=True),
@@ -96,6 +91,11 @@ def read_fleet(
         raise InputError(f"{table.name} lists no aircraft.")
     _note_steep_turns(fleet, table)
     _note_fuel_price(settings, table)
+    if staying := [a.id for a in fleet if (a.move_min or a.move_cost) and not a.moves_by]:
+        findings.note(
+            f"{table.name}: move_min and move_cost had no effect for {listed(staying)}. "
+            "Without moves_by, a unit keeps one base."
+        )
     return tuple(fleet)
 
 

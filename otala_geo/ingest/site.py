@@ -10,7 +10,7 @@ from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.site import Site
 from otala_geo.errors import InputError
 from otala_geo.ingest.airfields.candidates import read_airfields
-from otala_geo.ingest.airfields.reach import nearby_airfields, reach_km
+from otala_geo.ingest.airfields.reach import nearby_airfields
 from otala_geo.ingest.attributes import storable
 from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.findings import Findings
@@ -22,11 +22,15 @@ from otala_geo.ingest.parcels.outlines import prepare_outlines
 from otala_geo.ingest.parcels.overlaps import share_ground
 from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.ingest.parcels.treatment import read_treatment
+from otala_geo.ingest.products import read_products
 from otala_geo.ingest.shapes import only
+from otala_geo.ingest.weather import read_weather
+from otala_geo.ingest.weather.fit import check_weather_fits
 from otala_geo.ingest.zones.frame import zone_frame
 from otala_geo.ingest.zones.placing import Job
 from otala_geo.ingest.zones.rate_zero import rate_zero_zones
 from otala_geo.ingest.zones.reading import read_zones
+from otala_geo.ingest.zones.widths import kinds_of
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 
@@ -56,39 +60,49 @@ def _read_own_files(settings: Settings) -> Site:
     airfield_ids = set(candidates.rows["airfield_id"]) if candidates else None
     fleet: tuple[Aircraft, ...] = attempt(read_fleet, settings, airfield_ids, findings) or ()
 
+    products = None if settings.products is None else attempt(read_products, settings, findings)
+    weather = None
+    if settings.weather is not None:
+        weather = attempt(read_weather, settings.weather, settings.zone, findings, settings.encoding)
+
     treatment = airfields = job = None
     flights = records and attempt(read_impossible_flights, settings, records, findings)
     if records and outlines:
-        aircraft_ids = [aircraft.id for aircraft in fleet] or None
-        treatment = attempt(read_treatment, records, outlines.reasons == "", aircraft_ids, settings, findings)
+        treatment = attempt(
+            read_treatment, records, outlines.reasons == "", fleet, products, settings, findings
+        )
         surroundings = Surroundings(outlines.crs, shapely.box(*shapely.total_bounds(outlines.shapes)))
-        has_rate = True if treatment is None else treatment["rate_l_ha"].to_numpy() > 0
+        has_rate = True if treatment is None else treatment.parcels["rate_l_ha"].to_numpy() > 0
         sprayed = only(outlines.shapes, (outlines.reasons == "") & has_rate)
         job = Job(surroundings, shapely.STRtree(sprayed))
         if candidates:
             airfields = attempt(nearby_airfields, candidates, outlines, records.source_crs, fleet, findings)
-    drawn = read_zones(settings, records, job, 1000 * reach_km(fleet), findings)
+    drawn = attempt(read_zones, settings, records, job, fleet, findings) or []
+    if weather is not None or settings.weather is None:
+        check_weather_fits(weather, treatment.labels if treatment else {}, settings, findings)
     if findings.faults or not (records and outlines) or treatment is None:
         raise findings.error()
 
-    crs = outlines.crs
+    crs, parcels = outlines.crs, treatment.parcels
     dry = only(outlines.shapes, (outlines.reasons == "") & shapely.is_missing(sprayed))
-    zones = zone_frame(crs, [*drawn, rate_zero_zones(treatment["parcel_id"], dry, sprayed, crs, findings)])
+    zones = zone_frame(crs, [*drawn, rate_zero_zones(parcels["parcel_id"], dry, sprayed, crs, findings)])
     ground, reasons = share_ground(
-        treatment, outlines.shapes, outlines.reasons, zones.geometry.to_numpy(), findings
+        parcels, outlines.shapes, outlines.reasons, zones.geometry.to_numpy(), findings
     )
     text = pd.Series([], dtype=str)
     return Site(
         parcels=gpd.GeoDataFrame(
-            treatment.assign(skip_reason=list(reasons)), geometry=outlines.shapes, crs=crs
+            parcels.assign(skip_reason=list(reasons)), geometry=outlines.shapes, crs=crs
         ),
         ground=gpd.GeoSeries(ground, crs=crs),
-        attributes=storable(records.attributes, treatment, findings),
+        attributes=storable(records.attributes, parcels, findings),
         airfields=airfields,
         fleet=fleet,
         zones=zones,
         hazards=gpd.GeoDataFrame({"kind": text, "name": text, "height_m": []}, geometry=[], crs=crs),
         impossible_flights=flights or frozenset(),
+        labels=treatment.labels,
+        weather=weather,
         notes=tuple(findings.notes),
         provenance=credit_for(settings),
     )
@@ -98,7 +112,11 @@ def _with_osm(site: Site, settings: Settings) -> Site:
     crs = site.parcels.crs
     flown = shapely.box(*shapely.total_bounds([*site.parcels.geometry, *site.airfields.geometry]))
     found = osm_zones(
-        settings, crs, flown.buffer(OSM_MARGIN_M, join_style="mitre"), site.parcels.geometry.to_numpy()
+        settings,
+        crs,
+        flown.buffer(OSM_MARGIN_M, join_style="mitre"),
+        site.parcels.geometry.to_numpy(),
+        kinds_of(site.fleet),
     )
     return replace(
         site,

@@ -1,25 +1,26 @@
 """The options of a plan that is made on the clock."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, field_validator
 
-from otala_geo.settings.groups import MAX_BUFFER_M, OptionGroup
+from otala_geo.settings.buffers import MAX_BUFFER_M
+from otala_geo.settings.groups import OptionGroup
 from otala_geo.settings.parsing import did_you_mean
 
 DEFAULT_DAILY_HOURS = 8.0
 MOST_DAYS = 3660  # from the start to the last landing
-_YEARS = range(1900, 2200)
+YEARS = range(1900, 2200)
 
 
 def date_as_its_end(value: Any) -> Any:
     """A date with no time of day, as the midnight that ends it. Any other value is left as it is."""
     if isinstance(value, str) and re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", value):
         value = date.fromisoformat(value.strip())
-    if type(value) is date and value.year in _YEARS:
+    if type(value) is date and value.year in YEARS:
         return datetime.combine(value + timedelta(days=1), time.min)
     return value
 
@@ -78,18 +79,24 @@ class ClockOptions(OptionGroup):
         zone = ZoneInfo(self.time_zone)
         return self.start.astimezone(zone) if self.start.tzinfo else self.start.replace(tzinfo=zone)
 
+    @property
+    def zone(self) -> tzinfo:
+        """The job's time zone."""
+        zone = self.local_start.tzinfo
+        assert zone is not None
+        return zone
+
     def local(self, moment: datetime) -> datetime:
         """A time in the job's zone. One with no offset is taken to be in it."""
-        zone = self.local_start.tzinfo
-        return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+        return moment.astimezone(self.zone) if moment.tzinfo else moment.replace(tzinfo=self.zone)
 
     _date_as_its_end = field_validator("deadline", mode="before")(date_as_its_end)
 
     @field_validator("start", "deadline")
     @classmethod
     def _in_our_time(cls, moment: datetime | None) -> datetime | None:
-        if moment is not None and moment.year not in _YEARS:
-            raise ValueError(f"the year should be from {_YEARS[0]} to {_YEARS[-1]}")
+        if moment is not None and moment.year not in YEARS:
+            raise ValueError(f"the year should be from {YEARS[0]} to {YEARS[-1]}")
         return moment
 
     def _clock_faults(self) -> list[str]:

@@ -13,7 +13,9 @@ from pydantic import (
     field_validator,
 )
 
-MAX_BUFFER_M = 50_000
+from otala_geo.settings.buffers import MAX_BUFFER_M, Buffer
+
+_BY_KIND = " May differ by kind: aeroplane=250,drone=20."
 
 
 def _as_source(value: Any) -> Any:
@@ -137,27 +139,34 @@ class ZoneOptions(OptionGroup):
 
     no_spray: Sources = Field((), description="Zones that no swath may touch.")
     no_spray_layer: str | None = Field(None, description="The no-spray layer of a file. Default: all.")
-    no_spray_buffer: float = Field(
-        0, ge=0, le=MAX_BUFFER_M, description="Metres round no-spray features with no buffer_m."
+    no_spray_buffer: Buffer = Field(
+        0.0, description="Metres round no-spray features with no buffer_m." + _BY_KIND
     )
     no_spray_where: str | None = Field(None, description="SQL condition that selects the no-spray features.")
     no_fly: Sources = Field((), description="Zones that no route may enter.")
     no_fly_layer: str | None = Field(None, description="The no-fly layer of a file. Default: all.")
-    no_fly_buffer: float = Field(
-        0, ge=0, le=MAX_BUFFER_M, description="Metres round no-fly features with no buffer_m."
+    no_fly_buffer: Buffer = Field(
+        0.0, description="Metres round no-fly features with no buffer_m." + _BY_KIND
     )
     no_fly_where: str | None = Field(None, description="SQL condition that selects the no-fly features.")
     osm: Source = Field(None, description="Zones from an OpenStreetMap extract, or from `otala osm`.")
-    water_buffer: float = Field(
-        10, ge=0, le=MAX_BUFFER_M, description="Metres kept dry round OpenStreetMap water."
+    water_buffer: Buffer = Field(10.0, description="Metres kept dry round OpenStreetMap water." + _BY_KIND)
+    settlement_buffer: Buffer = Field(
+        50.0, description="Metres kept dry round OpenStreetMap settlements." + _BY_KIND
     )
-    settlement_buffer: float = Field(
-        50, ge=0, le=MAX_BUFFER_M, description="Metres kept dry round OpenStreetMap settlements."
-    )
-    sensitive_buffer: float = Field(
-        50, ge=0, le=MAX_BUFFER_M, description="Metres kept dry round OpenStreetMap's sensitive sites."
+    sensitive_buffer: Buffer = Field(
+        50.0, description="Metres kept dry round OpenStreetMap's sensitive sites." + _BY_KIND
     )
     settlements_no_fly: bool = Field(False, description="Keep routes out of OpenStreetMap settlements too.")
     hazard_buffer: float = Field(
         100, ge=0, le=MAX_BUFFER_M, description="List power lines and masts this near a block's flight."
     )
+
+
+class LabelOptions(OptionGroup):
+    """What the products' labels allow, and the weather that they are held against."""
+
+    heading = "The label and the weather"
+
+    products: Source = Field(None, description="A table with each product's rate and its label's limits.")
+    weather: Source = Field(None, description="A saved forecast: a table, or an hourly reply of Open-Meteo.")

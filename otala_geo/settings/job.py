@@ -11,6 +11,7 @@ from otala_geo.domain.units import LITRES_PER_GALLON
 from otala_geo.settings.clock import ClockOptions
 from otala_geo.settings.groups import (
     FlyingOptions,
+    LabelOptions,
     OptionGroup,
     ReadingOptions,
     SolverSettings,
@@ -27,11 +28,12 @@ _NEEDS = {
     "no_fly_layer": "no_fly",
     "no_fly_where": "no_fly",
     "settlements_no_fly": "osm",
+    "weather": "start",
     **{option: "start" for option in ClockOptions.model_fields if option != "start"},
 }
 
 
-class Settings(ReadingOptions, FlyingOptions, ZoneOptions, ClockOptions, SolverSettings):
+class Settings(ReadingOptions, FlyingOptions, ZoneOptions, ClockOptions, LabelOptions, SolverSettings):
     """One planning job. The options declared here are those that a first plan needs."""
 
     parcels: Sources = Field(min_length=1, description="The fields: one or more polygon files.")
@@ -56,18 +58,21 @@ class Settings(ReadingOptions, FlyingOptions, ZoneOptions, ClockOptions, SolverS
         faults = [
             f"{flag(option)} has no effect without {flag(needed)}."
             for option, needed in _NEEDS.items()
-            if getattr(self, option)
-            and getattr(self, option) != type(self).model_fields[option].default
-            and _is_unset(getattr(self, needed))
+            if self._is_changed(option) and _is_unset(getattr(self, needed))
         ]
         faults += self._clock_faults()
         if self.fuel_price_unit == "gal" and "fuel_price" not in self.model_fields_set:
             faults.append("--fuel-price-unit gal needs a --fuel-price: the default price is for a litre.")
-        if self.rate == 0 and self.rate_field is None:
+        if self.rate == 0 and self.rate_field is None and self.products is None:
             faults.append("--rate is 0, so nothing would be sprayed. Give a rate above 0, or a --rate-field.")
         if faults:
             raise ValueError("\n".join(faults))
         return self
+
+    def _is_changed(self, option: str) -> bool:
+        value = getattr(self, option)
+        is_frame = hasattr(value, "columns")  # which is neither true nor false
+        return is_frame or bool(value and value != type(self).model_fields[option].default)
 
 
 def _is_unset(value: Any) -> bool:

@@ -75,6 +75,8 @@ def read_airfields(settings: Settings, findings: Findings) -> AirfieldList:
         raise InputError(
             f"{origin} lists no airfield that is in use. Give a table of id, latitude and longitude."
         )
+    if settings.start is None and rows["bays"].notna().any():
+        findings.note(f"{origin}: bays had no effect. It needs a plan on the clock: give --start.")
     rows["airfield_id"] = distinct(rows["airfield_id"].tolist(), "-")
     return replace(parts[0], origin=origin, rows=rows, places=np.vstack([part.places for part in parts]))
 

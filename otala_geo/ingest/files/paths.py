@@ -22,6 +22,8 @@ def input_files(settings: Settings) -> list[Path]:
         *settings.no_fly,
         settings.impossible_flights,
         settings.osm,
+        settings.products,
+        settings.weather,
     )
     files = (file for source in sources if isinstance(source, Path) for file in files_of(source))
     return list(dict.fromkeys(files))

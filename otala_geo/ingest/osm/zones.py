@@ -1,6 +1,6 @@
 """`--osm`: water, settlements and sensitive sites as zones, and wires and masts as hazards."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,8 +17,11 @@ from otala_geo.ingest.osm.extract.opening import first_bytes, read_extract
 from otala_geo.ingest.osm.layers import CREDIT, OUTDATED, OsmLayers, layers_of
 from otala_geo.ingest.osm.package import SQLITE_HEADER, read_package
 from otala_geo.ingest.osm.tags import RULES
+from otala_geo.ingest.zones.frame import for_aircraft, zone_rows
+from otala_geo.ingest.zones.widths import option_widths_m, widths_text
 from otala_geo.settings import Settings
 
+_BUFFERS = ("water_buffer", "settlement_buffer", "sensitive_buffer")
 _THINNEST_M = 0.5  # a line or a point needs some buffer to be a zone at all
 _ELSEWHERE_M = 5_000
 _PLACE_REACH_M = 300
@@ -33,17 +36,19 @@ class OsmZones(NamedTuple):
     provenance: dict[str, str | float]
 
 
-def osm_zones(settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.ndarray) -> OsmZones:
+def osm_zones(
+    settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.ndarray, kinds: Sequence[str]
+) -> OsmZones:
     """Apply `settings.osm` within `area`, which holds all that may be flown over.
 
-    `area` and the shapes of the `parcels` are in `crs`, as is the result.
+    `area` and the shapes of the `parcels` are in `crs`, as is the result. `kinds` are the fleet's.
     """
     path = settings.osm
     if not isinstance(path, Path):
         raise InputError("--osm takes a file: an OpenStreetMap extract, or the output of `otala osm`.")
-    reach_m = max(
-        settings.water_buffer, settings.settlement_buffer, settings.sensitive_buffer, settings.hazard_buffer
-    )
+    widths_m = {option: option_widths_m(settings, option, kinds) for option in _BUFFERS}
+    water_m, settlement_m, sensitive_m = widths_m.values()
+    reach_m = max(*water_m.values(), *settlement_m.values(), *sensitive_m.values(), settings.hazard_buffer)
     region = _in_degrees(area.buffer(reach_m), crs)
     is_package = first_bytes(path) == SQLITE_HEADER
     layers = read_package(path) if is_package else layers_of(read_extract(path), region)
@@ -54,20 +59,20 @@ def osm_zones(settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.
     settlement_kind = "no_fly" if settings.settlements_no_fly else "no_spray"
     half_width_m = water["width_m"].to_numpy() / 2
     zones = [
-        _zones(water, "no_spray", "water", settings.water_buffer, half_width_m),
-        _zones(settlements, settlement_kind, "settlements", settings.settlement_buffer),
-        _zones(sensitive, "no_spray", "sensitive sites", settings.sensitive_buffer),
+        *_zones(water, "no_spray", "water", water_m, half_width_m),
+        *_zones(settlements, settlement_kind, "settlements", settlement_m),
+        *_zones(sensitive, "no_spray", "sensitive sites", sensitive_m),
     ]
     outdated = any(OUTDATED in note for note in layers.notes)
-    near_sites = "" if outdated else f"no spray within {settings.sensitive_buffer:g} m of sensitive sites; "
+    near_sites = "" if outdated else f"no spray within {widths_text(sensitive_m)} of sensitive sites; "
     notes = [
         f"OpenStreetMap{f' as of {layers.date}' if layers.date else ''}: no spray within "
-        f"{settings.water_buffer:g} m of water; no {'flight' if settings.settlements_no_fly else 'spray'} "
-        f"within {settings.settlement_buffer:g} m of settlements; {near_sites}hazards are listed within "
+        f"{widths_text(water_m)} of water; no {'flight' if settings.settlements_no_fly else 'spray'} "
+        f"within {widths_text(settlement_m)} of settlements; {near_sites}hazards are listed within "
         f"{settings.hazard_buffer:g} m. Check these buffers against the label and the law. {CREDIT}.",
         *layers.notes,
         *_beyond_the_data(layers, settings, crs, area, parcels),
-        *_places_without_outline(settlements, settings),
+        *_places_without_outline(settlements, settlement_m),
         *_parcels_in_reserves(sensitive, parcels),
     ]
     if water.empty and settlements.empty and sensitive.empty and hazards.empty:
@@ -75,9 +80,7 @@ def osm_zones(settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.
     provenance: dict[str, str | float] = {
         "credit": CREDIT,
         "osm_date": layers.date,
-        "water_buffer_m": settings.water_buffer,
-        "settlement_buffer_m": settings.settlement_buffer,
-        "sensitive_buffer_m": settings.sensitive_buffer,
+        **{f"{option}_m": max(widths.values()) for option, widths in widths_m.items()},
         "hazard_buffer_m": settings.hazard_buffer,
     }
     return OsmZones(pd.concat(zones, ignore_index=True), _hazards(hazards), tuple(notes), provenance)
@@ -92,14 +95,18 @@ def _in_degrees(area: shapely.Geometry, crs: Any) -> shapely.Geometry:
 
 
 def _zones(
-    features: gpd.GeoDataFrame, kind: str, layer: str, buffer_m: float, half_width_m: Any = 0.0
-) -> gpd.GeoDataFrame:
+    features: gpd.GeoDataFrame, kind: str, layer: str, widths_m: Mapping[str, float], half_width_m: Any = 0.0
+) -> Iterator[gpd.GeoDataFrame]:
     """Buffers that meet are merged: a village is then one obstacle, and not one for each house."""
     shapes = shapely.make_valid(features.geometry.to_numpy())
-    metres = np.maximum(buffer_m + half_width_m, _THINNEST_M * (shapely.get_dimensions(shapes) < 2))
-    merged = shapely.get_parts(shapely.union_all(covering_buffer(shapes, metres)))
-    frame = gpd.GeoDataFrame(geometry=merged[~shapely.is_empty(merged)], crs=features.crs)
-    return frame.assign(kind=kind, source=f"OpenStreetMap {layer}", buffer_m=float(buffer_m))
+    is_shared = len(set(widths_m.values())) == 1
+    for aircraft_kind, buffer_m in [(None, max(widths_m.values()))] if is_shared else widths_m.items():
+        metres = np.maximum(buffer_m + half_width_m, _THINNEST_M * (shapely.get_dimensions(shapes) < 2))
+        merged = shapely.get_parts(shapely.union_all(covering_buffer(shapes, metres)))
+        rows = zone_rows(
+            kind, f"OpenStreetMap {layer}", buffer_m, merged[~shapely.is_empty(merged)], features.crs
+        )
+        yield for_aircraft(rows, aircraft_kind)
 
 
 def _hazards(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -135,7 +142,7 @@ def _beyond_the_data(
         yield f"Routes keep out of the settlements in {name} only. Beyond its edge they may cross others."
 
 
-def _places_without_outline(settlements: gpd.GeoDataFrame, settings: Settings) -> Iterator[str]:
+def _places_without_outline(settlements: gpd.GeoDataFrame, widths_m: Mapping[str, float]) -> Iterator[str]:
     is_place = settlements["kind"].isin([rule.kind for rule in RULES["place"].values()])
     is_point = is_place & (settlements.geom_type == "Point")
     points = settlements[is_point]
@@ -147,7 +154,7 @@ def _places_without_outline(settlements: gpd.GeoDataFrame, settings: Settings) -
             name or f"an unnamed {kind}" for name, kind in zip(bare["name"], bare["kind"], strict=True)
         )
         yield (
-            f"OpenStreetMap has only a point for {names}, so only {settings.settlement_buffer:g} m round "
+            f"OpenStreetMap has only a point for {names}, so only {widths_text(widths_m)} round "
             "that point is a zone. Draw the outline, and give it with --no-spray or --no-fly."
         )
 

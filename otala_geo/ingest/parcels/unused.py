@@ -7,6 +7,7 @@ from otala_geo.ingest.files.tables.numbers import is_blank
 from otala_geo.ingest.files.tables.table import cells_of
 from otala_geo.ingest.findings import Findings, listed, quoted
 from otala_geo.settings import Settings, flag
+from otala_geo.settings.clock import ClockOptions
 
 # For each option: the words that mark an attribute as meant for it, and what follows from leaving it out.
 CLUES = {
@@ -20,6 +21,8 @@ CLUES = {
     ),
     "heading_field": ({"heading", "bearing", "azimuth"}, "the passes may run in any direction"),
     "aircraft_field": ({"aircraft"}, "any aircraft may treat any parcel"),
+    "earliest_field": ({"earliest", "notbefore"}, "any parcel may be sprayed from the start"),
+    "latest_field": ({"latest", "notafter", "deadline"}, "no parcel has a last day of its own"),
 }
 
 
@@ -40,6 +43,10 @@ def likely_attributes(attributes: pd.DataFrame, option: str, settings: Settings)
 
 def note_unused_attributes(attributes: pd.DataFrame, settings: Settings, findings: Findings) -> None:
     for option, (_, outcome) in CLUES.items():
+        if option in ClockOptions.model_fields and settings.start is None:
+            continue
+        if option == "rate_field" and settings.products is not None:
+            outcome += ", or its product's"
         if getattr(settings, option) is None and (names := likely_attributes(attributes, option, settings)):
             typed = names[0] if names[0].isidentifier() else f'"{names[0]}"'
             findings.note(

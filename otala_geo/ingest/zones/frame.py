@@ -19,10 +19,16 @@ def zone_rows(
     return gpd.GeoDataFrame(pd.DataFrame(columns, index=range(len(polygons))), geometry=polygons, crs=crs)
 
 
+def for_aircraft(zones: gpd.GeoDataFrame, aircraft_kind: str | None) -> gpd.GeoDataFrame:
+    """The zones, as holding for one kind of aircraft or, with None, for all."""
+    return zones.assign(aircraft_kind=pd.Series([aircraft_kind] * len(zones), zones.index, dtype=object))
+
+
 def zone_frame(crs: pyproj.CRS, parts: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     """All the zones in one frame. A column that a part lacks is null there."""
     if not (filled := [part for part in parts if len(part)]):
         return gpd.GeoDataFrame(pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS), geometry=[], crs=crs)
+    filled = [part if "aircraft_kind" in part else for_aircraft(part, None) for part in filled]
     zones = pd.concat(filled, ignore_index=True)
     nulls = {
         name: pd.Series([None] * len(zones), dtype=dtype)

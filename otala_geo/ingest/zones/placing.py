@@ -1,9 +1,10 @@
 """Zones as drawn, to buffered polygons in the working CRS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 from numpy.typing import NDArray
@@ -22,7 +23,7 @@ from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.findings import Findings, listed
 from otala_geo.ingest.jitter import without_jitter
 from otala_geo.ingest.shapes import Shapes, assemble, polygons_of, repaired, simple_parts
-from otala_geo.ingest.zones.frame import zone_rows
+from otala_geo.ingest.zones.frame import for_aircraft, zone_frame, zone_rows
 from otala_geo.settings import flag
 
 ON_THE_EDGE_M = 0.5  # a ditch that was drawn along a parcel's edge still encloses it
@@ -31,22 +32,27 @@ SAME_AREA = 0.99
 
 @dataclass(frozen=True)
 class ZoneKind:
-    """name: "no_spray" or "no_fly". margin_m: how far from the parcels such a zone can matter."""
+    """No-spray or no-fly zones.
+
+    name: "no_spray" or "no_fly".
+    default_buffers_m: for each kind of aircraft in the fleet.
+    margin_m: how far from the parcels such a zone can matter.
+    """
 
     name: str
-    default_buffer_m: float
+    default_buffers_m: dict[str, float]
     margin_m: float
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """One layer's zones as drawn, each with its record's number and its buffer."""
+    """One layer's zones as drawn, each with its record's number and its buffer for each kind of aircraft."""
 
     origin: str
     shapes: Shapes
     crs: pyproj.CRS
     numbers: NDArray[np.int64]
-    buffers_m: NDArray[np.float64]
+    buffers_m: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,37 @@ class Job:
 def place(
     drawn: Drawn, kind: ZoneKind, job: Job, findings: Findings, *, among_parcels: bool
 ) -> gpd.GeoDataFrame:
-    """The zones that can matter to the job. `among_parcels`: whether their file is a parcel file too."""
+    """The zones that can matter to the job. `among_parcels`: whether their file is a parcel file too.
+
+    A zone whose buffer differs between the fleet's kinds of aircraft is placed once for each kind.
+    """
+    widths_m = drawn.buffers_m
+    is_shared = (widths_m.min(axis=1) == widths_m.max(axis=1)).to_numpy()
+    groups = [
+        (None, is_shared, widths_m.max(axis=1)),
+        *((name, ~is_shared, own) for name, own in widths_m.items()),
+    ]
+    parts = []
+    for aircraft_kind, rows, own_m in groups:
+        if rows.any():
+            some = replace(drawn, shapes=drawn.shapes[rows], numbers=drawn.numbers[rows])
+            zones = _place(some, own_m.to_numpy()[rows], kind, job, findings, among_parcels)
+            parts.append(for_aircraft(zones, aircraft_kind))
+    return zone_frame(job.surroundings.crs, parts)
+
+
+def _place(
+    drawn: Drawn,
+    own_m: NDArray[np.float64],
+    kind: ZoneKind,
+    job: Job,
+    findings: Findings,
+    among_parcels: bool,
+) -> gpd.GeoDataFrame:
+    """`own_m` holds each record's buffer."""
 
     def near(shapes: Shapes, records: NDArray[np.intp]) -> tuple[Shapes, NDArray[np.intp]]:
-        reach_m = kind.margin_m + drawn.buffers_m[records]
+        reach_m = kind.margin_m + own_m[records]
         parts, owners = job.surroundings.bring_in(shapes, drawn.crs, reach_m.max(initial=0))
         kept = shapely.dwithin(parts, job.surroundings.box, reach_m[owners])
         return parts[kept], owners[kept]
@@ -96,7 +129,7 @@ def place(
     )
     parts, owners = _with_areas(parts, owners, areas[filled], area_owners[filled])
 
-    buffers_m, dimensions = drawn.buffers_m[owners], shapely.get_dimensions(parts)
+    buffers_m, dimensions = own_m[owners], shapely.get_dimensions(parts)
     # A pin that labels a polygon is part of the same feature, and needs no width.
     if len(flat := np.setdiff1d(owners[buffers_m == 0], owners[dimensions == 2])):
         has_ditch = np.isin(flat, area_owners[round_parcel]).any()

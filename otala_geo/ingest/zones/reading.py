@@ -8,43 +8,57 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
+from otala_geo.domain.aircraft import Aircraft
 from otala_geo.errors import InputError
+from otala_geo.ingest.airfields.reach import reach_km
 from otala_geo.ingest.crs.datum import note_datum_shift
 from otala_geo.ingest.crs.positions import POSITION_COLUMNS, read_positions
 from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.crs.transform import WGS84, move_shapes, place_text, resolve_crs
 from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.files.tables.headings import key
-from otala_geo.ingest.files.tables.table import Table, frame_table, read_table
-from otala_geo.ingest.files.tables.values import Quantity, read_values
+from otala_geo.ingest.files.tables.table import frame_table, read_table
 from otala_geo.ingest.files.vector.choice import is_osm_output, named_layers
 from otala_geo.ingest.files.vector.formats import is_table, open_layers
 from otala_geo.ingest.files.vector.layer import Features, Selection, rows_where
-from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
+from otala_geo.ingest.findings import Findings, listed, quoted
 from otala_geo.ingest.parcels.obstacles import OBSTACLE
 from otala_geo.ingest.parcels.records import ParcelRecords
 from otala_geo.ingest.shapes import first_corners, polygons_of, repaired
 from otala_geo.ingest.zones.placing import Drawn, Job, ZoneKind, place
+from otala_geo.ingest.zones.widths import (
+    BUFFER_COLUMNS,
+    LENIENT_COLUMNS,
+    kinds_of,
+    option_widths_m,
+    own_widths_m,
+)
 from otala_geo.settings import MAX_BUFFER_M, Settings, flag
 
-BUFFER = Quantity("buffer_m", clues=("buffer",), highest=MAX_BUFFER_M)
 SPRAY_MARGIN_M = 2000  # no swath strays further from the parcels
 
 
 def read_zones(
-    settings: Settings, records: ParcelRecords | None, job: Job | None, reach_m: float, findings: Findings
+    settings: Settings,
+    records: ParcelRecords | None,
+    job: Job | None,
+    fleet: Sequence[Aircraft],
+    findings: Findings,
 ) -> list[gpd.GeoDataFrame]:
-    """Faults go to `findings`. With no job (the parcels failed), the files are only checked."""
-    no_spray = ZoneKind("no_spray", settings.no_spray_buffer, SPRAY_MARGIN_M)
-    no_fly = ZoneKind("no_fly", settings.no_fly_buffer, reach_m)
+    """Faults go to `findings`. With no job (the parcels failed) or no fleet, the files are only checked."""
+    kinds = kinds_of(fleet)
+    if not fleet:
+        job = None
+    no_spray = ZoneKind("no_spray", option_widths_m(settings, "no_spray_buffer", kinds), SPRAY_MARGIN_M)
+    no_fly = ZoneKind("no_fly", option_widths_m(settings, "no_fly_buffer", kinds), 1000 * reach_km(fleet))
     obstacles = records.obstacles if records else []
     frames = []
     for kind in (no_spray, no_fly):
         sources = getattr(settings, kind.name)
-        if kind.default_buffer_m and not sources and not (kind is no_fly and obstacles):
+        if any(kind.default_buffers_m.values()) and not sources and not (kind is no_fly and obstacles):
             option = flag(kind.name)
             findings.note(f"{option}-buffer had no effect: it is for {option} files, and none is given.")
         with findings.gathering():
@@ -87,9 +101,9 @@ def _read_files(
 
 def _place_obstacles(features: Features, kind: ZoneKind, job: Job, findings: Findings) -> gpd.GeoDataFrame:
     """The obstacles that a parcel file marks. The file plans with no zone option, so nothing is a fault."""
-    buffers_m = _layer_buffers(features, replace(BUFFER, lenient=True), kind, findings)
+    buffers_m = _layer_buffers(features, kind, findings, lenient=True)
     usable = ~shapely.is_missing(repaired(polygons_of(features.shapes))) | (
-        (buffers_m > 0) & ~shapely.is_missing(features.shapes)
+        (buffers_m.min(axis=1).to_numpy() > 0) & ~shapely.is_missing(features.shapes)
     )
     for rows, text in (
         (usable, "so kept as a no-fly zone and not sprayed. --no-fly-buffer adds room round it"),
@@ -107,12 +121,12 @@ def _place_obstacles(features: Features, kind: ZoneKind, job: Job, findings: Fin
 def _from_table(
     source: Any, kind: ZoneKind, selection: Selection, settings: Settings, findings: Findings
 ) -> Drawn:
-    table = read_table(source, kind.name, (BUFFER, *POSITION_COLUMNS), settings.encoding, findings)
+    table = read_table(source, kind.name, (*BUFFER_COLUMNS, *POSITION_COLUMNS), settings.encoding, findings)
     if selection.where:
         rows = rows_where(table.as_frame(), selection, table.name)
         table = replace(table, rows=[table.rows[row] for row in rows])
     points, crs = read_positions(table, settings.parcels_crs, "parcels_crs")
-    buffers_m = _buffers(table, kind)
+    buffers_m = own_widths_m(table, kind.default_buffers_m)
     numbers = np.array([number for number, _ in table.rows], dtype=np.int64)
     return Drawn(table.name, shapely.points(points), crs, numbers, buffers_m)
 
@@ -132,16 +146,16 @@ def _from_layer(features: Features, kind: ZoneKind, settings: Settings, findings
         )
     if (blank := shapely.get_num_coordinates(shapes) == 0).any():
         findings.note(f"{origin}: record {listed(features.numbers[blank])} has no shape, so is no zone.")
-    return Drawn(origin, shapes, crs, features.numbers, _layer_buffers(features, BUFFER, kind, findings))
+    return Drawn(origin, shapes, crs, features.numbers, _layer_buffers(features, kind, findings))
 
 
 def _layer_buffers(
-    features: Features, column: Quantity, kind: ZoneKind, findings: Findings
-) -> NDArray[np.float64]:
+    features: Features, kind: ZoneKind, findings: Findings, *, lenient: bool = False
+) -> pd.DataFrame:
     candidates = features.attributes.loc[:, ["buf" in key(name) for name in features.attributes.columns]]
-    return _buffers(
-        frame_table(candidates, features.numbers.tolist(), features.origin, (column,), findings), kind
-    )
+    columns = LENIENT_COLUMNS if lenient else BUFFER_COLUMNS
+    table = frame_table(candidates, features.numbers.tolist(), features.origin, columns, findings)
+    return own_widths_m(table, kind.default_buffers_m, lenient=lenient)
 
 
 def _read_layers(
@@ -182,14 +196,6 @@ def _is_among(source: Any, others: Sequence[Any]) -> bool:
     if not isinstance(source, Path):
         return any(other is source for other in others)
     return any(isinstance(other, Path) and other.resolve() == source.resolve() for other in others)
-
-
-def _buffers(table: Table, kind: ZoneKind) -> NDArray[np.float64]:
-    buffers = [
-        read_values(table, row, [BUFFER]).get(BUFFER.name, kind.default_buffer_m) for row in table.rows
-    ]
-    refuse_rows(table.faults)
-    return np.array(buffers, dtype=float)
 
 
 def _explain_absence(

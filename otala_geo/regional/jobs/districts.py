@@ -11,9 +11,9 @@ import shapely
 from otala_geo.errors import InputError
 from otala_geo.export.content.figures import some
 from otala_geo.ingest.crs.transform import parse_crs
+from otala_geo.ingest.parcels.mixes import has_rate_zero
 from otala_geo.ingest.parcels.obstacles import OBSTACLE, roles_of
 from otala_geo.ingest.parcels.records import read_parcel_frame
-from otala_geo.ingest.parcels.treatment import has_rate_zero
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, did_you_mean
 

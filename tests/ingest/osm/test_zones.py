@@ -16,9 +16,9 @@ from tests.support.plans import CRS
 AREA, FIELD = shapely.box(-3000, -3000, 3000, 3000), shapely.box(0, 0, 600, 200)
 
 
-def zones_of(path, area=AREA, parcels=(FIELD, None), crs=CRS, **options):
+def zones_of(path, area=AREA, parcels=(FIELD, None), crs=CRS, kinds=("aeroplane",), **options):
     settings = Settings(parcels="unread", airfields=None, fleet=None, osm=path, **options)
-    return osm_zones(settings, crs, area, np.array(parcels))
+    return osm_zones(settings, crs, area, np.array(parcels), kinds)
 
 
 def packaged(path):
@@ -160,3 +160,14 @@ def test_another_geopackage_is_refused(tmp_path):
     gpd.GeoDataFrame(geometry=[FIELD], crs=CRS).to_file(tmp_path / "mine.gpkg")
     with pytest.raises(InputError, match="not a whole output of `otala osm`"):
         zones_of(tmp_path / "mine.gpkg")
+
+
+def test_a_buffer_may_differ_by_kind(stored):
+    path, options = stored(countryside()), {"water_buffer": "others=250, drone=20"}
+    found = zones_of(path, kinds=("aeroplane", "drone"), **options)
+    for kind, metres in (("aeroplane", 250), ("drone", 20)):
+        alone = zones_of(path, water_buffer=metres).zones.query("source == 'OpenStreetMap water'")
+        own = found.zones[found.zones["aircraft_kind"] == kind]
+        assert own.union_all().equals(alone.union_all()) and set(own["buffer_m"]) == {metres}
+    assert "250 m (aeroplane) or 20 m (drone) of water" in found.notes[0]
+    assert zones_of(path, kinds=("aeroplane", "helicopter"), **options).zones["aircraft_kind"].isna().all()

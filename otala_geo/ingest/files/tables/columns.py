@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from functools import cached_property
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.headings import key, unit_of, words_of
@@ -33,6 +34,10 @@ class Column:
     def headings(self) -> tuple[str, ...]:
         return (self.name, *self.units, *self.synonyms)
 
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset(map(key, self.headings))
+
 
 @dataclass(frozen=True)
 class Match:
@@ -46,7 +51,7 @@ class Match:
 
 def count_known(headings: Sequence[object], columns: Sequence[Column]) -> int:
     keys = {key(heading) for heading in headings}
-    return sum(any(key(heading) in keys for heading in column.headings) for column in columns)
+    return sum(not keys.isdisjoint(column.keys) for column in columns)
 
 
 def match_columns(

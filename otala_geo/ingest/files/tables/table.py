@@ -160,7 +160,7 @@ def read_table(
         return frame_table(frame, range(1, len(frame) + 1), name, columns, findings)
     if not isinstance(source, Path):
         raise InputError(f"{flag(option)} must be a path or a DataFrame, not {type(source).__name__}.")
-    sheet = _choose_sheet(read_sheets(source, columns, encoding, findings), name, option, columns)
+    sheet = choose_sheet(read_sheets(source, columns, encoding, findings), name, option, columns)
     return sheet_table(sheet, name, columns, findings)
 
 
@@ -215,7 +215,7 @@ def _is_comment(cells: list[Any]) -> bool:
     return first.startswith("# ") or (first.startswith(("#", "```")) and not any(cells[1:]))
 
 
-def _choose_sheet(sheets: list[Sheet], name: str, option: str, columns: Sequence[Column]) -> Sheet:
+def choose_sheet(sheets: list[Sheet], name: str, option: str, columns: Sequence[Column]) -> Sheet:
     if not sheets:
         raise InputError(f"{name} has no visible sheet.")
     named = [sheet for sheet in sheets if key(sheet.title) == key(option)]

@@ -1,0 +1,1 @@
+"""Dates and times: as people write them, and as moments in the job's time zone."""
