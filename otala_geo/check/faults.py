@@ -11,6 +11,7 @@ from otala_geo.domain.plan import Plan
 
 ROWS_NAMED = 10
 PASS = "Pass {seq} of route {route_id} "  # how a sentence about a pass begins
+BLOCK = "Block {block_id} of route {route_id} "
 # The plan's CRS may stretch lengths by 0.3%, and so areas by twice that.
 AREA_TOLERANCE = 0.01
 

@@ -143,7 +143,8 @@ def test_a_missing_pass_is_found_even_if_the_rest_are_renumbered():
 def test_times_follow_from_the_flights():
     plan = small_plan(start="2025-05-01T06:00+02:00")
     assert check_plan(plan) == []
-    assert "landing times do not show" in faults(edited(plan, "routes", 0, "landing", "soon"))
+    assert "landing times do not show" in faults(edited(plan, "routes", 0, "landing", "2025-05-01T04:01Z"))
+    assert "soon as its landing, which must be a date" in faults(edited(plan, "routes", 0, "landing", "soon"))
     plan.routes.loc[1, ["takeoff", "landing"]] -= pd.Timedelta(minutes=1)
     assert check_plan(plan) == ["Route 2 takes off before unit 1 of plane has landed and been turned round."]
 

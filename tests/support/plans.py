@@ -67,6 +67,33 @@ def small_plan(start=None):
     )
 
 
+def clock_plan(start="2027-06-01T06:00+02:00", takeoffs_min=(0, 40, 70), **settings):
+    """The plan as if made on the clock, with its take-offs so many minutes after the start.
+
+    The summary's figures hold for one day of flying.
+    """
+    plan, first = small_plan(), pd.Timestamp(start)
+    takeoff = pd.Series(first + pd.to_timedelta(takeoffs_min, unit="min"))
+    landing = takeoff + pd.to_timedelta(plan.routes["minutes"], unit="min").dt.round("s")
+    blocks = plan.blocks.copy()
+    ferry_km = blocks.merge(plan.ferries, on=["route_id", "seq"])["length_km_y"]
+    left_km = (ferry_km + blocks["length_km"]).groupby(blocks["route_id"]).cumsum()
+    speed_kmh = np.array([SORTIES[route_id - 1][0].speed_kmh for route_id in blocks["route_id"]])
+    took_off = takeoff[blocks["route_id"] - 1].reset_index(drop=True).dt.tz_convert("UTC")
+    for column, km in (("start", left_km - blocks["length_km"]), ("end", left_km)):
+        blocks[column] = took_off + pd.to_timedelta(km / speed_kmh, unit="h").dt.round("s")
+    summary = plan.summary | {
+        "settings": plan.summary["settings"] | {"start": start} | settings,
+        "finish": landing.max().isoformat(),
+        "finish_bound": (first + timedelta(minutes=10)).isoformat(),
+        "days": 1,
+        "working_hours": (landing.max() - first) / timedelta(hours=1),
+        "overnight": {},
+    }
+    routes = _frame(plan.routes.assign(takeoff=takeoff, landing=landing))
+    return dataclasses.replace(plan, routes=routes, blocks=blocks, summary=summary)
+
+
 def plan_without_routes():
     """A plan in which nothing could be flown. It has no zones or hazards either."""
     plan = small_plan()

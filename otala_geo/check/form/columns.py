@@ -3,11 +3,11 @@
 import math
 from typing import Literal, NamedTuple
 
-Holds = Literal["text", "time", "whole", "number", "positive"]
+Holds = Literal["text", "time", "whole", "number", "positive", "signed"]
 
 
 class Column(NamedTuple):
-    holds: Holds  # no number is negative
+    holds: Holds  # only a "signed" number may be negative
     if_empty: float | None = None  # the number that an empty cell stands for; None if it must be filled
     optional: bool = False  # a plan may lack the column, which then reads as empty cells
 
@@ -17,8 +17,10 @@ class Layer(NamedTuple):
     shapes: tuple[str, ...] = ()  # the geometry types allowed; none where the rules read no geometry
 
 
-def _each(holds: Holds, *names: str, if_empty: float | None = None) -> dict[str, Column]:
-    return dict.fromkeys(names, Column(holds, if_empty))
+def _each(
+    holds: Holds, *names: str, if_empty: float | None = None, optional: bool = False
+) -> dict[str, Column]:
+    return dict.fromkeys(names, Column(holds, if_empty, optional))
 
 
 _AREA, _LINE = ("Polygon", "MultiPolygon"), ("LineString",)
@@ -30,12 +32,10 @@ LAYERS = {
         _AREA,
     ),
     "airfields": Layer(
-        {
-            "airfield_id": Column("text"),
-            "active": Column("whole"),
-            "activation_cost": Column("number"),
-            "runway_m": Column("number", if_empty=math.inf, optional=True),
-        },
+        _each("text", "airfield_id")
+        | _each("whole", "active")
+        | _each("number", "activation_cost")
+        | _each("number", "runway_m", "bays", if_empty=math.inf, optional=True),
         ("Point",),
     ),
     "routes": Layer(
@@ -43,7 +43,8 @@ LAYERS = {
         | _each("whole", "route_id", "unit", "sortie")
         | _each("number", "length_km", "minutes", "fuel_l", "load_l", "cost")
         | _each("number", "spray_km", "turn_km", "ferry_km")
-        | dict.fromkeys(["takeoff", "landing"], Column("time", optional=True)),
+        | _each("number", "provisional", "concentrate_l", "water_l", if_empty=math.nan, optional=True)
+        | _each("time", "takeoff", "landing", optional=True),
         _LINE,
     ),
     "passes": Layer(
@@ -52,16 +53,26 @@ LAYERS = {
         | _each("positive", "swath_m"),
         _LINE,
     ),
-    "blocks": Layer({"block_id": Column("text"), "route_id": Column("whole"), "load_l": Column("number")}),
-    "ferries": Layer({"route_id": Column("whole"), "length_km": Column("number")}, _LINE),
+    "blocks": Layer(
+        _each("text", "block_id", "parcel_ids")
+        | _each("whole", "route_id", "seq")
+        | _each("number", "load_l")
+        | _each("time", "start", "end", optional=True)
+    ),
+    "ferries": Layer(_each("whole", "route_id", "seq") | _each("number", "length_km"), _LINE),
     "moves": Layer(
         _each("text", "aircraft_id", "from_id", "to_id", "mode")
         | _each("whole", "unit", "before_sortie")
         | _each("number", "length_km", "minutes", "fuel_l", "cost")
-        | dict.fromkeys(["start", "end"], Column("time", optional=True)),
+        | _each("time", "start", "end", optional=True),
         _LINE,
     ),
-    "zones": Layer(_each("text", "kind"), _AREA),
+    "zones": Layer(
+        _each("text", "kind")
+        | _each("text", "source", "aircraft_kind", optional=True)
+        | _each("number", "buffer_m", if_empty=0.0, optional=True),
+        _AREA,
+    ),
     "fleet": Layer(
         _each("text", "id", "airfields")
         | _each("whole", "count")
@@ -69,17 +80,27 @@ LAYERS = {
         | _each("number", "max_sorties", "max_hours", if_empty=math.inf)
         | _each("number", "reserve_min", "turnaround_min", "sortie_cost", "hourly_cost", if_empty=0.0)
         | _each("positive", "hopper_l", "fuel_l", "speed_kmh", "swath_m")
-        | {
-            "ferry_speed_kmh": Column("positive", if_empty=math.nan, optional=True),
-            "moves_by": Column("text", optional=True),
-        }
-        | dict.fromkeys(
-            ["takeoff_min", "runway_m", "move_min", "move_cost"],
-            Column("number", if_empty=0.0, optional=True),
-        )
+        | _each("text", "kind", "moves_by", optional=True)
+        | _each("positive", "ferry_speed_kmh", if_empty=math.nan, optional=True)
+        | _each("number", "takeoff_min", "runway_m", "move_min", "move_cost", if_empty=0.0, optional=True)
     ),
     "parcel_rules": Layer(
-        _each("text", "parcel_id", "aircraft") | _each("number", "heading_deg", if_empty=math.nan)
+        _each("text", "parcel_id", "aircraft")
+        | _each("number", "heading_deg", if_empty=math.nan)
+        | _each("text", "units", optional=True)
+        | _each("time", "earliest", "latest", if_empty=math.nan, optional=True)
     ),
     "impossible_flights": Layer(_each("text", "from_id", "to_id")),
+    "labels": Layer(
+        _each("text", "product")
+        | _each("number", "concentrate_l_ha", "min_wind_kmh", "max_wind_kmh", if_empty=math.nan)
+        | _each("number", "min_humidity_pct", if_empty=math.nan)
+        | _each("signed", "max_temperature_c", if_empty=math.nan)
+        | _each("number", "rainfast_h", "buffer_m", "downwind_buffer_m", "rinse_min", if_empty=0.0)
+    ),
+    "weather": Layer(
+        _each("time", "time", "until")
+        | _each("number", "wind_kmh", "wind_from_deg", "humidity_pct", "rain_mm", if_empty=math.nan)
+        | _each("signed", "temperature_c", if_empty=math.nan)
+    ),
 }

@@ -10,7 +10,8 @@ import shapely
 
 from otala_geo.check.faults import report
 from otala_geo.check.form.columns import LAYERS, Column
-from otala_geo.check.form.typed import as_numbers, cells_of
+from otala_geo.check.form.typed import as_minutes, as_numbers, cells_of
+from otala_geo.domain.arrays import Bools
 from otala_geo.domain.plan import Plan
 
 _LARGEST = 1e15
@@ -26,7 +27,9 @@ def check_layers(plan: Plan) -> Iterator[str]:
             yield f"The {name} layer lacks the columns {', '.join(missing)}."
             continue
         for key, column in layer.columns.items():
-            if column.holds not in ("text", "time"):
+            if column.holds == "time":
+                yield from _check_times(name, frame, key, column)
+            elif column.holds != "text":
                 yield from _check_numbers(name, frame, key, column)
         if layer.shapes:
             yield from _check_shapes(name, frame, layer.shapes)
@@ -47,12 +50,26 @@ def _check_numbers(name: str, frame: pd.DataFrame, key: str, column: Column) -> 
     wanted = "a number, 0 or more"
     if column.holds == "whole":
         sound, wanted = sound & (values == values.round()), "a whole number, 0 or more"
+    elif column.holds == "signed":
+        sound, wanted = sound | (np.abs(values) < _LARGEST), "a number"
     elif column.holds == "positive":
         sound, wanted = sound & (values > 1 / _LARGEST), "a number above 0"
     if column.if_empty is not None:
         sound |= pd.isna(cells)
     elif name == "parcels":
         sound |= pd.isna(cells) & frame["status"].isin(["skipped"]).to_numpy()
+    yield from _report_cells(name, frame, key, sound, wanted)
+
+
+def _check_times(name: str, frame: pd.DataFrame, key: str, column: Column) -> Iterator[str]:
+    if key in frame:
+        sound = ~np.isnan(as_minutes(frame[key]))
+        if column.if_empty is not None:
+            sound |= frame[key].isna().to_numpy()
+        yield from _report_cells(name, frame, key, sound, "a date and time")
+
+
+def _report_cells(name: str, frame: pd.DataFrame, key: str, sound: Bools, wanted: str) -> Iterator[str]:
     if not sound.all():
         yield from report(
             frame[[]],

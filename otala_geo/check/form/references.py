@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from otala_geo.check.faults import report
+from otala_geo.domain.aircraft import KINDS
 from otala_geo.domain.plan import Plan
 
 _KEYS = {
@@ -31,6 +32,8 @@ _REFERENCES = (
 _WORDS = (
     ("parcels", "status", ("treated", "partial", "untreated", "skipped")),
     ("zones", "kind", ("no_spray", "no_fly")),
+    ("zones", "aircraft_kind", ("", *KINDS)),
+    ("fleet", "kind", ("", *KINDS)),
     ("moves", "mode", ("air",)),
 )
 
@@ -40,6 +43,14 @@ def check_references(plan: Plan) -> Iterator[str]:
         rows = getattr(plan, name)
         yield from report(rows, rows[key].duplicated(), f"The {name} layer has the {key} '{{{key}}}' twice.")
         yield from report(rows, rows[key] == "", f"A row of the {name} layer has no {key}.")
+    labels, weather = plan.labels, plan.weather
+    yield from report(labels, labels["product"].duplicated(), "The products table has '{product}' twice.")
+    yield from report(
+        weather,
+        (weather["until"] <= weather["time"]) | (weather["time"] < weather["until"].shift()),
+        "Row {row} of the weather table ends before it begins, or begins before the row above it ends.",
+        row=weather.index + 1,
+    )
     for name, column, other in _REFERENCES:
         rows = getattr(plan, name)[[column]].drop_duplicates()
         yield from report(
@@ -48,9 +59,9 @@ def check_references(plan: Plan) -> Iterator[str]:
             f"The {name} layer names the {column} '{{{column}}}', which is not in the {other} layer.",
         )
     for name, column, words in _WORDS:
-        rows = getattr(plan, name)[[column]].drop_duplicates()
+        rows, named = getattr(plan, name)[[column]].drop_duplicates(), ", ".join(filter(None, words))
         yield from report(
             rows,
             ~rows[column].isin(words),
-            f"The {name} layer has the {column} '{{{column}}}', which is none of {', '.join(words)}.",
+            f"The {name} layer has the {column} '{{{column}}}', which is none of {named}.",
         )

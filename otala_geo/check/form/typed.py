@@ -15,18 +15,12 @@ from otala_geo.domain.plan import Plan
 def typed_layers(plan: Plan) -> Plan:
     """A plan that has passed `check_layers`, cut down to the columns of LAYERS, each of one plain type.
 
-    Times become minutes since 1970, or NaN. A column of times that the plan lacks stays absent.
+    Times become minutes since 1970, or NaN.
     """
     layers: dict[str, Any] = {}
     for name, layer in LAYERS.items():
         frame = getattr(plan, name)
-        table = pd.DataFrame(
-            {
-                key: _typed(frame, key, column)
-                for key, column in layer.columns.items()
-                if key in frame or column.holds != "time"
-            }
-        )
+        table = pd.DataFrame({key: _typed(frame, key, column) for key, column in layer.columns.items()})
         if layer.shapes:
             shapes = frame.geometry.to_numpy() if len(frame) else []
             table = gpd.GeoDataFrame(table, geometry=shapes, crs=plan.parcels.crs)
@@ -43,14 +37,19 @@ def as_numbers(cells: np.ndarray) -> Floats:
     return np.array(pd.to_numeric(cells, errors="coerce"), dtype=float)
 
 
+def as_minutes(cells: pd.Series) -> Floats:
+    """Since 1970. NaN for a cell that holds no time."""
+    if not isinstance(cells.dtype, pd.DatetimeTZDtype):
+        cells = pd.to_datetime(cells.astype(object).map(str), utc=True, errors="coerce", format="ISO8601")
+    return np.array((cells - pd.Timestamp("1970-01-01T00:00Z")).dt.total_seconds() / 60)
+
+
 def _typed(frame: pd.DataFrame, key: str, column: Column) -> pd.Series:
-    if column.holds in ("text", "time"):
+    if column.holds == "time":
+        return pd.Series(as_minutes(frame[key]) if key in frame else cells_of(frame, key))
+    if column.holds == "text":
         cells = frame[key].to_numpy(object, na_value="") if key in frame else [""] * len(frame)
-        text = pd.Series([str(cell) for cell in cells], dtype=object)
-        if column.holds == "text":
-            return text
-        times = pd.to_datetime(text, utc=True, errors="coerce", format="ISO8601")
-        return (times - pd.Timestamp(0, tz="UTC")).dt.total_seconds() / 60
+        return pd.Series([str(cell) for cell in cells], dtype=object)
     # A skipped parcel's figures may be empty, as it has nothing to measure. They read as 0.
     values = pd.Series(as_numbers(cells_of(frame, key))).fillna(column.if_empty or 0.0)
     return values.astype(int) if column.holds == "whole" else values

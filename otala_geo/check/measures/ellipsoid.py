@@ -14,12 +14,20 @@ class Ellipsoid:
         assert geodetic is not None
         self._to_geodetic = pyproj.Transformer.from_crs(crs, geodetic, always_xy=True)
         self._degrees_per_unit = np.degrees(geodetic.axis_info[0].unit_conversion_factor)  # some use grads
+        meridian = geodetic.prime_meridian
+        self._meridian_deg = (
+            np.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0
+        )
         self._geod = geodetic.get_geod() or pyproj.Geod(ellps="WGS84")
+
+    def degrees(self, points: Points) -> tuple[Floats, Floats]:
+        """The longitude, from Greenwich, and the latitude."""
+        longitude, latitude = self._to_geodetic.transform(points.real, points.imag)
+        return longitude * self._degrees_per_unit + self._meridian_deg, latitude * self._degrees_per_unit
 
     def bearing_and_length(self, start: Points, end: Points) -> tuple[Floats, Floats]:
         """Of each geodesic: degrees clockwise from true north at its start, and metres."""
-        ends = [self._to_geodetic.transform(points.real, points.imag) for points in (start, end)]
-        bearing_deg, _, length_m = self._geod.inv(*np.concatenate(ends) * self._degrees_per_unit)
+        bearing_deg, _, length_m = self._geod.inv(*self.degrees(start), *self.degrees(end))
         return bearing_deg, length_m
 
     def length_m(self, lines: Shapes) -> Floats:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from otala_geo.domain.aircraft import unit_label
 from otala_geo.domain.plan import Plan
 
@@ -11,7 +13,11 @@ def with_aircraft(plan: Plan) -> Plan:
 
     The fleet's `fuel_l` becomes `tank_l`. A `name` can begin a sentence.
     """
-    fleet = plan.fleet.set_index("id").rename(columns={"fuel_l": "tank_l"})
+    types = plan.fleet.copy()
+    types["kind"] = np.where(
+        types["kind"] != "", types["kind"], np.where(types["turn_radius_m"] > 0, "aeroplane", "drone")
+    )
+    fleet = types.set_index("id").rename(columns={"fuel_l": "tank_l"})
     fleet["ferry_speed_kmh"] = fleet["ferry_speed_kmh"].fillna(fleet["speed_kmh"])
     routes, moves = (layer.join(fleet, on="aircraft_id") for layer in (plan.routes, plan.moves))
     routes["name"] = [f"Route {route_id}" for route_id in routes["route_id"]]
@@ -23,4 +29,4 @@ def with_aircraft(plan: Plan) -> Plan:
         working_h = (flights["length_km"] - ferry_km) / flights["speed_kmh"]
         flights["hours"] = working_h + ferry_km / flights["ferry_speed_kmh"] + flights["takeoff_min"] / 60
         flights["burnt_l"] = flights["hours"] * flights["burn_l_per_h"]
-    return replace(plan, routes=routes, moves=moves)
+    return replace(plan, routes=routes, moves=moves, fleet=types)

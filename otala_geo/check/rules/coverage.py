@@ -9,6 +9,7 @@ import shapely
 from otala_geo.check.faults import AREA_TOLERANCE, report
 from otala_geo.check.measures.plane import Swaths
 from otala_geo.check.measures.wet import wet_share
+from otala_geo.check.measures.zones import binds, label_values, takes_label_buffers
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.domain.plan import TREATED_COVERAGE, Plan
 
@@ -17,7 +18,7 @@ _ROUNDING_HA = 0.005
 
 
 def check_coverage(plan: Plan) -> Iterator[str]:
-    parcels, zones = plan.parcels, plan.zones.geometry.to_numpy()
+    parcels = plan.parcels
     status = parcels["status"]
     yield from report(
         parcels,
@@ -26,9 +27,7 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     )
     parcels = parcels[status != "skipped"]
     status, stated = parcels["status"], parcels["coverage"].to_numpy()
-    shapes = parcels.geometry.to_numpy()
-    zone, parcel = shapely.STRtree(shapes).query(zones, predicate="intersects")
-    ground = _without(shapes, parcel, zones[zone])
+    ground = _open_ground(plan, parcels)
     yield from _check_demand(parcels, ground)
 
     own, most = _wet_shares(plan, parcels, ground)
@@ -48,6 +47,26 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     ):
         least = np.minimum(most, stated)
         yield from report(parcels, broken, "Parcel {parcel_id} " + sentence, most=most, least=least)
+
+
+def _open_ground(plan: Plan, parcels: pd.DataFrame) -> np.ndarray:
+    """What some kind of aircraft in the fleet may spray of each parcel, with its label's buffer kept."""
+    shapes, zones = parcels.geometry.to_numpy(), plan.zones.geometry.to_numpy()
+    buffer_m = np.nan_to_num(label_values(plan, parcels["product"], "buffer_m"))
+    zone, parcel = shapely.STRtree(shapes).query(zones, "dwithin", buffer_m.max(initial=0))
+    more_m = (buffer_m[parcel] - plan.zones["buffer_m"].to_numpy()[zone]) * takes_label_buffers(plan)[zone]
+    cutters, wider = zones[zone], more_m > 0
+    grown, which = np.unique(np.column_stack([zone, more_m])[wider], axis=0, return_inverse=True)
+    cutters[wider] = shapely.buffer(zones[grown[:, 0].astype(int)], grown[:, 1], quad_segs=16)[which.ravel()]
+
+    for_all = binds(plan, zone, "")
+    ground = _without(shapes, parcel[for_all], cutters[for_all])
+    own = [binds(plan, zone, kind) & ~for_all for kind in sorted(set(plan.fleet["kind"]))]
+    touched = np.unique(parcel[~for_all])
+    if own and len(touched):
+        by_kind = [_without(ground, parcel[rows], cutters[rows])[touched] for rows in own]
+        ground[touched] = shapely.union_all(by_kind, axis=0)
+    return ground
 
 
 def _check_demand(parcels: pd.DataFrame, ground: np.ndarray) -> Iterator[str]:

@@ -9,6 +9,7 @@ import shapely
 from otala_geo.check.faults import report
 from otala_geo.check.measures.ellipsoid import Ellipsoid
 from otala_geo.check.measures.plane import points_of
+from otala_geo.check.measures.zones import binds
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import Plan
 
@@ -89,7 +90,10 @@ def _check_flown(plan: Plan, flights: gpd.GeoDataFrame) -> Iterator[str]:
         "{name} turns on a radius of {radius_m:,.0f} m, but {aircraft_id} needs {turn_radius_m:,.0f} m.",
         radius_m=radius_m,
     )
-    yield from report(flights, _enters_no_fly(plan, lines), "{name} crosses into a no-fly zone.")
+    enters, no_fly = np.zeros(len(lines), dtype=bool), np.flatnonzero(plan.zones["kind"] == "no_fly")
+    for kind, rows in flights.groupby("kind").indices.items():
+        enters[rows] = _enters(lines[rows], plan.zones.geometry.to_numpy()[no_fly[binds(plan, no_fly, kind)]])
+    yield from report(flights, enters, "{name} crosses into a no-fly zone.")
 
 
 def _sharpest_turns(lines: np.ndarray) -> Floats:
@@ -105,8 +109,7 @@ def _sharpest_turns(lines: np.ndarray) -> Floats:
     return np.array([np.degrees(largest[0]), 1 / np.maximum(largest[1], 1e-12)])
 
 
-def _enters_no_fly(plan: Plan, lines: np.ndarray) -> np.ndarray:
-    zones = plan.zones.geometry.to_numpy()[(plan.zones["kind"] == "no_fly").to_numpy()]
+def _enters(lines: np.ndarray, zones: np.ndarray) -> np.ndarray:
     routes = shapely.STRtree(lines)
     zone, route = routes.query(zones, predicate="intersects")
     enters = np.zeros(len(lines), dtype=bool)

@@ -1,13 +1,15 @@
-"""Rules that the user set for single parcels: aircraft types, headings and impossible flights."""
+"""Rules that the user set for single parcels: aircraft, headings and impossible flights."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from otala_geo.check.faults import PASS, report
 from otala_geo.check.measures.ellipsoid import Ellipsoid
 from otala_geo.check.measures.plane import ends_of
+from otala_geo.domain.aircraft import unit_label
 from otala_geo.domain.plan import Plan
 
 _HEADING_TOLERANCE_DEG = 1.0  # passes are parallel on the map, and true north turns across a large block
@@ -15,20 +17,37 @@ _SHORTEST_M = 0.02  # a shorter pass has no direction to speak of
 
 
 def check_aircraft_types(plan: Plan) -> Iterator[str]:
-    rules = plan.parcel_rules[plan.parcel_rules["aircraft"] != ""]
-    rules = rules.assign(allowed=rules["aircraft"].map(_type_ids))
+    yield from _check_allowed(plan, "aircraft", lambda route, ids: route.aircraft_id in ids, "{aircraft_id}")
+
+
+def check_pins(plan: Plan) -> Iterator[str]:
+    """Of a type that a parcel's `units` name, only those units may spray it."""
+
+    def is_allowed(route: Any, labels: list[str]) -> bool:
+        pinned_types = {label.rpartition(" #")[0] for label in labels}
+        return route.aircraft_id not in pinned_types or unit_label(route.aircraft_id, route.unit) in labels
+
+    yield from _check_allowed(plan, "units", is_allowed, "{aircraft_id} #{unit}")
+
+
+def _check_allowed(
+    plan: Plan, column: str, is_allowed: Callable[[Any, list[str]], bool], flown_by: str
+) -> Iterator[str]:
+    rules = plan.parcel_rules[plan.parcel_rules[column] != ""]
+    rules = rules.assign(allowed=rules[column].map(_ids))
     unreadable = rules["allowed"].isna()
     yield from report(
         rules,
         unreadable,
-        "The aircraft allowed on parcel {parcel_id} are given as {aircraft}, which is no JSON list of ids.",
+        f"The {column} allowed on parcel {{parcel_id}} are given as {{{column}}}, "
+        "which is no JSON list of ids.",
     )
     visits = plan.passes[["route_id", "parcel_id"]].drop_duplicates().merge(rules[~unreadable])
-    visits = visits.merge(plan.routes[["route_id", "aircraft_id"]])
+    visits = visits.merge(plan.routes[["route_id", "aircraft_id", "unit"]])
     yield from report(
         visits,
-        [flown not in ids for flown, ids in zip(visits["aircraft_id"], visits["allowed"], strict=True)],
-        "Route {route_id} sprays parcel {parcel_id} with {aircraft_id}, but only {names} may spray it.",
+        [not is_allowed(visit, visit.allowed) for visit in visits.itertuples()],
+        "Route {route_id} sprays parcel {parcel_id} with " + flown_by + ", but only {names} may spray it.",
         names=[" or ".join(ids) for ids in visits["allowed"]],
     )
 
@@ -64,7 +83,7 @@ def check_impossible_flights(plan: Plan) -> Iterator[str]:
     )
 
 
-def _type_ids(text: str) -> list[str] | None:
+def _ids(text: str) -> list[str] | None:
     try:
         ids = json.loads(text)
     except (ValueError, RecursionError):

@@ -9,17 +9,17 @@ import shapely
 from otala_geo.check.faults import PASS, differs, report, sum_by_route
 from otala_geo.check.measures.along_route import ON_ROUTE_M, Places, places_on_routes
 from otala_geo.check.measures.plane import Swaths, ends_of
+from otala_geo.check.measures.zones import CONTACT_M, binds, routes_of
 from otala_geo.domain.arrays import Bools, Ints
 from otala_geo.domain.plan import Plan
 
 _STRAIGHT_M = 0.01
-_ZONE_CONTACT_M = 0.1  # a swath may end on a zone's edge
 
 
 def check_passes(plan: Plan) -> Iterator[str]:
     yield from _check_flown(plan)
     passes = plan.passes
-    route = plan.routes.set_index("route_id").loc[passes["route_id"]]
+    route = routes_of(plan, passes)
     yield from report(
         passes,
         differs(passes["swath_m"], route["swath_m"], 1e-6),
@@ -71,8 +71,10 @@ def _out_of_order(places: Places, route: Ints) -> Bools:
 def _check_zones(plan: Plan) -> Iterator[str]:
     if plan.zones.empty:
         return
-    swaths = shapely.STRtree(Swaths.of(plan.passes).grown(-_ZONE_CONTACT_M).polygons())
+    swaths = shapely.STRtree(Swaths.of(plan.passes).grown(-CONTACT_M).polygons())
     zone, wetting = swaths.query(plan.zones.geometry.to_numpy(), predicate="intersects")
+    bound = binds(plan, zone, routes_of(plan, plan.passes)["kind"].to_numpy()[wetting])
+    zone, wetting = zone[bound], wetting[bound]
     kind = np.full(len(plan.passes), "", dtype=object)
     kind[wetting] = plan.zones["kind"].str.replace("_", "-").to_numpy()[zone]
     yield from report(plan.passes, kind != "", PASS + "sprays a {kind} zone.", kind=kind)

@@ -1,0 +1,1 @@
+"""Rules on the times of a plan that has them."""

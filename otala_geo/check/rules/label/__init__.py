@@ -1,0 +1,1 @@
+"""Rules of the products' labels, and of the weather."""
