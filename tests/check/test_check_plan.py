@@ -1,7 +1,6 @@
 import math
 from dataclasses import replace
 
-import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
@@ -10,7 +9,16 @@ from hypothesis import strategies as st
 from shapely import affinity
 
 from otala_geo.check import check_plan
-from tests.support.plans import edited, plan_without_routes, small_plan
+from tests.support.plans import (
+    clock_plan,
+    edited,
+    forecast,
+    labelled,
+    plan_without_routes,
+    small_plan,
+    with_move,
+    with_zones,
+)
 
 PLAN = replace(
     small_plan(),
@@ -22,8 +30,7 @@ TABLES = ("fleet", "parcel_rules", "impossible_flights")
 
 
 def with_zone(kind, *shapes):
-    zones = gpd.GeoDataFrame({"kind": kind, "geometry": list(shapes)}, crs=PLAN.zones.crs)
-    return replace(PLAN, zones=zones)
+    return with_zones(PLAN, *shapes, kind=kind)
 
 
 def faults(plan):
@@ -211,7 +218,22 @@ def test_many_faults_of_one_kind_are_counted():
     assert "... and 18 more of that kind." in found
 
 
-JUNK = [None, "", "x", "{0}", -1, 0, 0.5, 1e14, 1e300, math.inf, math.nan, b"\0"]
+JUNK = [
+    None,
+    "",
+    "x",
+    "{0}",
+    -1,
+    0,
+    0.5,
+    1e14,
+    1e300,
+    math.inf,
+    math.nan,
+    b"\0",
+    "1700-01-01T00:00Z",
+    "2200-01-01",
+]
 SHAPES = [
     None,
     shapely.Point(0, 0),
@@ -227,25 +249,46 @@ SHAPES = [
     shapely.box(0, 0, 1e-9, 1e-9),
     shapely.GeometryCollection([shapely.Point(0, 0)]),
 ]
+FULL = replace(
+    labelled(
+        with_move(clock_plan(takeoffs_min=(10, 40, 41), daylight=True), "2027-06-01T06:00+02:00"),
+        max_wind_kmh=15,
+        rainfast_h=1,
+        buffer_m=20,
+        downwind_buffer_m=100,
+    ),
+    airfields=PLAN.airfields.assign(bays=1),
+    parcel_rules=PLAN.parcel_rules.assign(units='["plane #1"]', earliest="2027-06-01T00:00Z", latest=None),
+    impossible_flights=PLAN.impossible_flights,
+    weather=forecast(),
+)
+
+
+def test_a_plan_with_every_feature_has_no_fault():
+    assert check_plan(FULL) == []
 
 
 @given(st.data())
 def test_no_edit_gives_a_traceback(data):
-    layer = data.draw(st.sampled_from(LAYERS + TABLES))
-    frame = getattr(PLAN, layer)
+    layer = data.draw(st.sampled_from((*LAYERS, *TABLES, "moves", "labels", "weather")))
+    frame = getattr(FULL, layer)
     column = data.draw(st.sampled_from(list(frame.columns)))
-    action = data.draw(st.sampled_from(["cell", "cell", "shape", "column", "rows", "summary"]))
+    action = data.draw(st.sampled_from(["cell", "cell", "shape", "column", "rows", "summary", "setting"]))
     if action == "column":
-        plan = replace(PLAN, **{layer: frame.drop(columns=column)})
+        plan = replace(FULL, **{layer: frame.drop(columns=column)})
     elif action == "rows":
-        plan = replace(PLAN, **{layer: frame.iloc[:0]})
+        plan = replace(FULL, **{layer: frame.iloc[:0]})
     elif action == "summary":
         change = {
-            data.draw(st.sampled_from(list(PLAN.summary))): data.draw(st.sampled_from([*JUNK, [1], {1: 2}]))
+            data.draw(st.sampled_from(list(FULL.summary))): data.draw(st.sampled_from([*JUNK, [1], {1: 2}]))
         }
-        plan = replace(PLAN, summary=PLAN.summary | change)
+        plan = replace(FULL, summary=FULL.summary | change)
+    elif action == "setting":
+        key = data.draw(st.sampled_from(["start", "time_zone", "daily_hours", "deadline", "separation"]))
+        settings = FULL.summary["settings"] | {key: data.draw(st.sampled_from(JUNK))}
+        plan = replace(FULL, summary=FULL.summary | {"settings": settings})
     elif "geometry" in frame and (action == "shape" or column == "geometry"):
-        plan = edited(PLAN, layer, 0, "geometry", data.draw(st.sampled_from(SHAPES)))
+        plan = edited(FULL, layer, 0, "geometry", data.draw(st.sampled_from(SHAPES)))
     else:
-        plan = edited(PLAN, layer, 0, column, data.draw(st.sampled_from(JUNK)))
+        plan = edited(FULL, layer, 0, column, data.draw(st.sampled_from(JUNK)))
     assert all(isinstance(fault, str) for fault in check_plan(plan))

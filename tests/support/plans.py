@@ -15,6 +15,7 @@ import pandas as pd
 import shapely
 
 from otala_geo.domain.aircraft import Aircraft
+from otala_geo.domain.label import Label
 from otala_geo.domain.plan import Plan
 
 CRS = "+proj=tmerc +lat_0=45.3 +lon_0=19.8 +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs"
@@ -92,6 +93,53 @@ def clock_plan(start="2027-06-01T06:00+02:00", takeoffs_min=(0, 40, 70), **setti
     }
     routes = _frame(plan.routes.assign(takeoff=takeoff, landing=landing))
     return dataclasses.replace(plan, routes=routes, blocks=blocks, summary=summary)
+
+
+def with_move(plan, start=None):
+    """The plan with the aeroplane coming from the airfield "far" before its first sortie."""
+    line = shapely.LineString([(-1800, -200), HOME])
+    hours = line.length / 1000 / 200
+    move = {"aircraft_id": "plane", "unit": 1, "before_sortie": 1, "from_id": "far", "to_id": "home"}
+    move |= {"mode": "air", "minutes": 60 * hours + 5, "fuel_l": 180 * hours}
+    move["cost"] = (180 * FUEL_PRICE + 300) * hours + 25 + 40
+    if start is not None:
+        move |= {
+            "start": pd.Timestamp(start),
+            "end": pd.Timestamp(start) + timedelta(minutes=move["minutes"]),
+        }
+    return dataclasses.replace(
+        summarised(plan, cost=plan.cost + move["cost"], move_cost=move["cost"], moves=1),
+        moves=_frame([move | _measured(line)]),
+        fleet=plan.fleet.assign(moves_by=["air", ""], move_min=5.0, move_cost=40.0),
+    )
+
+
+def labelled(plan, **limits):
+    """The plan with a label for its one product."""
+    label = dataclasses.asdict(Label("", **limits))
+    return dataclasses.replace(plan, labels=pd.DataFrame([label]).replace(math.inf, math.nan))
+
+
+def forecast(start="2027-06-01T06:00+02:00", rows=6, minutes=30, **columns):
+    """As `Plan.weather`: mild and dry, with a wind from the north. A column is one value, or one a row."""
+    time = pd.date_range(pd.Timestamp(start).tz_convert("UTC"), periods=rows, freq=f"{minutes}min")
+    mild = {
+        "wind_kmh": 10.0,
+        "wind_from_deg": 0.0,
+        "temperature_c": 20.0,
+        "humidity_pct": 60.0,
+        "rain_mm": 0.0,
+    }
+    return pd.DataFrame({"time": time, "until": time + timedelta(minutes=minutes)} | mild | columns)
+
+
+def with_zones(plan, *shapes, kind="no_spray", **columns):
+    """The plan with these zones in place of its own."""
+    return dataclasses.replace(plan, zones=_frame({"kind": kind, **columns, "geometry": list(shapes)}))
+
+
+def summarised(plan, **figures):
+    return dataclasses.replace(plan, summary=plan.summary | figures)
 
 
 def plan_without_routes():
