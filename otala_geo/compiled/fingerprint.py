@@ -9,12 +9,15 @@ import enum
 import hashlib
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.core.dispatcher import Dispatcher
+
+from otala_geo.compiled import reference
 
 # The plain functions that kernels may call.
 FORMULAS: set[Any] = set()
@@ -94,6 +97,8 @@ def _describe(value: Any, callees: list[Any]) -> str:
     if isinstance(value, Dispatcher) or (isinstance(value, FunctionType) and value in FORMULAS):
         callees.append(value)
         return "callee"
+    if value is reference.reference_to:
+        return hashlib.sha256(Path(reference.__file__).read_bytes()).hexdigest()
     if isinstance(value, np.ndarray | np.generic):
         layout = (value.dtype, value.shape, value.strides)
         return _describe(layout, callees) + hashlib.sha256(value.tobytes()).hexdigest()

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from otala_geo.compiled import kernel
+from otala_geo.compiled import inner, kernel
+from otala_geo.compiled.reference import reference_to
 from otala_geo.solvers.scheduling.kernels.edits import copy_timetable, duty_of
 from otala_geo.solvers.scheduling.kernels.objective import evaluate, is_dearer, ranks_before, worsening
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Records, Timetable, Workspace
@@ -31,6 +32,21 @@ def anneal(
     Lots that are on the stack at the start are first put into `current`, which then also becomes `best`.
     """
     np.random.seed(seed)
+    tables = reference_to(current), reference_to(best), reference_to(candidate)
+    _anneal(reference_to(job), *tables, reference_to(work), scores, steps, temperature)
+
+
+@inner
+def _anneal(
+    job: Job,
+    current: Timetable,
+    best: Timetable,
+    candidate: Timetable,
+    work: Workspace,
+    scores: Records,
+    steps: int,
+    temperature: float,
+) -> None:
     aim = work.aim[0]
     if work.step[0].waiting:
         recreate(job, current, work, math.inf)

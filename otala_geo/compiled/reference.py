@@ -1,0 +1,53 @@
+"""Lets kernels pass a named tuple by its address.
+
+numba passes a tuple field by field, and an array as about eight words. For a tuple of thirty arrays that
+takes longer than a small kernel runs, and much longer to compile.
+"""
+
+from typing import Any
+
+from numba.core import cgutils, imputils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+
+class _Reference(types.Type):
+    def __init__(self, target: types.BaseNamedTuple) -> None:
+        self.target = target
+        super().__init__(f"reference({target.instance_class.__module__}.{target})")
+
+    @property
+    def key(self) -> types.BaseNamedTuple:
+        return self.target
+
+
+@register_model(_Reference)
+class _Pointer(models.PrimitiveModel):
+    def __init__(self, manager: Any, reference: _Reference) -> None:
+        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _Reference
+
+    def generic_resolve(self, reference: _Reference, name: str) -> types.Type | None:
+        target = reference.target
+        return target[target.fields.index(name)] if name in target.fields else None
+
+
+@lower_getattr_generic(_Reference)
+def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
+    index = reference.target.fields.index(name)
+    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
+    return imputils.impl_ret_borrowed(context, builder, reference.target[index], value)
+
+
+@intrinsic
+def reference_to(_: Any, target: types.BaseNamedTuple) -> tuple[Any, Any]:
+    """In a kernel: a stand-in for one of its arguments, whose fields can be read until that kernel returns."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return _Reference(target)(target), generate
