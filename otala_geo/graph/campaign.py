@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
-from otala_geo.domain.calendar import Calendar
+from otala_geo.domain.calendar import FOREVER_S, Calendar
 from otala_geo.performance.rates import Rates
 
 NO_AIRFIELD = -1
@@ -46,6 +46,15 @@ class Together(NamedTuple):
     binding: bool  # False where a limit may force a break; the days are then only kept close
 
 
+class PlannedSortie(NamedTuple):
+    """A sortie of the previous plan, over the blocks of G that hold its ground."""
+
+    unit: int | None  # an index into Campaign.units; None if that unit no longer flies
+    day: int | None  # of the calendar; None if its day has passed
+    airfield: int
+    ways: tuple[int, ...]  # all of one type
+
+
 @dataclass(frozen=True, eq=False)
 class Campaign:
     """A job with no start has one endless day, and no rule that keeps aircraft apart."""
@@ -65,6 +74,12 @@ class Campaign:
     rinse_s: Ints  # (B,) ground time when a unit changes from this block's product to another
     upwind: tuple[float, float]  # a unit vector, or zeros where no wind is given
     earliest_finish: bool  # whether the finish counts before the cost
+    # Days that open after the forecast's end have no weather to bar them. Lest all work be put off until
+    # then, a block counts dearer on those days, by this share (one for all, or one for each block).
+    forecast_end_s: int = FOREVER_S
+    provisional_surcharge: Floats | float = 0.0
+    begun: tuple[int, ...] = ()  # blocks of parcels that lie half sprayed at the start, which go first
+    previous: tuple[PlannedSortie, ...] = ()  # each unit's in their order. The plan keeps close to them
 
     @property
     def needs_scheduling(self) -> bool:
@@ -73,6 +88,7 @@ class Campaign:
         return (
             self.calendar.start is not None
             or standing
+            or bool(self.previous)
             or self.moves.allowed.any()
             or not self.unit_sets.all()
         )

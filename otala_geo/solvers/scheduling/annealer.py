@@ -83,9 +83,12 @@ class Annealer:
         return Result(thread.best, thread.scores[BEST])
 
     def improved(
-        self, start: Result, aim: Aim, deadline_s: int, finish_first: bool, budget: Budget
+        self, start: Result, aim: Aim, deadline_s: int, finish_first: bool, budget: Budget, fair_cost: float
     ) -> Result:
-        """The best timetable met in one run from `start`."""
+        """The best timetable met in one run from `start`.
+
+        The run ends early with one that has a fair cost.
+        """
         threads = [_Thread(start.table, new_workspace(self.job)) for _ in range(self.threads)]
         steps, seconds = math.ceil(self.steps * aim.effort / _STAGES), budget.time_left_s
         for stage in range(_STAGES):
@@ -107,10 +110,11 @@ class Annealer:
             for run in runs:
                 run.result()
             budget.spend(0.0)
-            if not count:
+            results = [Result(thread.best, thread.scores[BEST]) for thread in threads]
+            best = min(results, key=lambda result: result.rank(finish_first))
+            if not count or (best.keeps_the_rules and best.score["cost"] <= fair_cost):
                 break
-        results = [Result(thread.best, thread.scores[BEST]) for thread in threads]
-        return min(results, key=lambda result: result.rank(finish_first))
+        return best
 
     def _working_s(self, table: Timetable) -> float:
         """The working time at the last landing."""

@@ -1,7 +1,5 @@
 """From G and a campaign to duties: first a routing that knows no clock, then the timetable."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from otala_geo.graph.campaign import Campaign
@@ -9,18 +7,15 @@ from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Budget
-from otala_geo.solvers.dispatch import gives_a_bound, solve
+from otala_geo.solvers.dispatch import solve
 from otala_geo.solvers.limits import PROOF_GAP
-from otala_geo.solvers.routing import Routing
 from otala_geo.solvers.scheduling.bounds import finish_bound_s
 from otala_geo.solvers.scheduling.duties import duties_in_order, duties_of
+from otala_geo.solvers.scheduling.first_sorties import ROUTING_SHARE, Start, starts_for
 from otala_geo.solvers.scheduling.kernels.records import NONE
 from otala_geo.solvers.scheduling.lots import Lots, find_lots
-from otala_geo.solvers.scheduling.shaping import as_the_clock_allows, with_free_moves, within_deadline
 from otala_geo.solvers.scheduling.shortfall import obstacle_to, shortfall_of
 from otala_geo.solvers.solution import Solution
-
-_ROUTING_SHARE = 0.6  # of a time limit
 
 
 def solve_campaign(
@@ -44,60 +39,36 @@ def solve_campaign(
         solver = "search" if settings.solver == "auto" else settings.solver
         return Solution(solver, "partial", (), tuple(range(len(graph.block_ids))), obstacles=lots.obstacles)
     with progress.stage("Solving"):
-        routings = _routings(graph, campaign, lots, settings, progress)
+        starts = starts_for(graph, campaign, lots, settings, progress)
     with progress.stage("Scheduling"):
-        return _scheduled(graph, campaign, lots, routings, settings, progress)
-
-
-def _routings(
-    graph: Graph, campaign: Campaign, lots: Lots, settings: SolverSettings, progress: Progress
-) -> list[Routing]:
-    """One in which each unit keeps its base and, if some can move, one in which they need not."""
-    exact = gives_a_bound(graph, settings)
-    graphs = [within_deadline(graph, campaign) if exact else as_the_clock_allows(graph, campaign, lots)]
-    if campaign.moves.allowed.any() and len(graph.airfield_ids) > 1:
-        graphs.append(with_free_moves(graphs[0], campaign))
-    if settings.time_limit:
-        settings = settings.model_copy(
-            update={"time_limit": settings.time_limit * _ROUTING_SHARE / len(graphs)}
-        )
-    routings: list[Routing] = []
-    for shaped in graphs:
-        if not any(routing.interrupted for routing in routings):
-            routings.append(solve(shaped, settings, progress))
-    # A unit that moves can beat the best plan in which none does.
-    return (
-        routings
-        if exact and len(graphs) == 1
-        else [replace(routing, lower_bound=None) for routing in routings]
-    )
+        return _scheduled(graph, campaign, lots, starts, settings, progress)
 
 
 def _scheduled(
     graph: Graph,
     campaign: Campaign,
     lots: Lots,
-    routings: list[Routing],
+    starts: list[Start],
     settings: SolverSettings,
     progress: Progress,
 ) -> Solution:
     # Only a job that needs the scheduler should load its kernels.
     from otala_geo.solvers.scheduling.strategy import best_timetable
 
-    budget = Budget(settings.time_limit and settings.time_limit * (1 - _ROUTING_SHARE))
-    budget.stopwatch.interrupted = routings[-1].interrupted
+    budget = Budget(settings.time_limit and settings.time_limit * (1 - ROUTING_SHARE))
+    budget.stopwatch.interrupted = starts[-1].interrupted
     with budget.stopwatch.sparing_compilation(), budget.stopwatch.hearing_ctrl_c():
-        outcome = best_timetable(graph, campaign, lots, routings, settings, budget, progress)
+        outcome = best_timetable(graph, campaign, lots, starts, settings, budget, progress)
     table, cost = outcome.best.table, float(outcome.best.score["cost"])
     flown = table.visits["sortie"] != NONE
     can_fly = np.isfinite(lots.sortie_km).any(axis=1)
     left_out = ~flown & (lots.of_block >= 0)
     finish_s = outcome.possible_finish_s
-    bound = routings[0].lower_bound if flown.all() else None
+    bound = starts[-1].lower_bound if flown.all() else None
     optimal = bound is not None and bound >= cost * (1 - PROOF_GAP) and not campaign.earliest_finish
     timed = campaign.calendar.start is not None
     return Solution(
-        solver=routings[0].solver,
+        solver=starts[-1].solver,
         status="optimal" if optimal else "feasible" if flown.all() else "partial",
         duties=duties_of(campaign, table),
         untreated=tuple(np.flatnonzero(~flown).tolist()),

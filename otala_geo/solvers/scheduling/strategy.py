@@ -14,16 +14,16 @@ from otala_geo.performance.rates import sortie_cost, unit_hours
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.budget import Budget, cores
-from otala_geo.solvers.routing import Routing
 from otala_geo.solvers.scheduling.aims import CHEAP, EARLY, FAST, TIDY, Aim
 from otala_geo.solvers.scheduling.annealer import Annealer, Result, Scale, copy_of
+from otala_geo.solvers.scheduling.first_sorties import Start
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job
 from otala_geo.solvers.scheduling.lots import Lots
 from otala_geo.solvers.scheduling.start import lay_out, stack_lots
 from otala_geo.solvers.scheduling.tables import empty_timetable, new_workspace, tabulate
 
 _LEAST_STEPS = 3_000
-_MOST_STEPS = 20_000
+_MOST_STEPS = 10_000
 _STEPS_A_BLOCK = 40
 _ITERATIONS_A_STEP = 10  # a step here takes about as long as this many of the search's
 _FAST_RUNS = 2  # the second starts hot again, from the best of the first
@@ -40,24 +40,23 @@ def best_timetable(
     graph: Graph,
     campaign: Campaign,
     lots: Lots,
-    routings: Sequence[Routing],
+    starts: Sequence[Start],
     settings: SolverSettings,
     budget: Budget,
     progress: Progress,
 ) -> Outcome:
-    """From the routing that makes the best first timetable."""
+    """From the start that makes the best first timetable."""
     job, threads = tabulate(graph, campaign, lots), settings.threads or cores()
     with ThreadPoolExecutor(threads) as executor:
         random = np.random.default_rng(settings.seed)
         annealer = Annealer(job, _scale(graph, lots, job), _steps(job, settings), threads, executor, random)
-        runs = _Runs(annealer, campaign, budget, progress)
+        runs = _Runs(annealer, campaign, min(start.fair_cost for start in starts), budget, progress)
         firsts = []
-        for routing in routings:
+        for start in starts:
             table, work = empty_timetable(job), new_workspace(job)
-            lay_out(graph, campaign, routing.sorties, job, table, work)
+            lay_out(graph, start.sorties, job, table, work)
             firsts.append(annealer.filled(table, work, runs.first_aim, campaign.calendar.deadline_s))
-        # The paper's solvers are there to be compared with, so their sorties change only where a rule demands
-        # it.
+        # The paper's solvers are for comparison, so their sorties change only where a rule demands it.
         return runs.from_first(firsts, only_repair=settings.solver in ("savings", "arc-mip"))
 
 
@@ -82,10 +81,12 @@ def _scale(graph: Graph, lots: Lots, job: Job) -> Scale:
 
 
 class _Runs:
-    def __init__(self, annealer: Annealer, campaign: Campaign, budget: Budget, progress: Progress) -> None:
+    def __init__(
+        self, annealer: Annealer, campaign: Campaign, fair_cost: float, budget: Budget, progress: Progress
+    ) -> None:
         self._annealer, self._budget, self._progress = annealer, budget, progress
         self._finish_first, self._deadline_s = campaign.earliest_finish, campaign.calendar.deadline_s
-        self._done = 0.0
+        self._fair_cost, self._done = fair_cost, 0.0
         self.first_aim = FAST if campaign.earliest_finish else CHEAP
 
     def from_first(self, firsts: list[Result], only_repair: bool) -> Outcome:
@@ -127,7 +128,12 @@ class _Runs:
         # How many runs follow is not known, so each takes a share of the time, and of the bar, that is left.
         share = 0.9 if aim is TIDY else 0.4
         result = self._annealer.improved(
-            start, aim, deadline_s, finish_first or self._finish_first, self._budget.part(share)
+            start,
+            aim,
+            deadline_s,
+            finish_first or self._finish_first,
+            self._budget.part(share),
+            self._fair_cost if aim is CHEAP else 0.0,
         )
         self._done += share * (1 - self._done)
         self._progress.advance(self._done)

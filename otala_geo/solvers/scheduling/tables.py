@@ -18,11 +18,13 @@ from otala_geo.solvers.scheduling.kernels import records
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Records, Timetable, Workspace
 from otala_geo.solvers.scheduling.lots import Lots
 from otala_geo.solvers.scheduling.order import block_centres_km
+from otala_geo.solvers.scheduling.surcharges import surcharges_of
 
 _NEIGHBOURS = 12
 _SHARERS = 24
 _LOOKED_AT = 128  # the nearest blocks, among which a block's sharers are found
 _NEAR_AIRFIELDS = 6
+_ARCS_KEPT = 2**16  # a power of two
 _URGENCY = 1e9  # a litre whose window closes first counts for up to this many of those that close last
 _LEAST_WEIGHT = 0.01  # of a lot, as a share of the average
 
@@ -60,6 +62,7 @@ def tabulate(graph: Graph, campaign: Campaign, lots: Lots) -> Job:
     unit_types, _, starts = np.array(campaign.units, dtype=np.int64).T
     spans = [campaign.calendar.flying_s, *windows.spans_s]
     turnaround_s = np.ceil(fleet.rates["turnaround_h"] * 3600 - 1e-6)
+    surcharges = surcharges_of(graph, campaign, lots)
     return Job(
         ways=graph.ways,
         arcs=graph.arcs,
@@ -111,6 +114,7 @@ def tabulate(graph: Graph, campaign: Campaign, lots: Lots) -> Job:
             end_group=first_group[1:],
             x_km=xy_km[:, 0],
             y_km=xy_km[:, 1],
+            **surcharges,
         ),
         lots=_lots(graph, campaign, lots.of_block[lot_blocks], lot_blocks, group_blocks[binding[group_of]]),
         lot_blocks=lot_blocks,
@@ -125,7 +129,7 @@ def tabulate(graph: Graph, campaign: Campaign, lots: Lots) -> Job:
         ),
         group_blocks=group_blocks,
         block_groups=group_of[np.argsort(group_blocks, kind="stable")],
-        days=_days(campaign.calendar),
+        days=_days(campaign.calendar, campaign.forecast_end_s),
         spans_s=np.concatenate(spans).astype(np.int64),
         first_span=np.cumsum([0, *map(len, spans)], dtype=np.int64),
         window=np.ascontiguousarray(windows.of_block + 1),
@@ -137,6 +141,7 @@ def tabulate(graph: Graph, campaign: Campaign, lots: Lots) -> Job:
             1,
             takeoff_spacing_s=campaign.takeoff_spacing_s,
             longest_turnaround_s=turnaround_s.max(),
+            surcharges=any(values.any() for name, values in surcharges.items() if name.endswith("cost")),
             upwind_x=campaign.upwind[0],
             upwind_y=campaign.upwind[1],
         ),
@@ -172,7 +177,7 @@ def _lot_work_s(graph: Graph, lot: Ints) -> Floats:
     return np.array([np.bincount(lot[flown], own[flown]) for own in work_s])
 
 
-def _days(calendar: Calendar) -> Records:
+def _days(calendar: Calendar, forecast_end_s: int) -> Records:
     opens_s, flying_s = calendar.opens_s, calendar.flying_s
     # The first and the last span in which a day's sorties can take off.
     first = np.searchsorted(flying_s[:, 1], opens_s[:-1], side="right")
@@ -184,6 +189,7 @@ def _days(calendar: Calendar) -> Records:
         calendar.days,
         opens_s=opens_s[:-1],
         ends_s=opens_s[1:],
+        provisional=opens_s[:-1] >= forecast_end_s,
         room_s=np.where(
             last >= first, np.r_[flying_s[:, 1], 0][last] - np.maximum(begins_s, opens_s[:-1]), 0
         ),
@@ -252,6 +258,7 @@ def new_workspace(job: Job) -> Workspace:
         group_days=_table(records.GROUP_DAYS, len(job.groups) + 1),
         positions=_table(records.POSITION, blocks + 1),
         in_bay=np.zeros(2 * blocks + 2, dtype=np.int64),
+        arcs=_table(records.ARC, _ARCS_KEPT, key=NONE),
         changed=np.zeros(blocks + 1, dtype=bool),
         other_way=np.zeros(blocks, dtype=np.int64),
         way_km=np.zeros(ways),

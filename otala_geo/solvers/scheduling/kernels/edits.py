@@ -6,9 +6,11 @@ from otala_geo.compiled import inline, inner
 from otala_geo.graph.arcs import arc_km
 from otala_geo.performance.rates import leg_hours, sortie_hours, unit_hours
 from otala_geo.solvers.limits import ROUNDING
-from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Record, Timetable
+from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Record, Timetable, Workspace
 from otala_geo.solvers.scheduling.kernels.timing import airfield_after, whole_seconds
 from otala_geo.solvers.scheduling.kernels.traffic import cancel_departure
+
+_HASH_FACTOR = 0x9E3779B97F4A7C1  # odd, with its bits well mixed
 
 
 @inline
@@ -174,37 +176,48 @@ def drop_sortie(job: Job, table: Timetable, index: int) -> None:
 
 
 @inner
-def join(job: Job, table: Timetable, block: int, next_block: int) -> None:
+def flight_km(job: Job, work: Workspace, tail: int, head: int) -> float:
+    """The arc between two ways.
+
+    Working one out takes long, and the same ones are asked for again and again.
+    """
+    key = tail * len(job.ways.block) + head
+    known = work.arcs[(key * _HASH_FACTOR >> 24) & (len(work.arcs) - 1)]
+    if known.key != key:
+        known.key, known.km = key, arc_km(job.ways, job.arcs, tail, head)
+    return known.km
+
+
+@inner
+def join(job: Job, table: Timetable, work: Workspace, block: int, next_block: int) -> None:
     """Make one block follow another in a chain. Either may be NONE, for the chain's end."""
     if block != NONE:
         table.visits[block].next = next_block
     if next_block != NONE:
         visit = table.visits[next_block]
         visit.previous = block
-        visit.arc_km = (
-            0.0 if block == NONE else arc_km(job.ways, job.arcs, table.visits[block].way, visit.way)
-        )
+        visit.arc_km = 0.0 if block == NONE else flight_km(job, work, table.visits[block].way, visit.way)
 
 
 @inner
-def add_block(job: Job, table: Timetable, block: int, place: Record) -> bool:
+def add_block(job: Job, table: Timetable, work: Workspace, block: int, place: Record) -> bool:
     """Put a block into a sortie. Returns whether that and its unit keep their limits."""
     sortie = table.sorties[place.sortie]
     following = sortie.first_block if place.after == NONE else table.visits[place.after].next
     table.visits[block].way = place.way
-    join(job, table, place.after, block)
-    join(job, table, block, following)
+    join(job, table, work, place.after, block)
+    join(job, table, work, block, following)
     if place.after == NONE:
         sortie.first_block = block
     return remeasure(job, table, place.sortie)
 
 
 @inner
-def drop_block(job: Job, table: Timetable, block: int) -> bool:
+def drop_block(job: Job, table: Timetable, work: Workspace, block: int) -> bool:
     """Take a block out of a sortie that has others. Returns whether what is left keeps the limits."""
     visit = table.visits[block]
     index = visit.sortie
-    join(job, table, visit.previous, visit.next)
+    join(job, table, work, visit.previous, visit.next)
     if visit.previous == NONE:
         table.sorties[index].first_block = visit.next
     visit.sortie = visit.previous = visit.next = NONE

@@ -10,7 +10,6 @@ import numpy as np
 
 from otala_geo.compiled import inline, inner
 from otala_geo.domain.calendar import FOREVER_S
-from otala_geo.graph.arcs import arc_km
 from otala_geo.performance.rates import leg_cost, leg_hours, sortie_cost, sortie_hours
 from otala_geo.solvers.limits import ROUNDING
 from otala_geo.solvers.scheduling.kernels.edits import (
@@ -19,6 +18,7 @@ from otala_geo.solvers.scheduling.kernels.edits import (
     drop_block,
     drop_sortie,
     duty_of,
+    flight_km,
     time_chain,
 )
 from otala_geo.solvers.scheduling.kernels.nights import night_penalty, note_group_days, room_needed_s
@@ -27,6 +27,7 @@ from otala_geo.solvers.scheduling.kernels.objective import (
     NIGHT_WEIGHT,
     lateness,
     move_value,
+    surcharge,
     unit_worked_s,
     untidy_km,
     worked_s,
@@ -63,7 +64,7 @@ def _try_place(job: Job, table: Timetable, work: Workspace, block: int, place: R
     if place.sortie == NONE:
         sortie, fits = add_sortie(job, table, block, place)
     else:
-        sortie, fits = place.sortie, add_block(job, table, block, place)
+        sortie, fits = place.sortie, add_block(job, table, work, block, place)
     fits = fits and try_times(job, table, work, sortie)
     if fits:
         last_day = table.sorties[table.units[place.unit].last].day
@@ -73,7 +74,7 @@ def _try_place(job: Job, table: Timetable, work: Workspace, block: int, place: R
     if place.sortie == NONE:
         drop_sortie(job, table, sortie)
     else:
-        drop_block(job, table, block)
+        drop_block(job, table, work, block)
     return fits
 
 
@@ -108,9 +109,9 @@ def _shortest_detour_km(job: Job, table: Timetable, work: Workspace, block: int,
             if own_km + in_km + out_km >= best_km or _blinks(work):
                 continue
             if tail != NONE:
-                in_km = arc_km(job.ways, job.arcs, tail, way)
+                in_km = flight_km(job, work, tail, way)
             if head != NONE:
-                out_km = arc_km(job.ways, job.arcs, way, head)
+                out_km = flight_km(job, work, way, head)
             if own_km + in_km + out_km < best_km:
                 best_km, place.after, place.way = own_km + in_km + out_km, after, way
         if following == NONE:
@@ -146,7 +147,8 @@ def _try_sorties_near(job: Job, table: Timetable, work: Workspace, block: int) -
         ferry_s = 2 * table.visits[sortie.first_block].entry_s
         if spare_s < room_needed_s(job, table, work, block, aircraft_type, ferry_s):
             place.penalty += _NO_ROOM_PENALTY
-        place.value = place.penalty + aim.cost_weight * leg_cost(rates, km) + aim.busy_weight * added_s
+        cost = leg_cost(rates, km) + surcharge(job, table, block, sortie.unit, sortie.day)
+        place.value = place.penalty + aim.cost_weight * cost + aim.busy_weight * added_s
         if place.value < work.place[0].value and added_s <= spare_s + 1:
             _try_place(job, table, work, block, place)
 
@@ -249,10 +251,11 @@ def _try_unit(job: Job, table: Timetable, work: Workspace, block: int, place: Re
                     _NO_ROOM_PENALTY if spare_s < needed_s else 0.0
                 )
                 place.value = value + place.penalty + aim.order_weight * LATER_DAY_KM * day
+                place.value += aim.cost_weight * surcharge(job, table, block, place.unit, day)
                 place.day, place.after = day, latest
                 _try_duty(job, table, work, block, place, flight_s)
                 # Days on which nobody flies are alike, but for the weather and the daylight.
-                empty_days += day >= table.extent[0].days
+                empty_days += day >= max(table.extent[0].days, job.blocks[block].wanted_day)
                 if empty_days >= (_TRIALS_A_DUTY if best.penalty or best.value == math.inf else 1):
                     return
             takeoff_s = takeoff_in_windows_s(job, table, block, flight_s, ends_s, before_s)

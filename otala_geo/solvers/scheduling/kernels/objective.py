@@ -22,6 +22,7 @@ _DOWNWIND_FACTOR = 4.0  # for each kilometre that the work steps downwind
 _NIGHT_KM = 30.0  # for each parcel that may span days, and each night that it does
 LATER_DAY_KM = 0.5  # for each sortie, and each day that it waits
 
+_MOST_DAYS_CHARGED = 5  # for a block's being flown on another day than is wanted
 _LATENESS_POWER = 6  # how much more the units that finish last count than the others
 _SAME_COST = 1e-9  # relative
 
@@ -54,6 +55,18 @@ def untidy_km(job: Job, block: int, next_block: int) -> float:
     km = math.sqrt(east**2 + north**2)
     km += _DOWNWIND_FACTOR * max(-east * job.rules[0].upwind_x - north * job.rules[0].upwind_y, 0.0)
     return km + (_PRODUCT_CHANGE_KM if job.arcs.product[block] != job.arcs.product[next_block] else 0.0)
+
+
+@inline
+def surcharge(job: Job, table: Timetable, block: int, unit: int, day: int) -> float:
+    """For a chain's being flown by a unit on a day."""
+    cost = 0.0
+    while block != NONE and job.rules[0].surcharges:
+        own = job.blocks[block]
+        cost += own.provisional_cost * job.days[day].provisional + own.unit_cost * (unit != own.wanted_unit)
+        cost += own.day_cost * min(abs(day - own.wanted_day), _MOST_DAYS_CHARGED)
+        block = table.visits[block].next
+    return cost
 
 
 @inline
@@ -121,6 +134,7 @@ def evaluate(job: Job, table: Timetable, aim: Record, score: Record) -> None:
             base = airfield_after(job, table, unit, sortie.previous)
             score.cost += sortie_cost(job.rates[aircraft_type], sortie.km)
             score.cost += move_cost(job, aircraft_type, base, sortie.airfield)
+            score.cost += surcharge(job, table, sortie.first_block, unit, sortie.day)
             km = untidy_km(job, block, sortie.first_block) + LATER_DAY_KM * sortie.day
             score.weighted += aim.order_weight * km
             score.finish_s = max(score.finish_s, table.departures[2 * index].end_s)

@@ -55,6 +55,12 @@ BLOCK = _record(
     ("end_group", "i8"),
     ("x_km", "f8"),
     ("y_km", "f8"),
+    # Surcharges count as cost, but nobody pays them.
+    ("provisional_cost", "f8"),  # on a day past the forecast
+    ("wanted_day", "i8"),
+    ("day_cost", "f8"),  # for each day away from that one
+    ("wanted_unit", "i8"),
+    ("unit_cost", "f8"),  # for any other unit
 )
 # A lot is the blocks that parcels link to each other. It is flown whole or not at all.
 LOT = _record(
@@ -79,11 +85,13 @@ DAY = _record(
         "room_s",
         "i8",
     ),  # the most that a unit can fly and turn round between its first take-off and last landing
+    ("provisional", "?"),  # it opens after the forecast's end
     ("worked_before_s", "i8"),  # the flying hours of all earlier days
 )
 RULES = _record(
     ("takeoff_spacing_s", "i8"),
     ("longest_turnaround_s", "i8"),
+    ("surcharges", "?"),  # whether any block has one
     ("upwind_x", "f8"),
     ("upwind_y", "f8"),
 )
@@ -192,7 +200,7 @@ class Timetable(NamedTuple):
 SCORE = _record(
     ("omitted", "f8"),  # the weight of the lots left out
     ("nights", "f8"),  # parcels times the nights that they lie half sprayed against the rule
-    ("cost", "f8"),
+    ("cost", "f8"),  # with the surcharges
     ("finish_s", "f8"),  # the last landing
     ("weighted", "f8"),  # everything but `omitted` and `nights`, by the weights of the Aim
 )
@@ -240,6 +248,7 @@ LOT_STATE = _record(
     ("given_up", "?"),  # in this step
 )
 POSITION = _record(("after", "i8"), ("value", "f8"), ("delay_s", "i8"))
+ARC = _record(("key", "i8"), ("km", "f8"))
 GROUP_DAYS = _record(("group", "i8"), ("first", "i8"), ("last", "i8"))
 
 
@@ -258,6 +267,7 @@ class Workspace(NamedTuple):
     group_days: Records  # of GROUP_DAYS: the days on which a chain's groups already have blocks
     positions: Records  # (B + 1,) of POSITION: the places in one duty
     in_bay: Ints  # (2B + 2,) departures that take up a bay together
+    arcs: Records  # of ARC: lengths that were worked out lately, at the hash of their two ways
     changed: Bools  # (B + 1,) sorties whose ways may no longer be the best
     other_way: Ints  # (B,) the way that a block is about to take, or has just left
     way_km: Floats  # (W,) the shortest flight to the end of each way of a sortie's blocks

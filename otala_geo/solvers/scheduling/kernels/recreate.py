@@ -3,8 +3,14 @@
 import math
 
 from otala_geo.compiled import inline, inner
-from otala_geo.graph.arcs import arc_km
-from otala_geo.solvers.scheduling.kernels.edits import add_block, add_sortie, join, remeasure, split_chain
+from otala_geo.solvers.scheduling.kernels.edits import (
+    add_block,
+    add_sortie,
+    flight_km,
+    join,
+    remeasure,
+    split_chain,
+)
 from otala_geo.solvers.scheduling.kernels.insertion import find_place
 from otala_geo.solvers.scheduling.kernels.objective import NIGHT_WEIGHT
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Timetable, Workspace
@@ -22,7 +28,7 @@ def _swap_ways(job: Job, table: Timetable, work: Workspace, first_block: int) ->
     while block != NONE:
         visit = table.visits[block]
         visit.way, work.other_way[block] = work.other_way[block], visit.way
-        join(job, table, visit.previous, block)
+        join(job, table, work, visit.previous, block)
         block = visit.next
 
 
@@ -40,7 +46,7 @@ def _choose_ways(job: Job, table: Timetable, work: Workspace, index: int) -> Non
                 km = math.inf
                 for tail in range(first[visit.previous], first[visit.previous + 1]):
                     if work.way_km[tail] < km:
-                        through_km = work.way_km[tail] + arc_km(job.ways, job.arcs, tail, way)
+                        through_km = work.way_km[tail] + flight_km(job, work, tail, way)
                         if through_km < km:
                             km, work.way_before[way] = through_km, tail
             work.way_km[way] = km + job.ways.length_km[way]
@@ -67,7 +73,7 @@ def _put(job: Job, table: Timetable, work: Workspace, block: int) -> None:
         index, _ = add_sortie(job, table, block, place)
     else:
         index = place.sortie
-        add_block(job, table, block, place)
+        add_block(job, table, work, block, place)
     retime(job, table, work, index)
     table.extent[0].days = max(table.extent[0].days, place.day + 1)
     work.changed[index] = (

@@ -54,7 +54,7 @@ def remove_block(job: Job, table: Timetable, work: Workspace, block: int) -> Non
     if visit.previous == NONE and visit.next == NONE:
         remove_sortie(job, table, work, index)
         return
-    fits = drop_block(job, table, block)
+    fits = drop_block(job, table, work, block)
     _let_wait(job, table, work, block)
     if not (fits and retime(job, table, work, index)):
         rest = table.sorties[index].first_block
