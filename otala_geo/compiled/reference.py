@@ -45,7 +45,7 @@ def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
 
 @intrinsic
 def reference_to(_: Any, target: types.BaseNamedTuple) -> tuple[Any, Any]:
-    """In a kernel: a stand-in for one of its arguments, whose fields can be read until that kernel returns."""
+    """In a kernel: a stand-in for one of its arguments, whose fields can be read until it returns."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])

@@ -20,7 +20,7 @@ class Aim(NamedTuple):
 # The least cost. The other weights only break ties.
 CHEAP = Aim(1, 0, 0.01, 2e-4, 0.0, False, 0.02, 0.001, 1.0)
 # The earliest finish. Time that any unit saves counts too, since another sortie may then fit into its day.
-FAST = Aim(0.05, 0.5, 1, 2e-4, 0.3, False, 0.1, 0.005, 1.0)
+FAST = Aim(0.5, 0.3, 1, 2e-4, 0.1, False, 0.3, 0.02, 1.0)
 # The earliest finish at the same cost.
 EARLY = Aim(1000, 0, 1, 2e-4, 0.5, True, 0.1, 0.005, 0.25)
 # At the same cost and finish, each unit works through neighbouring ground, and seldom changes product.
