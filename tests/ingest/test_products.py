@@ -44,6 +44,14 @@ def test_us_units_and_units_in_cells():
     assert (stated.parcels["rate_l_ha"][0], stated.labels[""].min_humidity_pct) == (20, 55)
 
 
+def test_a_row_of_units_is_obeyed(tmp_path):
+    text = "product,rate,concentrate,max wind,max temperature\n,gal/ac,L/ha,mph,°F\na,2,1,10,86\n"
+    site = read(products=write(tmp_path / "products.csv", text))
+    assert site.labels == {"a": Label("a", 1, max_wind_kmh=16.09344, max_temperature_c=30)}
+    assert site.parcels["rate_l_ha"][0] == pytest.approx(18.7079, rel=1e-5)
+    assert "a mass per area" in refusal(products=write(tmp_path / "dry.csv", text.replace("gal/ac", "kg/ha")))
+
+
 def test_a_parcels_rate_wins_over_its_products_and_that_over_the_option():
     site = read(**named("a", "A", "b", products=TWO, rate_field="own"))
     assert site.parcels["rate_l_ha"].tolist() == [5, 20, 10]

@@ -45,7 +45,7 @@ def open_weather(source: Any, encoding: str | None, findings: Findings) -> Saved
         return Saved(read_table(source, "weather", COLUMNS, encoding, findings))
     with reading(source):
         data = read_bytes(source, name, MAX_TABLE_BYTES, "Keep only the days that you need.")
-    if data[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith((b"{", b"[{")):
+    if data[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith((b"{", b"[{", b"```json")):
         sheet, zone = _from_json(decode(data, name, encoding, findings), name)
     else:
         sheet = choose_sheet(read_sheets(source, COLUMNS, encoding, findings), name, "weather", COLUMNS)
@@ -55,13 +55,17 @@ def open_weather(source: Any, encoding: str | None, findings: Findings) -> Saved
 
 def _from_json(text: str, name: str) -> tuple[Sheet, timezone | None]:
     try:
-        reply = json.loads(text.rstrip("\0\x1a"))
+        reply = json.loads(
+            text.strip("\0\x1a` \t\r\n").removeprefix("json")
+        )  # it may be pasted from Markdown
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON ({error}). Save the whole reply again.") from None
-    if isinstance(reply, list):
-        if len(reply) > 1 and "hourly" in reply[0]:
-            raise InputError(f"{name} {ONE_PLACE}")
-        reply = reply[0]
+    replies = [one for one in (reply if isinstance(reply, list) else [reply]) if isinstance(one, dict)] or [
+        {}
+    ]
+    reply = replies[0]
+    if len(replies) > 1 and "hourly" in reply:
+        raise InputError(f"{name} {ONE_PLACE}")
     if reply.get("error") and "reason" in reply:
         raise InputError(f"{name} holds no forecast, but Open-Meteo's error: {quoted(reply['reason'])}.")
     hourly, units = reply.get("hourly"), reply.get("hourly_units")

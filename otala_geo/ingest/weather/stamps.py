@@ -52,7 +52,10 @@ def _written(table: Table) -> list[datetime | None]:
     for place, row in enumerate(table.rows):
         if not has_hours or not place or table.is_filled(row, column):
             day = table.parse(row, column, lambda cell, _: reader.read(cell))
-        stamps.append(day and (_at_hour(table, row, day) if has_hours else _as_datetime(day)))
+        if day is None:
+            stamps.append(None)
+        else:
+            stamps.append(_at_hour(table, row, day) if has_hours else _as_datetime(day))
     return stamps
 
 

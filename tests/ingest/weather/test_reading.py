@@ -4,6 +4,8 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.findings import Findings
@@ -90,8 +92,9 @@ EXPORT = (
             "utf-16"
         ),
         EXPORT,
+        f"```json\n{json.dumps(reply(LOCAL))}\n```\n",
     ],
-    ids=["JSON", "unixtime", "CSV"],
+    ids=["JSON", "unixtime", "CSV", "pasted"],
 )
 def test_open_meteo_has_its_own_offset_and_the_rain_of_the_hour_before(content, load):
     weather, _ = load(content)
@@ -178,3 +181,15 @@ def test_a_limit_needs_its_column():
     )
     text = notes(read(**job, weather=hours(6, 7, wind_from_deg=["VRB", "N"])))
     assert "wind_from_deg is not given in 1 row" in text and "NOT kept out of the rain" in text
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    st.lists(st.integers(0, 60), min_size=1, max_size=20, unique=True), st.sampled_from(["03-27", "10-30"])
+)
+def test_rows_never_overlap_and_keep_their_values(offsets, day):
+    times = pd.Timestamp(f"2027-{day}T00:00Z") + pd.to_timedelta(offsets, unit="h")
+    weather = read_weather(pd.DataFrame({"time": times.tz_convert(ZONE), "wind_kmh": offsets}), ZONE)
+    assert weather["wind_kmh"].tolist() == sorted(offsets) and weather["time"].tolist() == sorted(times)
+    assert (weather["until"] - weather["time"] >= pd.Timedelta(hours=1)).all()
+    assert not (weather["until"] > weather["time"].shift(-1)).any()

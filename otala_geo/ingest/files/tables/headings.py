@@ -42,6 +42,15 @@ _SPELLINGS = {
     "a mass per hour": {"kilograms per hour": "kgh kghr kghour", "pounds per hour": "lbh lbhr lbshr pph"},
     "an energy": {"kWh": "kwh", "Wh": "wh"},
     "a power": {"kW": "kw", "horsepower": "hp"},
+    "a temperature": {"°C": "c degc celsius", "°F": "f degf fahrenheit"},
+    "a volume per area": {
+        "litres per hectare": "lha",
+        "millilitres per hectare": "mlha",
+        "gallons per acre": "galac galacre gpa",
+        "quarts per acre": "qtac",
+        "pints per acre": "ptac",
+    },
+    "a mass per area": {"kilograms per hectare": "kgha", "pounds per acre": "lbac lbacre"},
     "a share": {"per cent": "pct percent"},
 }
 UNITS = {

@@ -45,7 +45,7 @@ def headings_with_units(
         below, own = _unit(cell), unit_of(heading)
         if below is None or below == own or MONEY in (below, own) or key(cell) in words_of(heading)[-1:]:
             continue
-        if key(heading) not in known:
+        if key(heading) not in known or (own is None and known[key(heading)].units):
             result[position] = spellings.get((key(heading), below), f"{heading} ({cell})")
         elif own and not known[key(heading)].lenient:
             faults.append(
