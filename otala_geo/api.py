@@ -1,6 +1,7 @@
 """The functions that programs may rely on from release to release."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from otala_geo.domain.tradeoff import Tradeoff
 from otala_geo.export import formats, geopackage
 from otala_geo.export.formats import Exported
 from otala_geo.export.options import ExportOptions
+from otala_geo.ingest.findings import Findings
+from otala_geo.ingest.weather import read_weather
 from otala_geo.pipeline import make_plan
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings, parse_settings
@@ -53,9 +56,23 @@ def read_plan(path: FilePath) -> Plan:
     return geopackage.read_plan(Path(path))
 
 
-def check_plan(plan: Plan) -> list[str]:
-    """Verify the plan from its geometry. Returns each fault as a sentence; none if the plan is sound."""
-    return check.check_plan(plan)
+def check_plan(plan: Plan, weather: Any = None) -> list[str]:
+    """Verify the plan from its geometry. Returns each fault as a sentence; none if the plan is sound.
+
+    `weather` is a new forecast, as a path or a DataFrame. Each sortie that it rules out is then a fault too.
+    A UserWarning says how many sorties it does not cover, and what was assumed in reading it.
+    """
+    ruled_out, notes = ([], []) if weather is None else try_forecast(plan, weather)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return check.check_plan(plan) + ruled_out
+
+
+def try_forecast(plan: Plan, weather: Any) -> tuple[list[str], list[str]]:
+    """A sentence for each sortie that a new forecast rules out, and notes on what could not be judged."""
+    source, findings = Path(weather) if isinstance(weather, str | os.PathLike) else weather, Findings()
+    outlook = check.judge_forecast(plan, read_weather(source, check.zone_of(plan), findings))
+    return outlook.ruled_out, [*findings.notes, *filter(None, [outlook.caveat])]
 
 
 def export_plan(plan: Plan, path: FilePath, format: str, **options: Any) -> Exported:

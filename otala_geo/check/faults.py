@@ -26,6 +26,10 @@ def report(rows: pd.DataFrame, broken: Any, sentence: str, **figures: Any) -> It
         yield f"... and {len(positions) - ROWS_NAMED:,} more of that kind."
 
 
+def report_all(rows: pd.DataFrame, sentence: str, **figures: Any) -> Iterator[str]:
+    return report(rows, np.ones(len(rows), dtype=bool), sentence, **figures)
+
+
 def differs(stated: Any, actual: Any, rounding: Any = 0.01) -> Bools:
     """Whether two figures are further apart than rounding explains."""
     return ~np.isclose(np.asarray(stated, float), np.asarray(actual, float), rtol=1e-5, atol=rounding)

@@ -1,8 +1,10 @@
 """Rules on ids: each names one thing, and each that is referred to exists."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from otala_geo.check.faults import report
+import pandas as pd
+
+from otala_geo.check.faults import report, report_all
 from otala_geo.domain.aircraft import KINDS
 from otala_geo.domain.plan import Plan
 
@@ -52,16 +54,18 @@ def check_references(plan: Plan) -> Iterator[str]:
         row=weather.index + 1,
     )
     for name, column, other in _REFERENCES:
-        rows = getattr(plan, name)[[column]].drop_duplicates()
-        yield from report(
-            rows,
-            ~rows[column].isin(getattr(plan, other)[_KEYS[other]]),
+        yield from _check_among(
+            getattr(plan, name)[column],
+            getattr(plan, other)[_KEYS[other]],
             f"The {name} layer names the {column} '{{{column}}}', which is not in the {other} layer.",
         )
     for name, column, words in _WORDS:
-        rows, named = getattr(plan, name)[[column]].drop_duplicates(), ", ".join(filter(None, words))
-        yield from report(
-            rows,
-            ~rows[column].isin(words),
-            f"The {name} layer has the {column} '{{{column}}}', which is none of {named}.",
-        )
+        named = ", ".join(filter(None, words))
+        sentence = f"The {name} layer has the {column} '{{{column}}}', which is none of {named}."
+        yield from _check_among(getattr(plan, name)[column], words, sentence)
+
+
+def _check_among(cells: pd.Series, allowed: Collection[object], sentence: str) -> Iterator[str]:
+    known = cells.isin(allowed)
+    if not known.all():
+        yield from report_all(cells[~known].drop_duplicates().to_frame(), sentence)

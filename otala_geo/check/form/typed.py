@@ -1,5 +1,6 @@
 """Turns a plan's cells into plain types, whatever a GIS or a script has left in them."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -44,12 +45,22 @@ def as_minutes(cells: pd.Series) -> Floats:
     return np.array((cells - pd.Timestamp("1970-01-01T00:00Z")).dt.total_seconds() / 60)
 
 
-def _typed(frame: pd.DataFrame, key: str, column: Column) -> pd.Series:
+def as_ids(text: str) -> list[str] | None:
+    """None unless the text is a JSON list of ids."""
+    try:
+        ids = json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+    return ids if isinstance(ids, list) and ids and all(isinstance(id_, str) for id_ in ids) else None
+
+
+def _typed(frame: pd.DataFrame, key: str, column: Column) -> np.ndarray | pd.Series:
     if column.holds == "time":
-        return pd.Series(as_minutes(frame[key]) if key in frame else cells_of(frame, key))
+        return as_minutes(frame[key]) if key in frame else cells_of(frame, key)
     if column.holds == "text":
         cells = frame[key].to_numpy(object, na_value="") if key in frame else [""] * len(frame)
         return pd.Series([str(cell) for cell in cells], dtype=object)
     # A skipped parcel's figures may be empty, as it has nothing to measure. They read as 0.
-    values = pd.Series(as_numbers(cells_of(frame, key))).fillna(column.if_empty or 0.0)
+    values = as_numbers(cells_of(frame, key))
+    values[np.isnan(values)] = column.if_empty or 0.0
     return values.astype(int) if column.holds == "whole" else values

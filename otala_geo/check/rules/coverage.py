@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 
 from otala_geo.check.faults import AREA_TOLERANCE, report
+from otala_geo.check.measures.ground import open_ground, without
 from otala_geo.check.measures.plane import Swaths
 from otala_geo.check.measures.wet import wet_share
-from otala_geo.check.measures.zones import binds, label_values, takes_label_buffers
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.domain.plan import TREATED_COVERAGE, Plan
 
@@ -27,12 +27,13 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     )
     parcels = parcels[status != "skipped"]
     status, stated = parcels["status"], parcels["coverage"].to_numpy()
-    ground = _open_ground(plan, parcels)
-    yield from _check_demand(parcels, ground)
+    ground, doubt = open_ground(plan, parcels)
+    yield from _check_demand(parcels, ground, doubt)
 
     own, most = _wet_shares(plan, parcels, ground)
     flown = status.isin(["treated", "partial"]).to_numpy()
-    short = (status == "treated") & (np.minimum(most + _COVERAGE_TOLERANCE, stated + 1e-4) < TREATED_COVERAGE)
+    highest = most / np.maximum(1 - doubt, 1e-9) + _COVERAGE_TOLERANCE
+    short = (status == "treated") & (np.minimum(highest, stated + 1e-4) < TREATED_COVERAGE)
     for broken, sentence in (
         (short, "has the status treated, but only {least:.1%} of it is covered."),
         (
@@ -40,8 +41,8 @@ def check_coverage(plan: Plan) -> Iterator[str]:
             "is said to be {coverage:.1%} covered, so its status should be treated, not {status}.",
         ),
         (
-            (stated > np.minimum(most + _COVERAGE_TOLERANCE, 1 + 1e-6))
-            | (flown & (stated < own - 5 * _COVERAGE_TOLERANCE)),
+            (stated > np.minimum(highest, 1 + 1e-6))
+            | (flown & (stated < own - doubt - 5 * _COVERAGE_TOLERANCE)),
             "is said to be {coverage:.1%} covered, but its swaths cover {most:.1%}.",
         ),
     ):
@@ -49,37 +50,17 @@ def check_coverage(plan: Plan) -> Iterator[str]:
         yield from report(parcels, broken, "Parcel {parcel_id} " + sentence, most=most, least=least)
 
 
-def _open_ground(plan: Plan, parcels: pd.DataFrame) -> np.ndarray:
-    """What some kind of aircraft in the fleet may spray of each parcel, with its label's buffer kept."""
-    shapes, zones = parcels.geometry.to_numpy(), plan.zones.geometry.to_numpy()
-    buffer_m = np.nan_to_num(label_values(plan, parcels["product"], "buffer_m"))
-    zone, parcel = shapely.STRtree(shapes).query(zones, "dwithin", buffer_m.max(initial=0))
-    more_m = (buffer_m[parcel] - plan.zones["buffer_m"].to_numpy()[zone]) * takes_label_buffers(plan)[zone]
-    cutters, wider = zones[zone], more_m > 0
-    grown, which = np.unique(np.column_stack([zone, more_m])[wider], axis=0, return_inverse=True)
-    cutters[wider] = shapely.buffer(zones[grown[:, 0].astype(int)], grown[:, 1], quad_segs=16)[which.ravel()]
-
-    for_all = binds(plan, zone, "")
-    ground = _without(shapes, parcel[for_all], cutters[for_all])
-    own = [binds(plan, zone, kind) & ~for_all for kind in sorted(set(plan.fleet["kind"]))]
-    touched = np.unique(parcel[~for_all])
-    if own and len(touched):
-        by_kind = [_without(ground, parcel[rows], cutters[rows])[touched] for rows in own]
-        ground[touched] = shapely.union_all(by_kind, axis=0)
-    return ground
-
-
-def _check_demand(parcels: pd.DataFrame, ground: np.ndarray) -> Iterator[str]:
+def _check_demand(parcels: pd.DataFrame, ground: np.ndarray, doubt: Floats) -> Iterator[str]:
     whole_ha, open_ha = parcels.area.to_numpy() / 10_000, shapely.area(ground) / 10_000
     stated_ha, rate, demand_l = (
         parcels[column].to_numpy() for column in ("area_ha", "rate_l_ha", "demand_l")
     )
-    slack_ha = whole_ha * AREA_TOLERANCE + _ROUNDING_HA
+    slack_ha = whole_ha * AREA_TOLERANCE + open_ha * doubt + _ROUNDING_HA
     # Ground that two parcels share is in the demand of only one of them.
     least_ha = open_ha.copy()
     low = np.flatnonzero(demand_l < rate * (open_ha - slack_ha))
     parcel, other = _overlaps(ground, low)
-    least_ha[low] = shapely.area(_without(ground, parcel, ground[other])[low]) / 10_000
+    least_ha[low] = shapely.area(without(ground, parcel, ground[other])[low]) / 10_000
     yield from report(
         parcels,
         (demand_l > rate * (open_ha + slack_ha)) | (demand_l < rate * (least_ha - slack_ha)),
@@ -110,7 +91,7 @@ def _wet_shares(plan: Plan, parcels: pd.DataFrame, ground: np.ndarray) -> tuple[
     parcel, other = _overlaps(ground, np.flatnonzero(claimed > own + _COVERAGE_TOLERANCE))
     most, sharing = own.copy(), np.unique(parcel)
     if len(sharing):
-        alone = _without(ground, parcel, ground[other])[sharing]
+        alone = without(ground, parcel, ground[other])[sharing]
         alone_by_own = np.zeros(len(sharing))
         for name in set(product[sharing]):
             rows = product[sharing] == name
@@ -126,12 +107,3 @@ def _overlaps(ground: np.ndarray, asked: Ints) -> tuple[Ints, Ints]:
     row, other = shapely.STRtree(ground).query(ground[asked], predicate="intersects")
     distinct = asked[row] != other
     return asked[row][distinct], other[distinct]
-
-
-def _without(shapes: np.ndarray, index: Ints, cutters: np.ndarray) -> np.ndarray:
-    """A copy of `shapes` with each cutter taken out of the shape at its index."""
-    left = shapes.copy()
-    turn = pd.Series(index).groupby(index).cumcount().to_numpy()
-    for rows in pd.Series(turn).groupby(turn).indices.values():
-        left[index[rows]] = shapely.difference(left[index[rows]], cutters[rows])
-    return left

@@ -41,6 +41,8 @@ def check_curves(plan: Plan) -> Iterator[str]:
 
 def check_move_lines(plan: Plan) -> Iterator[str]:
     moves = plan.moves
+    if moves.empty:
+        return
     yield from _check_ends(plan, moves, "from_id", "to_id")
     yield from _check_drawn_length(moves, "{name}")
     yield from _check_flown(plan, moves[moves["mode"] == "air"])

@@ -40,6 +40,8 @@ def check_bases(plan: Plan) -> Iterator[str]:
 
 def check_moves(plan: Plan) -> Iterator[str]:
     moves = plan.moves
+    if moves.empty:
+        return
     minutes = 60 * moves["hours"] + moves["move_min"]
     cost = moves["burnt_l"] * plan.summary["fuel_price"] + moves["hours"] * moves["hourly_cost"]
     cost += moves["sortie_cost"] + moves["move_cost"]

@@ -1,12 +1,12 @@
 """Rules that the user set for single parcels: aircraft, headings and impossible flights."""
 
-import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from otala_geo.check.faults import PASS, report
+from otala_geo.check.form.typed import as_ids
 from otala_geo.check.measures.ellipsoid import Ellipsoid
 from otala_geo.check.measures.plane import ends_of
 from otala_geo.domain.aircraft import unit_label
@@ -34,7 +34,9 @@ def _check_allowed(
     plan: Plan, column: str, is_allowed: Callable[[Any, list[str]], bool], flown_by: str
 ) -> Iterator[str]:
     rules = plan.parcel_rules[plan.parcel_rules[column] != ""]
-    rules = rules.assign(allowed=rules[column].map(_ids))
+    if rules.empty:
+        return
+    rules = rules.assign(allowed=rules[column].map(as_ids))
     unreadable = rules["allowed"].isna()
     yield from report(
         rules,
@@ -54,6 +56,8 @@ def _check_allowed(
 
 def check_headings(plan: Plan) -> Iterator[str]:
     """A pass may run along its parcel's heading in either direction."""
+    if plan.parcel_rules["heading_deg"].isna().all():
+        return
     passes = plan.passes.merge(plan.parcel_rules.dropna(subset="heading_deg"), on="parcel_id")
     passes = passes[passes.length > _SHORTEST_M]
     if passes.empty:
@@ -81,11 +85,3 @@ def check_impossible_flights(plan: Plan) -> Iterator[str]:
         flights["from_id"] != flights["to_id"],
         "Route {route_id} flies from parcel {from_id} to parcel {to_id}, which is listed as impossible.",
     )
-
-
-def _ids(text: str) -> list[str] | None:
-    try:
-        ids = json.loads(text)
-    except (ValueError, RecursionError):
-        return None
-    return ids if isinstance(ids, list) and ids and all(isinstance(id_, str) for id_ in ids) else None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from otala_geo.check.faults import BLOCK, report
+from otala_geo.check.faults import BLOCK, report, report_all
 from otala_geo.check.form.timing import INSTANT_MIN, Timing, local_text
 from otala_geo.check.measures import sun
 from otala_geo.check.measures.days import LOW_HORIZON_DEG, daily_hours
@@ -17,9 +17,8 @@ from otala_geo.domain.plan import Plan
 def check_hours(plan: Plan, timing: Timing) -> Iterator[str]:
     steps, zone = departures(plan), timing.start.tzinfo
     outside = steps[~daily_hours(plan, timing).hold(steps["start"].to_numpy(), steps["end"].to_numpy())]
-    yield from report(
+    yield from report_all(
         outside,
-        [True] * len(outside),
         f"{{name}} lasts from {{begins}} to {{ends}}, but flying is for {timing.daily_hours:g} hours from "
         f"{timing.start:%H:%M} each day, beginning on {timing.start:%Y-%m-%d}.",
         begins=[local_text(time_min, zone) for time_min in outside["start"]],

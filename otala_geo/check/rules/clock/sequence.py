@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otala_geo.check.faults import BLOCK, differs, report
+from otala_geo.check.faults import BLOCK, differs, report, report_all
 from otala_geo.check.form.timing import INSTANT_MIN, SLACK_MIN, Timing, local_text
 from otala_geo.check.measures.departures import departures
 from otala_geo.domain.plan import Plan
@@ -55,15 +55,16 @@ def check_block_times(plan: Plan, timing: Timing) -> Iterator[str]:
 
 
 def check_windows(plan: Plan, timing: Timing) -> Iterator[str]:
+    if plan.parcel_rules.empty:
+        return
     visits = plan.passes[["block_id", "parcel_id"]].drop_duplicates()
     visits = visits.merge(plan.parcel_rules, on="parcel_id").merge(plan.blocks, on="block_id")
     for broken, column, sentence in (
         (visits["start"] < visits["earliest"] - INSTANT_MIN, "earliest", "starts before {limit}"),
         (visits["end"] > visits["latest"] + INSTANT_MIN, "latest", "ends after {limit}"),
     ):
-        yield from report(
+        yield from report_all(
             visits[broken],
-            broken[broken],
             BLOCK + sentence + f", the {column} time for parcel {{parcel_id}}.",
             limit=[local_text(time_min, timing.start.tzinfo) for time_min in visits[column][broken]],
         )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from otala_geo.check.faults import report
+from otala_geo.check.faults import report, report_all
 from otala_geo.check.form.timing import INSTANT_MIN, SLACK_MIN, Timing
 from otala_geo.check.measures.blocks import working_lines
 from otala_geo.check.measures.days import HIGH_HORIZON_DEG, flying_hours
@@ -34,13 +34,13 @@ def check_takeoffs(plan: Plan, timing: Timing) -> Iterator[str]:
 
 def check_bays(plan: Plan, timing: Timing) -> Iterator[str]:
     """A turnaround takes a bay just before the unit leaves, unless it can be over before flying begins."""
+    if np.isinf(plan.airfields["bays"]).all():
+        return
     steps = departures(plan)
     steps["bays"] = steps["from_id"].map(plan.airfields.set_index("airfield_id")["bays"])
     steps = steps[
         (steps["after"] == "sortie") & (steps["turnaround_min"] > SLACK_MIN) & (steps["bays"] < np.inf)
     ]
-    if steps.empty:
-        return
     hours = flying_hours(plan, timing, HIGH_HORIZON_DEG)
     steps = steps[hours.hold(steps["ready"].to_numpy() - SLACK_MIN, steps["start"].to_numpy())]
     entering = steps.assign(time=steps["start"] - steps["turnaround_min"] + SLACK_MIN, change=1)
@@ -78,9 +78,8 @@ def check_separation(plan: Plan, timing: Timing) -> Iterator[str]:
         shapely.destroy_prepared(lines[one])
         pairs.append([one[close], other[close]])
     one, other = np.concatenate(pairs, axis=1)
-    yield from report(
+    yield from report_all(
         routes.iloc[one],
-        [True] * len(one),
         "Routes {route_id} and {other_id} are in the air together, and their passes and turns come within "
         "{needed_m:,.0f} m of each other.",
         other_id=routes["route_id"].to_numpy()[other],

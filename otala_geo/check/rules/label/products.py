@@ -44,6 +44,8 @@ def check_buffers(plan: Plan) -> Iterator[str]:
 
 
 def check_mixes(plan: Plan) -> Iterator[str]:
+    if plan.labels["concentrate_l_ha"].isna().all():
+        return
     routes = plan.routes.assign(dose_l_ha=label_values(plan, plan.routes["product"], "concentrate_l_ha"))
     routes = routes[routes["dose_l_ha"].notna()]
     yield from report(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otala_geo.check.faults import BLOCK, report
+from otala_geo.check.faults import BLOCK, report, report_all
 from otala_geo.check.form.timing import INSTANT_MIN, Timing
 from otala_geo.check.measures.forecast import breaches, is_covered, sprayings
 from otala_geo.domain.plan import Plan
@@ -17,7 +17,7 @@ def check_weather(plan: Plan, timing: Timing) -> Iterator[str]:
         return
     blocks, routes, end_min = sprayings(plan), plan.routes, plan.weather["until"].iloc[-1]
     found = breaches(plan, blocks)
-    yield from report(found, [True] * len(found), "Route {route_id} must not be flown: {why}.")
+    yield from report_all(found, "Route {route_id} must not be flown: {why}.")
 
     absent = plan.weather.columns[plan.weather.isna().all()]
     begun = blocks[blocks["start"] < end_min - INSTANT_MIN]

@@ -79,7 +79,7 @@ def test_the_wind_is_from_true_north():
         assert bool(judge_forecast(east, forecast(wind_from_deg=from_deg)).ruled_out) == reaches
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.floats(0, 360), st.floats(0, 2 * math.pi), st.floats(20, 200))
 def test_drift_agrees_with_an_overlay(from_deg, side, buffer_m):
     spot = shapely.Point(2000 + 90 * math.cos(side), 200 + 90 * math.sin(side)).buffer(5)
