@@ -16,7 +16,7 @@ class Ellipsoid:
         self._degrees_per_unit = np.degrees(geodetic.axis_info[0].unit_conversion_factor)  # some use grads
         meridian = geodetic.prime_meridian
         self._meridian_deg = (
-            np.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0
+            np.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0
         )
         self._geod = geodetic.get_geod() or pyproj.Geod(ellps="WGS84")
 
