@@ -38,10 +38,17 @@ class Aircraft:
     runway_m: float = 0.0  # the run that it needs
     moves_by: str = ""  # one of MOVE_MODES; "" where a unit keeps one base
     move_min: float = 0.0  # packing up and setting up, for each move
-    move_cost: float = 0.0
+    move_cost: float = 0.0  # for each move
+    battery_kwh: float = 0.0  # a full one, with the reserve; 0 for a type that burns fuel
+    power_empty_kw: float = 0.0  # the reserve is at this power
+    power_full_kw: float = 0.0  # with a full hopper. Between the two, power is linear in the load
+    batteries: int = 0  # for each unit, with one charger; 0 where it never waits for one
+    charge_min: float = 0.0  # from empty to full
+    control_radius_m: float = math.inf  # no point of a route is farther from where it took off
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "kind", self.kind or ("aeroplane" if self.turn_radius_m else "drone"))
+        usual_kind = "aeroplane" if self.turn_radius_m and not self.battery_kwh else "drone"
+        object.__setattr__(self, "kind", self.kind or usual_kind)
         object.__setattr__(self, "ferry_speed_kmh", self.ferry_speed_kmh or self.speed_kmh)
 
     def is_allowed_at(self, airfield_id: str) -> bool:

@@ -6,8 +6,12 @@ Shapes are given in T aircraft types, A airfields, B blocks, W ways and U units.
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.domain.calendar import FOREVER_S, Calendar
+from otala_geo.graph.model import Graph
+from otala_geo.performance.battery import BATTERY, Battery, drain_km, laden_km
 from otala_geo.performance.rates import Rates
 
 NO_AIRFIELD = -1
@@ -28,6 +32,44 @@ class Moves(NamedTuple):
     by_air: Bools  # (T,) whether a move begins with a take-off
     km: Floats  # (T, A, A) from base to base; infinite where it cannot. (T, 0, 0) if no type moves
     allowed: Bools  # (T,) whether the type may move at all
+
+
+class Endurance(NamedTuple):
+    """The limits on a sortie that G's range does not hold.
+
+    G knows a battery only as it lasts with no load.
+    """
+
+    batteries: Battery  # (T,)
+    spray_centre_km: Floats  # (W,) how far along a way, in equivalent length, its load is sprayed on average
+    # (T,) infinite where there is none. G has no arcs between an airfield and the ways that go beyond it.
+    control_radius_km: Floats
+
+    @classmethod
+    def unlimited(cls, graph: Graph) -> "Endurance":
+        batteries = np.zeros(len(graph.aircraft_ids), dtype=BATTERY)
+        batteries["range_km"] = np.inf
+        return cls(batteries, np.zeros(len(graph.ways.block)), np.full(len(batteries), np.inf))
+
+    def within_battery(self, graph: Graph, alone_km: Floats) -> Floats:
+        """(A, W) lengths of the sorties that fly one way each; infinite where the battery does not last."""
+        types = graph.ways.aircraft_type
+        if not np.isfinite(self.batteries["range_km"]).any():
+            return alone_km
+        battery, fill = (
+            self.batteries[types],
+            graph.load_l[types, graph.ways.block] / graph.fleet.hopper_l[types],
+        )
+        lasting_km = alone_km.copy()
+        for km, out_km in zip(lasting_km, graph.out_km, strict=True):
+            ways = np.flatnonzero(np.isfinite(km))
+            laden = laden_km(battery[ways], fill[ways], out_km[ways] + self.spray_centre_km[ways])
+            km[ways[drain_km(battery[ways], km[ways], laden) > battery["range_km"][ways]]] = np.inf
+        return lasting_km
+
+    @property
+    def binds(self) -> bool:
+        return bool(np.isfinite([self.batteries["range_km"], self.control_radius_km]).any())
 
 
 class Windows(NamedTuple):
@@ -64,6 +106,7 @@ class Campaign:
     unit_sets: Bools  # (K, U) the different sets of units that blocks allow
     unit_set: Ints  # (B,) an index into unit_sets
     moves: Moves
+    endurance: Endurance
     windows: Windows
     parts: tuple[tuple[int, ...], ...]  # the blocks of each parcel, which are flown all or not at all
     together: tuple[Together, ...]
@@ -89,6 +132,7 @@ class Campaign:
             self.calendar.start is not None
             or standing
             or bool(self.previous)
+            or self.endurance.binds
             or self.moves.allowed.any()
             or not self.unit_sets.all()
         )

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from otala_geo.domain.calendar import FOREVER_S, Calendar, merged
-from otala_geo.graph.campaign import Campaign, Moves, Together, Unit, Windows
+from otala_geo.graph.campaign import Campaign, Endurance, Moves, Together, Unit, Windows
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
 from otala_geo.solvers.routing import Sortie, sortie_km
@@ -37,6 +37,8 @@ def campaign_on(
     starts=None,
     upwind=(0.0, 0.0),
     earliest_finish=False,
+    endurance=None,
+    **more,
 ):
     """`windows` and `pins` are by block, and `starts` by unit. Footprints are squares of 1 km."""
     types, blocks, ways = len(graph.aircraft_ids), len(graph.block_ids), graph.ways
@@ -49,6 +51,7 @@ def campaign_on(
     spans_s = tuple(np.array((windows or {}).get(b, ALWAYS), np.int64).reshape(-1, 2) for b in range(blocks))
     allowed, rates = np.isin(np.arange(types), moving), graph.fleet.rates.copy()
     rates["cost_per_sortie"] += move_cost
+    rates["range_km"] = np.inf
     apart_km = np.linalg.norm(graph.airfield_xy[:, None] - graph.airfield_xy, axis=2)
     middles = (ways.entry[:, :2] + ways.exit[:, :2]) / 2
     return Campaign(
@@ -57,6 +60,7 @@ def campaign_on(
         unit_sets=unit_sets,
         unit_set=np.arange(blocks),
         moves=Moves(rates, allowed, np.tile(apart_km, (types, 1, 1)), allowed),
+        endurance=endurance or Endurance.unlimited(graph),
         windows=Windows(
             spans_s,
             np.tile(np.arange(blocks), (types, 1)),
@@ -71,6 +75,7 @@ def campaign_on(
         rinse_s=np.full(blocks, rinse_s),
         upwind=upwind,
         earliest_finish=earliest_finish,
+        **more,
     )
 
 

@@ -15,7 +15,7 @@ from otala_geo.flight.airspace import Airspace
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.graph.builder.footprints import footprints_of
 from otala_geo.graph.builder.moves import moves_of
-from otala_geo.graph.campaign import FOOTPRINT, Campaign, Together, Unit, Windows
+from otala_geo.graph.campaign import FOOTPRINT, Campaign, Endurance, Together, Unit, Windows
 from otala_geo.settings import Settings
 
 TAKEOFF_SPACING_S = 60
@@ -46,6 +46,7 @@ def build_campaign(
         unit_sets=unit_sets,
         unit_set=unit_set,
         moves=moves_of(graph, site.fleet, airspaces, settings.fuel_price_per_l),
+        endurance=Endurance.unlimited(graph),
         windows=_windows(targets.window_s[parcel], len(site.fleet)),
         parts=tuple(parts),
         together=tuple(

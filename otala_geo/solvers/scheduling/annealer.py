@@ -15,6 +15,7 @@ from otala_geo.solvers.scheduling.kernels.records import NONE, SCORE, Job, Recor
 from otala_geo.solvers.scheduling.tables import new_workspace
 
 _STAGES = 24  # a run cools in this many steps of temperature
+_LEAST_STAGES = 2  # after the first, before a fair cost ends a run
 _STAGES_APART = 4  # after this many, every thread goes on from where the most successful one stands
 
 
@@ -112,7 +113,9 @@ class Annealer:
             budget.spend(0.0)
             results = [Result(thread.best, thread.scores[BEST]) for thread in threads]
             best = min(results, key=lambda result: result.rank(finish_first))
-            if not count or (best.keeps_the_rules and best.score["cost"] <= fair_cost):
+            if not count or (
+                stage >= _LEAST_STAGES and best.keeps_the_rules and best.score["cost"] <= fair_cost
+            ):
                 break
         return best
 

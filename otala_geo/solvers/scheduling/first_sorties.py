@@ -73,9 +73,11 @@ def starts_for(
 
 
 def _previous_start(graph: Graph, campaign: Campaign) -> Start:
+    """Its cost is fair if it still treats everything, with the same units."""
     types = graph.ways.aircraft_type
     sorties = [Sortie(int(types[own.ways[0]]), 1, own.airfield, own.ways) for own in campaign.previous]
-    return Start(campaign.previous, _fair_cost(routing_of(graph, "search", sorties)))
+    same_units = all(own.unit is not None for own in campaign.previous)
+    return Start(campaign.previous, _fair_cost(routing_of(graph, "search", sorties)) if same_units else 0.0)
 
 
 def _fair_cost(routing: Routing) -> float:

@@ -27,7 +27,7 @@ class Lots:
 
 def find_lots(graph: Graph, campaign: Campaign) -> Lots:
     """A block that is out of reach, or that no hour allows, does not hold back the rest of its parcel."""
-    sortie_km = shortest_per_block(graph, alone_km(graph))
+    sortie_km = shortest_per_block(graph, campaign.endurance.within_battery(graph, alone_km(graph)))
     flyable = np.isfinite(sortie_km).any(axis=(0, 1))
     sortie_km[~_has_a_unit(graph, campaign)] = np.inf
     by_type = np.isfinite(sortie_km).any(axis=1)

@@ -8,7 +8,9 @@ from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.domain.calendar import FOREVER_S, merged, overlap
 from otala_geo.graph.campaign import NO_AIRFIELD, Campaign
 from otala_geo.graph.model import Graph
+from otala_geo.performance.battery import full_load_range_km, laden_cost
 from otala_geo.performance.rates import km_within, sortie_cost
+from otala_geo.solvers.limits import alone_km
 from otala_geo.solvers.scheduling.bounds import least_hours, least_unit_hours, unit_hours_in
 from otala_geo.solvers.scheduling.lots import Lots
 
@@ -40,7 +42,24 @@ def as_the_clock_allows(graph: Graph, campaign: Campaign, lots: Lots) -> Graph:
         by_type = np.where(np.isfinite(lots.sortie_km).any(axis=1), least_hours(graph), np.inf)
         hours = np.minimum(hours, _ABOVE_THE_BOUND * least_unit_hours(by_type[:, flown], graph.fleet.units))
     graph = replace(graph, load_l=np.where(flown, graph.load_l, 2 * graph.fleet.hopper_l.max()))
-    return _with_hours(_from_where_they_stand(graph, campaign), hours)
+    return _with_hours(_from_where_they_stand(_with_full_loads(graph, campaign), campaign), hours)
+
+
+def _with_full_loads(graph: Graph, campaign: Campaign) -> Graph:
+    """A battery's range and cost become those of a sortie that takes off full.
+
+    A block that can be flown alone only because it is lighter than that gets shorter ways, so that it still
+    can.
+    """
+    batteries, rates, ways = campaign.endurance.batteries, graph.fleet.rates.copy(), graph.ways
+    if not np.isfinite(batteries["range_km"]).any():
+        return graph
+    rates["range_km"] = np.minimum(rates["range_km"], full_load_range_km(batteries))
+    rates["cost_per_km"] += laden_cost(batteries, 0.5)
+    least_km = campaign.endurance.within_battery(graph, alone_km(graph)).min(axis=0)
+    over_km = np.maximum(np.nan_to_num(least_km, posinf=0) - rates["range_km"][ways.aircraft_type], 0)
+    ways = ways._replace(length_km=np.maximum(ways.length_km - over_km, 0))
+    return replace(graph, ways=ways, fleet=graph.fleet._replace(rates=rates))
 
 
 def with_free_moves(graph: Graph, campaign: Campaign) -> Graph:

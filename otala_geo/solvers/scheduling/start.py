@@ -1,26 +1,52 @@
 """Lays a routing, or the previous plan, out as waiting chains, from which the first timetable is built."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.campaign import Campaign, PlannedSortie
 from otala_geo.graph.model import Graph
-from otala_geo.solvers.routing import Sortie
+from otala_geo.performance.rates import unit_hours
+from otala_geo.solvers.routing import Sortie, sortie_km
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Timetable, Workspace
-from otala_geo.solvers.scheduling.order import in_working_order, nearest_first
+from otala_geo.solvers.scheduling.order import in_working_order
+from otala_geo.solvers.scheduling.tours import dealt
 
 
 def wishes_of(graph: Graph, campaign: Campaign, sorties: tuple[Sortie, ...]) -> tuple[PlannedSortie, ...]:
-    """A routing's sorties, each unit's in working order. Those of a type that moves have no unit yet."""
-    shifts = in_working_order(graph, campaign, sorties)
-    return tuple(
-        PlannedSortie(unit, None, sortie.airfield, sortie.ways)
-        for shift, unit in zip(shifts, _units_for(campaign, shifts), strict=True)
-        for sortie in shift
-    )
+    """A routing's sorties, each unit's in working order.
+
+    A type with more shifts than units tours its bases.
+    """
+    shifts, wishes = in_working_order(graph, campaign, sorties), []
+    for aircraft_type in range(len(graph.aircraft_ids)):
+        own = [shift for shift in shifts if shift[0].aircraft_type == aircraft_type]
+        units = {
+            i: unit.start_airfield
+            for i, unit in enumerate(campaign.units)
+            if unit.aircraft_type == aircraft_type
+        }
+        standing = any(start != NONE for start in units.values())
+        if campaign.moves.allowed[aircraft_type] and own and units and (standing or len(own) > len(units)):
+            by_unit = zip(
+                units, _tours(graph, campaign, list(chain(*own)), list(units.values())), strict=True
+            )
+        else:
+            by_unit = zip(_units_for(units, own), own, strict=True)
+        wishes += [PlannedSortie(unit, None, s.airfield, s.ways) for unit, shift in by_unit for s in shift]
+    return tuple(wishes)
+
+
+def _tours(graph: Graph, campaign: Campaign, sorties: list[Sortie], starts: list[int]) -> list[list[Sortie]]:
+    aircraft_type = sorties[0].aircraft_type
+    hours = unit_hours(graph.fleet.rates[aircraft_type], np.array([sortie_km(graph, s) for s in sorties]), 1)
+    airfields = np.array([sortie.airfield for sortie in sorties])
+    return [
+        [sorties[i] for i in own] for own in dealt(airfields, hours, campaign.moves.km[aircraft_type], starts)
+    ]
 
 
 def lay_out(
@@ -32,8 +58,6 @@ def lay_out(
     and then each unit's in their order.
     """
     turn = np.full(len(job.lots), np.inf)
-    upwind = np.array(job.rules[["upwind_x", "upwind_y"]][0].item())
-    tour = np.argsort(nearest_first(graph.airfield_xy, upwind))
     totals, seen = Counter(wish.unit for wish in wishes), Counter[int | None]()
     for unit, _, airfield, all_ways in wishes:
         ways = np.array([way for way in all_ways if job.blocks["lot"][graph.ways.block[way]] != NONE])
@@ -50,8 +74,7 @@ def lay_out(
         if unit is not None and not moves and table.units["base"][unit] == NONE:
             table.units["base"][unit] = airfield
         seen[unit] += 1
-        stay = tour[airfield] if moves and unit is None else 0  # such sorties go from airfield to airfield
-        np.minimum.at(turn, job.blocks["lot"][blocks], stay + seen[unit] / (totals[unit] + 1))
+        np.minimum.at(turn, job.blocks["lot"][blocks], seen[unit] / (totals[unit] + 1))
     blocks = job.blocks[job.lot_blocks]
     haste = np.maximum.reduceat(
         (blocks["day_cost"] > 0) * 1 + (blocks["day_cost"] > blocks["unit_cost"]), job.lots["first_block"]
@@ -66,15 +89,16 @@ def stack_lots(work: Workspace, lots: np.ndarray) -> None:
     work.step["waiting"], work.step["blink_rate"], work.step["looks_ahead"] = len(lots), 0.0, True
 
 
-def _units_for(campaign: Campaign, shifts: list[list[Sortie]]) -> list[int | None]:
-    """The campaign's unit for each of the routing's: one that stands at its airfield, or is free to."""
+def _units_for(starts: dict[int, int], shifts: list[list[Sortie]]) -> list[Any]:
+    """A unit for each shift, or None: one that stands at its airfield, or is free to. `starts` is by unit."""
     chosen: list[int | None] = [None] * len(shifts)
-    types, _, starts = np.array(campaign.units).T
-    free = ~campaign.moves.allowed[types]
+    free = dict(starts)
     for standing in (True, False):
         for index, (first, *_) in enumerate(shifts):
-            fits = free & (types == first.aircraft_type) & (starts == (first.airfield if standing else NONE))
-            if chosen[index] is None and fits.any():
-                chosen[index] = int(fits.argmax())
-                free[fits.argmax()] = False
+            fitting = [
+                unit for unit, start in free.items() if start == (first.airfield if standing else NONE)
+            ]
+            if chosen[index] is None and fitting:
+                chosen[index] = fitting[0]
+                del free[fitting[0]]
     return chosen

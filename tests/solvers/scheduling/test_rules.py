@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from otala_geo.graph.campaign import Endurance, PlannedSortie
+from otala_geo.performance.battery import BATTERY
 from otala_geo.solvers.solution import Move, Obstacle
 from tests.support.campaigns import DAY, HOUR, campaign_on, figures, scheduled
 from tests.support.graphs import graph_at
@@ -139,3 +141,63 @@ def test_every_solver_is_scheduled(solver):
     solution = scheduled(graph, campaign_on(graph), solver=solver)
     assert takeoffs(solution) == [0, 60, 120, 180]
     assert solution.status == ("feasible" if solver == "savings" else "optimal")
+
+
+def with_battery(graph, range_km, count=0, charge_h_per_km=0.0, radius_km=np.inf):
+    """A full hopper doubles the power."""
+    batteries = np.array([(range_km, 1.0, 0.0, 0.0, charge_h_per_km, count)], BATTERY)
+    return campaign_on(
+        graph, endurance=Endurance(batteries, np.zeros(len(graph.ways.block)), np.array([radius_km]))
+    )
+
+
+def test_the_load_aboard_counts_against_the_battery():
+    graph = graph_at([(25, 0), (25, 1)], 50, HOME, ONE)
+    # Alone, each takes 50 km and half of 25 laden. Together they take 51, and 25.5 laden.
+    assert [len(scheduled(graph, with_battery(graph, km)).sorties()) for km in (62, 63, 77)] == [0, 2, 1]
+
+
+def test_a_unit_waits_for_its_next_battery():
+    graph = graph_at(AROUND, 100, HOME, ONE)
+    # Each sortie drains 75 km, which takes an hour to put back.
+    assert takeoffs(scheduled(graph, with_battery(graph, 80, 2, 1 / 75))) == [0, 2160, 5400, 9000]
+    assert takeoffs(scheduled(graph, with_battery(graph, 80, 4, 1 / 75))) == [0, 2160, 4320, 6480]
+
+
+def test_no_block_in_the_middle_of_a_sortie_is_beyond_the_control_radius():
+    graph = graph_at([(9, -1), (11, 0), (9, 1)], 30, HOME, ONE)
+    graph.out_km[:, 1] = graph.home_km[:, 1] = np.inf
+    assert scheduled(graph, with_battery(graph, np.inf, radius_km=10)).untreated == (1,)
+
+
+def test_a_truck_tours_its_stops_in_order():
+    stops = [(10 * x, 0) for x in (3, 0, 5, 1, 4, 2)]
+    graph = graph_at([(x, 1) for x, _ in stops] * 2, 100, stops, ({"units": 2, "range_km": 5.0},))
+    moves = [
+        step for _, step in scheduled(graph, campaign_on(graph, moving=[0])).steps() if isinstance(step, Move)
+    ]
+    assert [abs(stops[move.from_airfield][0] - stops[move.to_airfield][0]) for move in moves] == [10] * 4
+
+
+def test_work_is_not_put_off_to_escape_the_forecast():
+    graph = graph_at([(25, 0), (25, 1)], 40, HOME)
+    windows = {0: [(0, HOUR), (DAY, 9 * DAY)], 1: [(2 * HOUR, 3 * HOUR), (DAY, 9 * DAY)]}
+    for surcharge, days in ((0.1, [1]), (3.0, [0])):
+        campaign = campaign_on(graph, windows=windows, forecast_end_s=DAY, provisional_surcharge=surcharge)
+        assert sorted({duty.day for duty in scheduled(graph, campaign).duties}) == days
+
+
+def test_a_half_sprayed_parcel_is_finished_first():
+    graph = graph_at(AROUND, 100, HOME, ONE)
+    for block in range(4):
+        assert (
+            blocks_in_order(graph, scheduled(graph, campaign_on(graph, hours=0.5, begun=(block,))))[0]
+            == block
+        )
+
+
+@pytest.mark.parametrize(("dearer", "aircraft_type"), [(1.05, 1), (1.5, 0)])
+def test_a_units_next_day_is_kept_unless_a_change_pays_clearly(dearer, aircraft_type):
+    graph = graph_at(AROUND[:1], 100, HOME, ({"units": 1}, {"units": 1, "cost_per_km": dearer}))
+    campaign = campaign_on(graph, previous=(PlannedSortie(1, 0, 0, (1,)),))
+    assert scheduled(graph, campaign).duties[0].aircraft_type == aircraft_type

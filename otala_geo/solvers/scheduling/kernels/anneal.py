@@ -13,6 +13,7 @@ from otala_geo.solvers.scheduling.kernels.recreate import recreate
 from otala_geo.solvers.scheduling.kernels.ruin import close_gaps, ruin
 
 CURRENT, BEST, CANDIDATE = range(3)  # rows of `scores`
+_WORK_A_STEP = 12_000  # the most that steps may take on average: a very large job makes fewer
 
 
 @kernel(_nrt=False)
@@ -53,7 +54,11 @@ def _anneal(
         copy_timetable(current, best)
     evaluate(job, current, aim, scores[CURRENT])
     evaluate(job, best, aim, scores[BEST])
+    work.step[0].work = 0
     for _ in range(steps):
+        if work.step[0].work > steps * _WORK_A_STEP:
+            break
+        work.step[0].work += len(job.blocks) // 2  # for copying and scoring
         copy_timetable(current, candidate)
         offered = ruin(job, candidate, work, scores[CURRENT])
         if not recreate(job, candidate, work, offered):

@@ -4,6 +4,7 @@ import math
 
 from otala_geo.compiled import inline, inner
 from otala_geo.graph.arcs import arc_km
+from otala_geo.performance.battery import drain_km, laden_km
 from otala_geo.performance.rates import leg_hours, sortie_hours, unit_hours
 from otala_geo.solvers.limits import ROUNDING
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Record, Timetable, Workspace
@@ -49,23 +50,53 @@ def _count(job: Job, table: Timetable, sortie: Record, sign: int) -> None:
     )
 
 
+@inline
+def _in_control(job: Job, airfield: int, tail: int, head: int, km: float, radius_km: float) -> bool:
+    """Whether a flight of `km` between two ways, and the second way, stay within the control radius."""
+    if not job.out_km[airfield, head] + job.home_km[airfield, head] < math.inf:
+        return False
+    x, y = job.airfields[airfield].x_km, job.airfields[airfield].y_km
+    tail_x, tail_y = job.ways.exit[tail, 0] - x, job.ways.exit[tail, 1] - y
+    head_x, head_y = job.ways.entry[head, 0] - x, job.ways.entry[head, 1] - y
+    tail_km, head_km = math.sqrt(tail_x**2 + tail_y**2), math.sqrt(head_x**2 + head_y**2)
+    # A flight lies within an ellipse about its ends, and so within half its minor axis of the line between
+    # them.
+    aside_km = math.sqrt(max(km**2 - (head_x - tail_x) ** 2 - (head_y - tail_y) ** 2, 0.0)) / 2
+    return min(max(tail_km, head_km) + aside_km, (tail_km + head_km + km) / 2) <= radius_km + 1e-6
+
+
 @inner
-def time_chain(job: Job, table: Timetable, first_block: int, airfield: int) -> float:
-    """Set when each block of a chain is entered and left on a sortie from `airfield`. Returns its length."""
+def time_chain(job: Job, table: Timetable, first_block: int, airfield: int) -> tuple[float, float]:
+    """Set when each block of a chain is entered and left on a sortie from `airfield`.
+
+    Returns its length, which is infinite if it goes beyond the range, the battery or the control radius, and
+    its laden length.
+    """
     way = table.visits[first_block].way
-    rates, km, block = job.rates[job.ways.aircraft_type[way]], job.out_km[airfield, way], first_block
+    aircraft_type = job.ways.aircraft_type[way]
+    rates, battery, limits = job.rates[aircraft_type], job.batteries[aircraft_type], job.types[aircraft_type]
+    km, laden, block = job.out_km[airfield, way], 0.0, first_block
     while block != NONE:
         visit = table.visits[block]
-        way = visit.way
         km += visit.arc_km
-        if not km < math.inf:
-            return math.inf
+        if not km < math.inf or (
+            limits.control_radius_km < math.inf
+            and block != first_block
+            and not _in_control(job, airfield, way, visit.way, visit.arc_km, limits.control_radius_km)
+        ):
+            return math.inf, 0.0
+        way = visit.way
+        laden += laden_km(
+            battery, job.load_l[aircraft_type, block] / limits.hopper_l, km + job.spray_centre_km[way]
+        )
         # The engine time that a sortie adds is spent half before its first leg, and half after its last.
         visit.entry_s = int(3600 * (rates.takeoff_h / 2 + leg_hours(rates, km)))
         km += job.ways.length_km[way]
         visit.exit_s = whole_seconds(rates.takeoff_h / 2 + leg_hours(rates, km))
         block = visit.next
-    return km + job.home_km[airfield, way]
+    km += job.home_km[airfield, way]
+    lasts = km <= rates.range_km * ROUNDING and drain_km(battery, km, laden) <= battery.range_km * ROUNDING
+    return km if lasts else math.inf, laden
 
 
 @inner
@@ -73,8 +104,8 @@ def _measure(job: Job, table: Timetable, index: int) -> bool:
     """Work out a sortie's figures from its blocks. Returns whether it is within the hopper and the range."""
     sortie = table.sorties[index]
     aircraft_type = job.units[sortie.unit].aircraft_type
-    km = time_chain(job, table, sortie.first_block, sortie.airfield)
-    in_range = km <= job.rates[aircraft_type].range_km * ROUNDING and km < math.inf
+    km, sortie.laden_km = time_chain(job, table, sortie.first_block, sortie.airfield)
+    in_range = km < math.inf
     sortie.km = km if in_range else 0.0
     sortie.flight_s = whole_seconds(sortie_hours(job.rates[aircraft_type], sortie.km))
     sortie.load_l = 0.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from otala_geo.compiled import inline, inner
 from otala_geo.domain.calendar import FOREVER_S
+from otala_geo.performance.battery import drain_km, laden_cost, laden_km
 from otala_geo.performance.rates import leg_cost, leg_hours, sortie_cost, sortie_hours
 from otala_geo.solvers.limits import ROUNDING
 from otala_geo.solvers.scheduling.kernels.edits import (
@@ -170,6 +171,7 @@ def _list_positions(
     turnaround_s, after, count = job.types[aircraft_type].turnaround_s, place.after, 0
     while True:
         following = table.units[place.unit].first if after == NONE else table.sorties[after].next
+        work.step[0].work += 1
         same_day = following != NONE and table.sorties[following].day == place.day
         base = airfield_after(job, table, place.unit, after)
         onward = NONE if following == NONE else table.sorties[following].airfield
@@ -225,13 +227,15 @@ def _try_duty(job: Job, table: Timetable, work: Workspace, block: int, place: Re
 
 
 @inner
-def _try_unit(job: Job, table: Timetable, work: Workspace, block: int, place: Record, km: float) -> None:
+def _try_unit(
+    job: Job, table: Timetable, work: Workspace, block: int, place: Record, km: float, laden: float
+) -> None:
     """Try a chain as a new sortie of `place.unit` from `place.airfield`, on each day."""
     aim, best, wanted_day = work.aim[0], work.place[0], work.preferred[block].day
     aircraft_type = job.units[place.unit].aircraft_type
     flight_s = whole_seconds(sortie_hours(job.rates[aircraft_type], km))
     busy_s = flight_s + job.types[aircraft_type].turnaround_s
-    cost = sortie_cost(job.rates[aircraft_type], km)
+    cost = sortie_cost(job.rates[aircraft_type], km) + laden_cost(job.batteries[aircraft_type], laden)
     if not table.sorties_at[place.airfield]:
         cost += job.airfields[place.airfield].activation_cost
     value = aim.cost_weight * cost + aim.busy_weight * busy_s
@@ -242,6 +246,7 @@ def _try_unit(job: Job, table: Timetable, work: Workspace, block: int, place: Re
     takeoff_s, latest, empty_days = takeoff_in_windows_s(job, table, block, flight_s, 0, before_s), NONE, 0
     for day in range(len(job.days)):
         duty, ends_s = duty_of(table, place.unit, day), job.days[day].ends_s
+        work.step[0].work += 1
         if takeoff_s == FOREVER_S:
             return
         if takeoff_s < ends_s:
@@ -287,7 +292,7 @@ def _try_airfield(
     job: Job, table: Timetable, work: Workspace, block: int, aircraft_type: int, airfield: int
 ) -> None:
     """Try a chain as a new sortie from an airfield, with each unit of a type that can fly from there."""
-    place, visit, km = work.place[1], table.visits[block], math.nan
+    place, visit, km, laden = work.place[1], table.visits[block], math.nan, 0.0
     for unit in range(job.types[aircraft_type].first_unit, job.types[aircraft_type].end_unit):
         base, idle = base_of(job, table, unit), table.units[unit].first == NONE
         if base not in (NONE, airfield) or work.preferred[block].unit not in (NONE, unit):
@@ -303,19 +308,26 @@ def _try_airfield(
         if math.isnan(km):
             if visit.next == NONE:
                 visit.way = _shortest_way(job, block, aircraft_type, airfield)
-            km = time_chain(job, table, block, airfield)
-            if km == math.inf or km > job.rates[aircraft_type].range_km * ROUNDING:
+            km, laden = time_chain(job, table, block, airfield)
+            if km == math.inf:
                 return
         place.sortie, place.way, place.unit, place.airfield = NONE, visit.way, unit, airfield
-        _try_unit(job, table, work, block, place, km)
+        _try_unit(job, table, work, block, place, km, laden)
 
 
 @inline
 def _shortest_way(job: Job, block: int, aircraft_type: int, airfield: int) -> int:
-    """For a sortie that flies only this block."""
+    """For a sortie that flies only this block: the way that takes least of the fuel or the battery."""
     best, best_km = job.ways.first[aircraft_type, block], math.inf
+    battery, fill = (
+        job.batteries[aircraft_type],
+        job.load_l[aircraft_type, block] / job.types[aircraft_type].hopper_l,
+    )
     for way in range(best, job.ways.first[aircraft_type, block + 1]):
         km = job.out_km[airfield, way] + job.ways.length_km[way] + job.home_km[airfield, way]
+        km = drain_km(
+            battery, km, laden_km(battery, fill, job.out_km[airfield, way] + job.spray_centre_km[way])
+        )
         if km < best_km:
             best, best_km = way, km
     return best

@@ -7,6 +7,7 @@ finish in the order that the aim gives. Annealing needs one number, so it goes b
 import math
 
 from otala_geo.compiled import inline, inner
+from otala_geo.performance.battery import laden_cost
 from otala_geo.performance.rates import sortie_cost, sortie_hours
 from otala_geo.solvers.scheduling.kernels.edits import move_km
 from otala_geo.solvers.scheduling.kernels.records import NONE, Job, Record, Timetable
@@ -133,6 +134,7 @@ def evaluate(job: Job, table: Timetable, aim: Record, score: Record) -> None:
             sortie = table.sorties[index]
             base = airfield_after(job, table, unit, sortie.previous)
             score.cost += sortie_cost(job.rates[aircraft_type], sortie.km)
+            score.cost += laden_cost(job.batteries[aircraft_type], sortie.laden_km)
             score.cost += move_cost(job, aircraft_type, base, sortie.airfield)
             score.cost += surcharge(job, table, sortie.first_block, unit, sortie.day)
             km = untidy_km(job, block, sortie.first_block) + LATER_DAY_KM * sortie.day

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.graph.model import Arcs, Ways
+from otala_geo.performance.battery import Battery
 from otala_geo.performance.rates import Rates
 
 Records = NDArray[Any]
@@ -31,6 +32,7 @@ AIRCRAFT_TYPE = _record(
     ("max_sorties", "f8"),
     ("max_hours", "f8"),
     ("separation_km", "f8"),
+    ("control_radius_km", "f8"),
     ("turnaround_s", "i8"),
     ("first_unit", "i8"),  # its units are first_unit to end_unit - 1
     ("end_unit", "i8"),
@@ -45,6 +47,8 @@ UNIT = _record(
 AIRFIELD = _record(
     ("activation_cost", "f8"),
     ("bays", "f8"),
+    ("x_km", "f8"),
+    ("y_km", "f8"),
     ("start_of_a_unit", "?"),  # whether a unit stands there at the start
 )
 BLOCK = _record(
@@ -107,6 +111,8 @@ class Job(NamedTuple):
     load_l: Floats  # (T, B)
     may_use: Bools  # (T, A)
     rates: Rates  # (T,)
+    batteries: Battery  # (T,)
+    spray_centre_km: Floats  # (W,)
     move_rates: Rates  # (T,)
     move_km: Floats  # (T, A, A)
     footprints: Floats  # (W, 6)
@@ -150,6 +156,7 @@ SORTIE = _record(
     ("next", "i4"),  # of a spare record: the next spare one
     ("flight_s", "i8"),
     ("km", "f8"),
+    ("laden_km", "f8"),  # see `performance.battery`
     ("load_l", "f8"),
     ("x_km", "f8"),  # a circle that holds all its footprints
     ("y_km", "f8"),
@@ -159,6 +166,7 @@ SORTIE = _record(
 DEPARTURE = _record(
     ("start_s", "i8"),
     ("end_s", "i8"),
+    ("charged_s", "i8"),  # when the battery of this sortie is full again
     ("airfield", "i4"),  # NONE where there is no such departure
     ("bay_s", "i4"),  # for how long before its start it takes up a loading bay
     ("next_in_slot", "i4"),
@@ -234,6 +242,8 @@ STEP = _record(
     ("groups", "i8"),  # rows of Workspace.group_days in use
     ("blink_rate", "f8"),  # the chance that an insertion overlooks a place
     ("looks_ahead", "?"),  # whether a lot's first block avoids duties with no room for the rest
+    ("work", "i8"),  # counts the innermost operations, as a measure of time that is the same on any machine
+    ("backward", "?"),  # whether each lot's blocks go back last first
     ("retimed", "i8"),  # how many sorties have times in Workspace.trial
     ("finish_s", "i8"),  # the unit's last landing with those times
 )

@@ -113,8 +113,9 @@ def _insert(job: Job, table: Timetable, work: Workspace, block: int) -> bool:
 
 @inner
 def _insert_lot(job: Job, table: Timetable, work: Workspace, lot: int) -> bool:
-    for index in range(job.lots[lot].first_block, job.lots[lot].end_block):
-        block = job.lot_blocks[index]
+    first_block, end_block = job.lots[lot].first_block, job.lots[lot].end_block
+    for count in range(end_block - first_block):
+        block = job.lot_blocks[end_block - 1 - count if work.step[0].backward else first_block + count]
         while table.visits[block].sortie == NONE:
             first, whole = block, True
             while table.visits[first].previous != NONE:

@@ -139,7 +139,7 @@ def ruin(job: Job, table: Timetable, work: Workspace, score: Record) -> float:
     """Fill the stack. Returns the weight of the lots on it that were left out before."""
     step, whole = work.step[0], work.aim[0].whole_sorties
     step.blink_rate, step.looks_ahead = _BLINK_RATES[_below(len(_BLINK_RATES))], _chance(0.7)
-    step.first_lot, offered = NONE, 0.0
+    step.first_lot, step.backward, offered = NONE, _chance(0.3), 0.0
     seed = _seed_block(job, table, work, score)
     for _ in range(1 + _below(3) if score.omitted and _chance(0.7) else 0):
         lot = _omitted_lot(job, table)

@@ -4,6 +4,7 @@ import math
 
 from otala_geo.compiled import inline, inner
 from otala_geo.domain.calendar import FOREVER_S
+from otala_geo.performance.battery import charge_hours
 from otala_geo.performance.rates import sortie_hours
 from otala_geo.solvers.scheduling.kernels.records import (
     FLYING_HOURS,
@@ -99,6 +100,20 @@ def _depart(
             return True
 
 
+@inline
+def _battery_ready_s(table: Timetable, work: Workspace, index: int, batteries: int) -> int:
+    """Batteries are used in rotation, so a sortie takes the one that flew that many sorties earlier."""
+    for _ in range(batteries):
+        index = table.sorties[index].previous
+        if index == NONE:
+            return 0
+    if batteries == 0:
+        return 0
+    return (
+        work.trial[2 * index] if batteries <= work.step[0].retimed else table.departures[2 * index]
+    ).charged_s
+
+
 @inner
 def try_times(job: Job, table: Timetable, work: Workspace, first: int) -> bool:
     """Time the sortie `first`, and those after it that this shifts, in `work.trial`.
@@ -109,6 +124,8 @@ def try_times(job: Job, table: Timetable, work: Workspace, first: int) -> bool:
     aircraft_type = job.units[unit].aircraft_type
     index, previous = first, table.sorties[first].previous
     landed_s = 0 if previous == NONE else table.departures[2 * previous].end_s
+    battery, unchanged = job.batteries[aircraft_type], 0
+    charger_free_s = 0 if previous == NONE else table.departures[2 * previous].charged_s
     step.retimed = 0
     while index != NONE:
         sortie, flight, move = table.sorties[index], work.trial[2 * index], work.trial[2 * index + 1]
@@ -130,12 +147,19 @@ def try_times(job: Job, table: Timetable, work: Workspace, first: int) -> bool:
             if not _depart(job, table, work, 2 * index + 1, ready_s, move_s, turnaround_s):
                 return False
             ready_s, turnaround_s = move.end_s, 0
+        ready_s = max(ready_s, _battery_ready_s(table, work, index, battery.count))
         flight.airfield, flight.takes_off = sortie.airfield, True
         if not _depart(job, table, work, 2 * index, ready_s, sortie.flight_s, turnaround_s):
             return False
+        charge_s = whole_seconds(charge_hours(battery, sortie.km, sortie.laden_km)) if battery.count else 0
+        flight.charged_s = charger_free_s = max(charger_free_s, flight.end_s) + charge_s
         step.retimed += 1
+        step.work += 4
         final = table.departures[2 * index]
-        if index != first and final.start_s == flight.start_s:
+        same = index != first and final.start_s == flight.start_s and final.charged_s == flight.charged_s
+        unchanged = unchanged + 1 if same else 0
+        # A sortie depends on as many before it as the unit has batteries.
+        if unchanged >= max(battery.count, 1):
             step.finish_s = table.departures[2 * table.units[unit].last].end_s
             return True
         landed_s, previous, index = flight.end_s, index, sortie.next

@@ -132,6 +132,7 @@ def clear_of_traffic_s(job: Job, table: Timetable, work: Workspace, index: int) 
         listed = table.slots[slot % SLOTS]
         while listed != NONE:
             other, other_sortie = table.departures[listed], table.sorties[listed // 2]
+            work.step[0].work += 1
             if other_sortie.unit != sortie.unit:
                 if other.airfield == wanted.airfield:
                     apart_s = abs(other.start_s - wanted.start_s)
