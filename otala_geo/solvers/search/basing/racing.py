@@ -33,17 +33,17 @@ _FERRY_WEIGHTS = (0.7, 1.4)
 _SHORT_FLEET_WEIGHTS = (4.0, 100.0)  # where hours run out, more airfields get more treated
 
 
-class Candidate(NamedTuple):
+class CandidateBasing(NamedTuple):
     solution: SortieSet  # the best found with this basing so far
     basing: Bools
 
 
-def choose_basing(tables: Tables, threads: Threads, effort: Effort) -> Candidate:
+def choose_basing(tables: Tables, threads: Threads, effort: Effort) -> CandidateBasing:
     """A basing and a first solution for it. Takes what it needs out of `effort`."""
     basings, blocks = Basings(tables), tables.block_count
     estimating = replace(effort, deadline=time.monotonic() + _ESTIMATING_SHARE * effort.seconds)
     lists = [basings.most_promising(1.0, estimating)]
-    first = Candidate(construct(tables, threads, lists[0][0], effort), lists[0][0])
+    first = CandidateBasing(construct(tables, threads, lists[0][0], effort), lists[0][0])
     if effort.is_over:
         return first
     first_iterations = _FIRST_ITERATIONS_PER_BLOCK * blocks + 100
@@ -55,14 +55,16 @@ def choose_basing(tables: Tables, threads: Threads, effort: Effort) -> Candidate
     interleaved = {basing.tobytes(): basing for basing in chain(*zip_longest(*lists)) if basing is not None}
     others = list(interleaved.values())[1 : max(most, 1 + len(weights))]
     if most > 1 and others:
-        candidates = [first, *(Candidate(SortieSet.empty(), basing) for basing in others)]
+        candidates = [first, *(CandidateBasing(SortieSet.empty(), basing) for basing in others)]
         share = _RACING_SHARE / math.ceil(math.log2(most)) * math.sqrt(min(len(candidates) / most, 1))
         solution, basing = _race(tables, threads, candidates, effort, share)
     else:
-        built = [Candidate(construct(tables, threads, b, effort), b) for b in others if not effort.is_over]
+        built = [
+            CandidateBasing(construct(tables, threads, b, effort), b) for b in others if not effort.is_over
+        ]
         solution, basing = min([first, *built], key=lambda candidate: objective(tables, candidate.solution))
     used = basing_used(tables, solution)
-    return Candidate(solution, basings.completed(used | (basing & used.any(axis=0))))
+    return CandidateBasing(solution, basings.completed(used | (basing & used.any(axis=0))))
 
 
 def _most_candidates(runs: float) -> int:
@@ -72,29 +74,31 @@ def _most_candidates(runs: float) -> int:
 
 
 def _race(
-    tables: Tables, threads: Threads, candidates: list[Candidate], effort: Effort, share: float
-) -> Candidate:
+    tables: Tables, threads: Threads, candidates: list[CandidateBasing], effort: Effort, share: float
+) -> CandidateBasing:
     """Each heat takes `share` of the effort that is left."""
     tolerance = _TOLERANCE
     while len(candidates) > 1:
-        results: list[Candidate] = []
+        results: list[CandidateBasing] = []
         for some, portion in threads.rounds(candidates, effort.take(share)):
             if effort.is_over:
                 results += some
                 continue
             found = threads.anneal([threads.whole_run(*candidate, _COOLING, portion) for candidate in some])
-            results += [Candidate(solution, old.basing) for solution, old in zip(found, some, strict=True)]
+            results += [
+                CandidateBasing(solution, old.basing) for solution, old in zip(found, some, strict=True)
+            ]
         candidates = _survivors(tables, results, tolerance)[: math.ceil(len(candidates) / 2)]
         tolerance *= _TOLERANCE_DECAY
     return candidates[0]
 
 
-def _survivors(tables: Tables, candidates: list[Candidate], tolerance: float) -> list[Candidate]:
+def _survivors(tables: Tables, candidates: list[CandidateBasing], tolerance: float) -> list[CandidateBasing]:
     """The best first, without those too far behind, and without those that ended up at the same bases."""
     ranked = sorted(((objective(tables, c.solution), c) for c in candidates), key=itemgetter(0))
     least_untreated, least_cost = ranked[0][0]
     limit = least_cost + tolerance * max(least_cost - tables.blocks["least_cost"].sum(), 0)
-    distinct: dict[bytes, Candidate] = {}
+    distinct: dict[bytes, CandidateBasing] = {}
     for (untreated, cost), candidate in ranked:
         if least_untreated or untreated or cost <= limit:
             distinct.setdefault(basing_used(tables, candidate.solution).tobytes(), candidate)
