@@ -3,17 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from otala_geo.errors import InputError, OtalaError, OutputError, VerificationError
+from otala_geo.errors import CancelledError, InputError, OtalaError, OutputError, VerificationError
+from otala_geo.progress import ProgressEvent
 from otala_geo.version import __version__
 
 if TYPE_CHECKING:
     from otala_geo.api import Plan, Tradeoff, check_plan, export_plan, plan, read_plan, tradeoff, write_plan
 
 __all__ = [
+    "CancelledError",
     "InputError",
     "OtalaError",
     "OutputError",
     "Plan",
+    "ProgressEvent",
     "Tradeoff",
     "VerificationError",
     "__version__",

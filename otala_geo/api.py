@@ -2,45 +2,71 @@
 
 import os
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from otala_geo import check
+from otala_geo.compiled import announce_compiling
 from otala_geo.deadlines import find_tradeoff
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.tradeoff import Tradeoff
+from otala_geo.errors import InputError
 from otala_geo.export import formats, geopackage
 from otala_geo.export.formats import Exported
 from otala_geo.export.options import ExportOptions
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.weather import read_weather
 from otala_geo.pipeline import make_plan
-from otala_geo.progress import Progress
+from otala_geo.progress import Events, ProgressEvent, Switch
 from otala_geo.settings import Settings, parse_settings
 from otala_geo.settings.tradeoff import TradeoffSettings
 
 FilePath = str | os.PathLike[str]
+Listener = Callable[[ProgressEvent], object]
 
 
-def plan(parcels: Any, airfields: Any, fleet: Any, **options: Any) -> Plan:
+def plan(
+    parcels: Any,
+    airfields: Any,
+    fleet: Any,
+    *,
+    progress: Listener | None = None,
+    cancel: Switch | None = None,
+    **options: Any,
+) -> Plan:
     """Plan the treatment of the parcels. The plan is verified, and nothing is written.
 
     Each input is a path or a (Geo)DataFrame; `parcels` may be a list of them. `options` are those of
     `otala plan`, named as in a pipeline file: `rate=10, join_gap=300`.
 
+    `progress` is called with each `ProgressEvent`. Once `cancel`, such as a `threading.Event`, is set,
+    planning stops with CancelledError.
+
     Raises InputError for bad input. Parcels that cannot be flown are no error: see `Plan.complete`.
     """
     values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
-    return make_plan(parse_settings(Settings, values, "otala_geo.plan"), Progress())
+    with _reporting(progress, cancel) as events:
+        return make_plan(parse_settings(Settings, values, "otala_geo.plan"), events)
 
 
-def tradeoff(parcels: Any, airfields: Any, fleet: Any, **options: Any) -> Tradeoff:
+def tradeoff(
+    parcels: Any,
+    airfields: Any,
+    fleet: Any,
+    *,
+    progress: Listener | None = None,
+    cancel: Switch | None = None,
+    **options: Any,
+) -> Tradeoff:
     """The cost of finishing in each number of days. Nothing is written.
 
     The arguments are those of `plan`, with a `start`. `max_runs` limits how many plans are made.
     """
     values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
-    return find_tradeoff(parse_settings(TradeoffSettings, values, "otala_geo.tradeoff"), Progress())
+    with _reporting(progress, cancel) as events:
+        return find_tradeoff(parse_settings(TradeoffSettings, values, "otala_geo.tradeoff"), events)
 
 
 def write_plan(plan: Plan, path: FilePath) -> Path:
@@ -82,6 +108,17 @@ def export_plan(plan: Plan, path: FilePath, format: str, **options: Any) -> Expo
     """
     chosen = parse_settings(ExportOptions, {"format": format, **options}, "otala_geo.export_plan")
     return formats.export_plan(plan, chosen, Path(path))
+
+
+@contextmanager
+def _reporting(progress: Listener | None, cancel: Switch | None) -> Iterator[Events]:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}. Give a function that takes one ProgressEvent.")
+    if cancel is not None and not hasattr(cancel, "is_set"):
+        raise InputError(f"cancel is {cancel!r}. Give a threading.Event, and set it to cancel.")
+    events = Events(progress, cancel)
+    with announce_compiling(events.note):
+        yield events
 
 
 def _input_files(plan: Plan) -> list[Path]:

@@ -22,3 +22,7 @@ class OutputError(OtalaError):
 
 class VerificationError(OtalaError):
     """A new plan failed its own check, and is withheld."""
+
+
+class CancelledError(OtalaError):
+    """The caller asked for planning to stop. There is no plan."""

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 import typer
 
+from otala_geo.cli.terminal import print_event
 from otala_geo.errors import InputError, OtalaError
 
 
@@ -24,27 +25,31 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def guarded(**values: Any) -> None:
+        stop = functools.partial(_stop, values.get("json_progress", False))
         try:
             command(**values)
         except InputError as error:
-            _stop(ExitStatus.BAD_INPUT, *error.faults)
+            stop(ExitStatus.BAD_INPUT, *error.faults)
         except BrokenPipeError:
             raise  # typer ends quietly when the reader, such as `head`, has left
         except (OtalaError, OSError) as error:
-            _stop(ExitStatus.FAILED, str(error))
+            stop(ExitStatus.FAILED, str(error))
         except MemoryError:
-            _stop(ExitStatus.FAILED, "Out of memory. Plan fewer parcels at once, with --where or split_by.")
+            stop(ExitStatus.FAILED, "Out of memory. Plan fewer parcels at once, with --where or split_by.")
         except KeyboardInterrupt:
             typer.echo("Interrupted.", err=True)
             raise typer.Exit(ExitStatus.INTERRUPTED) from None
         except EOFError as error:  # typer would take it for the end of typed input, and print "Aborted."
             traceback.print_exc()
-            _stop(ExitStatus.FAILED, f"A file ended too early, and may be damaged: {error!r}.")
+            stop(ExitStatus.FAILED, f"A file ended too early, and may be damaged: {error!r}.")
 
     return guarded
 
 
-def _stop(status: ExitStatus, *messages: str) -> NoReturn:
+def _stop(as_json: bool, status: ExitStatus, *messages: str) -> NoReturn:
     for message in messages:
-        typer.echo(typer.style("Error: ", fg="red", bold=True) + message, err=True)
+        if as_json:
+            print_event(event="error", message=message)
+        else:
+            typer.echo(typer.style("Error: ", fg="red", bold=True) + message, err=True)
     raise typer.Exit(status) from None

@@ -2,30 +2,29 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection, Iterator
-from datetime import datetime
+from collections.abc import Callable, Collection
+from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, get_origin
 
 import typer
 from pydantic import BaseModel
-from pydantic.fields import FieldInfo
 from rich.markup import escape
 
-from otala_geo.settings import Settings, flag, parse_settings
+from otala_geo.settings import flag, parse_settings
+from otala_geo.settings.catalogue import Option, options_of
 
 Command = Callable[..., None]
 
-# Headings of the help, in order. A field that is under none is listed first, with the command's own options.
-PANELS = {
-    **{group.heading: tuple(group.model_fields) for group in Settings.groups()},
-    "Missions (qgc and wpl)": (
-        *("height", "height_reference", "ferry_height"),
-        *("sprayer", "sprayer_channel", "servo_on", "servo_off", "max_items"),
-    ),
+FOR_PROGRAMS = "For programs"  # a heading of the help
+_METAVARS: dict[Any, str] = {
+    Any: "FILE",
+    Path: "FILE",
+    int: "N",
+    float: "NUMBER",
+    datetime: "DATE-TIME",
+    date: "DATE",
 }
-_PANEL_OF = {name: panel for panel, names in PANELS.items() for name in names}
-_METAVARS: dict[Any, str] = {Any: "FILE", Path: "FILE", int: "N", float: "NUMBER", datetime: "DATE-TIME"}
 
 
 def model_options(*, arguments: Collection[str] = ()) -> Callable[[Command], Command]:
@@ -50,10 +49,8 @@ def model_options(*, arguments: Collection[str] = ()) -> Callable[[Command], Com
             given = {name: value for name, value in typed.items() if value not in (None, [], ())}
             command(**values, **{target: parse_settings(model, given, origin="")})
 
-        parameters = [_parameter(name, field, arguments) for name, field in model.model_fields.items()]
+        parameters = [_parameter(option, arguments) for option in options_of(model)]
         parameters += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own.values()]
-        order = list(_PANEL_OF)
-        parameters.sort(key=lambda parameter: order.index(parameter.name) if parameter.name in order else -1)
         expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return expanded
@@ -67,48 +64,32 @@ def _is_model(annotation: Any) -> bool:
     )
 
 
-def _parameter(name: str, field: FieldInfo, arguments: Collection[str]) -> inspect.Parameter:
-    kinds = list(_leaves(field.annotation))
-    repeated = get_origin(field.annotation) in (tuple, list)
-    text = escape(field.description or "")
-    kind: Any = list[str] | None if repeated else str | None
+def _parameter(option: Option, arguments: Collection[str]) -> inspect.Parameter:
+    name, text = option.name, escape(option.field.description or "")
+    kind: Any = list[str] | None if option.is_repeated else str | None
     if name in arguments:
         info = typer.Argument(help=text, metavar=name.upper(), show_default=False)
-    elif bool in kinds:
+    elif bool in option.types:
         kind = bool | None
-        flags = f"{flag(name)}/{flag('no_' + name)}" if field.default else flag(name)
-        info = typer.Option(flags, help=text, show_default=False, rich_help_panel=_PANEL_OF.get(name))
+        flags = f"{flag(name)}/{flag('no_' + name)}" if option.default else flag(name)
+        info = typer.Option(flags, help=text, show_default=False, rich_help_panel=option.heading)
     else:
         info = typer.Option(
             flag(name),
-            help=_help(text, field, kinds) + " May be repeated." * repeated,
-            metavar="CHOICE" if _choices(kinds) else _METAVARS.get(kinds[0], "TEXT"),
+            help=_help(text, option),
+            metavar="CHOICE" if option.choices else _METAVARS.get(option.types[0], "TEXT"),
             show_default=False,
-            rich_help_panel=_PANEL_OF.get(name),
+            rich_help_panel=option.heading,
         )
-    default = inspect.Parameter.empty if field.is_required() else None
+    default = inspect.Parameter.empty if option.field.is_required() else None
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info]
     )
 
 
-def _leaves(annotation: Any) -> Iterator[Any]:
-    """The plain types inside unions, tuples and annotations."""
-    origin, inner = get_origin(annotation), get_args(annotation)
-    if origin in (None, Literal):
-        yield annotation
-    else:
-        for argument in inner[:1] if origin is Annotated else inner:
-            yield from _leaves(argument)
-
-
-def _choices(kinds: list[Any]) -> list[str]:
-    return [str(choice) for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
-
-
-def _help(text: str, field: FieldInfo, kinds: list[Any]) -> str:
-    if choices := _choices(kinds):
-        text += f" One of: {', '.join(choices)}."
-    if not field.is_required() and field.default not in (None, ()):
-        text += f" Default: {field.default}."
-    return text
+def _help(text: str, option: Option) -> str:
+    if option.choices:
+        text += f" One of: {', '.join(option.choices)}."
+    if option.default is not None:
+        text += f" Default: {option.default}."
+    return text + " May be repeated." * option.is_repeated

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from otala_geo.cli.exit_status import ExitStatus
-from otala_geo.cli.options import model_options
-from otala_geo.cli.terminal import terminal_progress
+from otala_geo.cli.options import FOR_PROGRAMS, model_options
+from otala_geo.cli.terminal import JsonProgress, terminal_progress
 from otala_geo.settings import Settings
 
 
@@ -21,7 +21,11 @@ def plan(
     picture: Annotated[
         Path | None, typer.Option("--map", metavar="FILE", help="Also draw a quick map, such as plan.png.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")] = False,
+    as_json: Annotated[
+        bool,
+        typer.Option("--json", help="Print the summary as one JSON object.", rich_help_panel=FOR_PROGRAMS),
+    ] = False,
+    json_progress: JsonProgress = False,
 ) -> None:
     """Plan the treatment of the parcels, and write the plan as a GeoPackage."""
     from otala_geo.export.content.figures import CAUTION, summary_lines
@@ -34,7 +38,7 @@ def plan(
     check_destination(output, inputs)
     if picture:
         check_map_destination(picture, inputs)
-    with terminal_progress() as progress:
+    with terminal_progress(json_progress) as progress:
         made = make_plan(settings, progress)
         with progress.stage("Writing the plan"):
             written = write_plan(made, output, inputs)

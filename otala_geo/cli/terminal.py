@@ -1,24 +1,45 @@
-"""Progress on standard error: a live bar on a terminal, plain lines anywhere else."""
+"""Progress on standard error: a live bar on a terminal, plain lines anywhere else, or JSON lines."""
 
+import json
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Annotated, Any
 
 import rich.progress
+import typer
 from rich.console import Console
 
-from otala_geo.progress import Progress
+from otala_geo.cli.options import FOR_PROGRAMS
+from otala_geo.progress import Events, Progress
+
+JsonProgress = Annotated[
+    bool,
+    typer.Option(
+        "--json-progress",
+        help="Write progress, notes and errors to standard error as one JSON object a line.",
+        rich_help_panel=FOR_PROGRAMS,
+    ),
+]
 
 
 @contextmanager
-def terminal_progress() -> Iterator[Progress]:
+def terminal_progress(as_json: bool = False) -> Iterator[Progress]:
     """The progress to hand to long work. It also says when kernels are compiled on first use."""
     from otala_geo.compiled import announce_compiling
 
     console = plain_console(stderr=True)
-    progress = _Bar(console) if console.is_interactive else _Lines(console)
+    progress: Progress
+    if as_json:
+        progress = Events(lambda event: print_event(**event._asdict()))
+    else:
+        progress = _Bar(console) if console.is_interactive else _Lines(console)
     with announce_compiling(progress.note):
         yield progress
+
+
+def print_event(**facts: Any) -> None:
+    typer.echo(json.dumps(facts), err=True)
 
 
 def plain_console(*, stderr: bool) -> Console:

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from otala_geo.cli.exit_status import ExitStatus
-from otala_geo.cli.options import model_options
-from otala_geo.cli.terminal import terminal_progress
+from otala_geo.cli.options import FOR_PROGRAMS, model_options
+from otala_geo.cli.terminal import JsonProgress, terminal_progress
 from otala_geo.errors import InputError
 from otala_geo.settings.tradeoff import TradeoffSettings
 
@@ -25,7 +25,10 @@ def tradeoff(
             "--chart", metavar="FILE", help="The chart to draw. Default: the table's name, as .png."
         ),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the table as one JSON object.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the table as one JSON object.", rich_help_panel=FOR_PROGRAMS)
+    ] = False,
+    json_progress: JsonProgress = False,
 ) -> None:
     """Show the cost of finishing in each number of days, from the fewest to the cheapest. Needs --start."""
     from otala_geo.deadlines import find_tradeoff
@@ -40,7 +43,7 @@ def tradeoff(
     inputs, chart = input_files(settings), chart or output.with_suffix(".png")
     check_table_destination(output, inputs)
     check_map_destination(chart, inputs)
-    with terminal_progress() as progress:
+    with terminal_progress(json_progress) as progress:
         found = find_tradeoff(settings, progress)
         cheapest = found.choices[-1].plan
         for note in cheapest.summary["notes"]:

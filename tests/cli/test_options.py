@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import typer
@@ -5,6 +6,7 @@ from typer.testing import CliRunner
 
 from otala_geo.cli.options import model_options
 from otala_geo.settings import Settings
+from tests.support.projects import otala
 
 
 def test_options_reach_the_model_and_the_rest_stay_unset():
@@ -23,3 +25,11 @@ def test_options_reach_the_model_and_the_rest_stay_unset():
     assert settings.no_fly == (Path("x.shp"), Path("y.shp"))
     assert (settings.join_gap, times) == (0, 2)
     assert settings.model_fields_set == {"parcels", "airfields", "fleet", "rate", "no_fly", "join_gap"}
+
+
+def test_the_help_starts_with_the_few_options_of_a_first_plan():
+    first, *panels = otala("plan", "--help").output.split("─ Options ─")[1].split("╭─ ")
+    shown = set(re.findall(r"^│[ *]+(--[a-z-]+)", first, re.M))
+    assert {"--airfields", "--fleet", "--rate", "--output"} <= shown and len(shown) <= 14
+    headings = [panel.partition(" ─")[0] for panel in panels]
+    assert headings == [*(group.heading for group in Settings.groups()), "For programs"]
