@@ -1,5 +1,6 @@
 """The stages of a planning job, in order."""
 
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from otala_geo.assembly.assemble import assemble
 from otala_geo.check import check_plan
 from otala_geo.coverage.bases import expect_bases
+from otala_geo.coverage.edges.cutting import cut_edges
 from otala_geo.coverage.ground.concave import cut_concave
 from otala_geo.coverage.ground.estimate import Estimator
 from otala_geo.coverage.ground.joining import MOST_LOADS_IN_A_GROUP, join_pieces
@@ -16,7 +18,7 @@ from otala_geo.coverage.loads.cutting import cut_into_blocks
 from otala_geo.coverage.passes.laying import lay_passes
 from otala_geo.coverage.passes.rules import pass_rules
 from otala_geo.coverage.targets import Targets, targets_of
-from otala_geo.coverage.zones import Zones
+from otala_geo.coverage.zones import Zones, with_least_buffer
 from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import Site
@@ -26,7 +28,8 @@ from otala_geo.graph.builder.build import build_graph
 from otala_geo.graph.builder.campaign import build_campaign
 from otala_geo.graph.model import Graph
 from otala_geo.hours.flying import calendar_of, corners_of, parcel_windows_s
-from otala_geo.hours.limits import ample_hours, day_h, most_loads, unit_hours
+from otala_geo.hours.limits import ample_hours, day_h, likely_hours, most_loads, unit_hours
+from otala_geo.hours.weather import Forecast, forecast_end_s
 from otala_geo.ingest.site import read_site
 from otala_geo.performance.sortie import sortie_models
 from otala_geo.progress import Progress
@@ -66,11 +69,21 @@ def make_graph(settings: Settings, progress: Progress) -> Graph:
 
 
 def _prepared(site: Site, settings: Settings) -> tuple[Site, Zones, Targets, Calendar]:
+    # The plan's zones show the buffer that every product needs. A larger one is kept parcel by parcel.
+    least_m = min((label.buffer_m for label in site.labels.values()), default=0.0)
+    site = replace(site, zones=with_least_buffer(site.zones, least_m))
     zones = Zones(site.zones, site.fleet)
     window_s = parcel_windows_s(site, settings)
     targets = targets_of(site, zones, settings.wind_from, window_s)
     work_h = ample_hours(targets.area_m2, targets.demand_l, site.fleet)
-    return site, zones, targets, calendar_of(settings, corners_of(site), work_h, int(window_s[:, 0].max()))
+    busy_from_s = max(int(window_s[:, 0].max()), forecast_end_s(site, settings))
+    calendar = calendar_of(settings, corners_of(site), work_h, busy_from_s)
+    if forecast := Forecast.of(site, calendar):
+        likely_h = likely_hours(targets.area_m2, targets.demand_l, site.fleet)
+        targets = replace(
+            targets, good_hours=forecast.good_hours(site.parcels["product"], window_s, likely_h)
+        )
+    return site, zones, targets, calendar
 
 
 def _cut_into_graph(
@@ -84,11 +97,13 @@ def _cut_into_graph(
     """
     fleet, edge = site.fleet, settings.edge
     models = sortie_models(fleet, settings.fuel_price_per_l, day_h(calendar))
-    rules = pass_rules(fleet, zones, edge, settings.pattern, in_wind=settings.wind_from is not None)
+    in_wind = settings.wind_from is not None or bool(targets.good_hours)
+    rules = pass_rules(fleet, zones, edge, settings.pattern, in_wind)
     estimator = Estimator([own.spec for own in rules], edge, targets.sector)
     with progress.stage("Finding directions and parts"):
         bases = expect_bases(targets, site.airfields, models, zones.keep_out)
-        pieces = pieces_of(targets.shapes, min(a.swath_m for a in fleet), keep_fragments=edge == "cover")
+        shapes = zones.parted_by_kind(targets.shapes, targets.allowed, targets.buffer_m)
+        pieces = pieces_of(shapes, min(a.swath_m for a in fleet), keep_fragments=edge == "cover")
         refuse_oversize(pieces, targets, fleet, bases.likely_type)
         if edge != "inside":  # under that rule no swath could cross a cut
             pieces = cut_concave(pieces, np.isnan(targets.fixed_deg), bases.likely_type, estimator)
@@ -101,6 +116,7 @@ def _cut_into_graph(
         with progress.stage("Laying out passes"):
             joined = join_pieces(pieces, targets, bases, models, estimator, gap_m, group_loads)
             patches = lay_passes(joined, targets, bases, rules, estimator, progress)
+            patches = cut_edges(patches, targets, bases, rules, models)
         for fill in _FILLS:
             with progress.stage("Building the routing graph"):
                 blocks = cut_into_blocks(patches, targets, bases, rules, models, fill, hours)

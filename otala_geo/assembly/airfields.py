@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import geopandas as gpd
 import numpy as np
 
-from otala_geo.assembly.reasons.wording import runway_text
+from otala_geo.assembly.reasons.wording import length_text
 from otala_geo.coverage.zones import Zones
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.site import Site
@@ -36,17 +36,19 @@ def _runway_reason(airfield_id: str, runway_m: float, fleet: Sequence[Aircraft],
         return ""
     least = min(allowed, key=lambda aircraft: aircraft.runway_m)
     return (
-        f"Its runway of {runway_text(runway_m, us)} is too short for every type that is allowed there. "
-        f"The least that one needs is {runway_text(least.runway_m, us)}, for {least.id}."
+        f"Its runway of {length_text(runway_m, us)} is too short for every type that is allowed there. "
+        f"The least that one needs is {length_text(least.runway_m, us)}, for {least.id}."
     )
 
 
 def _zone_reasons(airfields: gpd.GeoDataFrame, zones: Zones, graph: Graph) -> list[str]:
     """For each airfield: why no-fly zones keep it from being used, or ""."""
     reasons = [""] * len(airfields)
-    if not len(zones.keep_out):
+    if not any(map(len, zones.keep_out)):
         return reasons
-    inside = set(zones.keep_out.query(airfields.geometry.to_numpy(), "intersects")[0])
+    inside = set.intersection(
+        *(set(own.query(airfields.geometry.to_numpy(), "intersects")[0]) for own in zones.keep_out)
+    )
     for airfield in np.flatnonzero(np.isinf(graph.out_km + graph.home_km).all(axis=1)):
         straight_km = np.hypot(*(graph.ways.entry[:, :2] - graph.airfield_xy[airfield]).T)
         if airfield in inside:

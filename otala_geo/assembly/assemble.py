@@ -12,6 +12,7 @@ from otala_geo.assembly.airfields import airfields_layer
 from otala_geo.assembly.blocks import blocks_layer
 from otala_geo.assembly.campaign import clock_figures, clock_notes
 from otala_geo.assembly.flights import ferries_layer, fly, passes_layer
+from otala_geo.assembly.label import with_labels, with_weather
 from otala_geo.assembly.moves import moves_layer
 from otala_geo.assembly.parcels import parcels_layer
 from otala_geo.assembly.reasons.parcels import parcel_reasons
@@ -25,6 +26,7 @@ from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.graph.campaign import Campaign
+from otala_geo.hours.weather import Forecast
 from otala_geo.settings import Settings
 from otala_geo.solvers.solution import Solution
 
@@ -44,13 +46,14 @@ def assemble(
     routes = routes_layer(block_graph, flights, site, calendar, settings.fuel_price_per_l)
     moves = moves_layer(solution, graph, site, zones.airspaces, calendar, settings.fuel_price_per_l)
     passes = passes_layer(block_graph.ways, flights, site.parcels)
-    reasons = parcel_reasons(block_graph, campaign, solution, site, zones, us)
+    forecast = Forecast.of(site, calendar)
+    reasons = parcel_reasons(block_graph, campaign, solution, site, targets, forecast, us)
     parcels = parcels_layer(site, zones, targets, passes, reasons, settings.edge)
     airfields = airfields_layer(site, zones, graph, routes, us)
     summary = summary_of(site, targets, settings, solution, parcels, airfields, routes, moves)
     summary |= clock_figures(solution, block_graph, site, calendar, settings)
     summary["notes"] += clock_notes(solution, summary.get("overnight", {}), site, calendar, settings)
-    return Plan(
+    plan = Plan(
         parcels=parcels,
         airfields=airfields,
         routes=routes,
@@ -65,6 +68,8 @@ def assemble(
         moves=moves,
         summary=summary,
     )
+    plan = with_labels(plan, block_graph, flights, site, targets)
+    return with_weather(plan, block_graph, flights, targets, forecast)
 
 
 def _parcel_rules(parcels: gpd.GeoDataFrame, calendar: Calendar) -> pd.DataFrame:

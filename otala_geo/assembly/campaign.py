@@ -17,6 +17,7 @@ from otala_geo.solvers.solution import Shortfall, Solution
 _ALLOWED = "--finish-parcels any allows it"
 _TOO_LARGE = "one aircraft's day cannot hold it"
 _NO_ROOM = "no one day has room for it within the limits"
+_EDGES = "its edges lie beside no-spray zones and need different winds"
 _QUARTER_HOUR_S = 900
 _FINISH_MARGIN = 0.02  # of the working time: a run with another deadline does not find the very same plan
 
@@ -43,14 +44,19 @@ def _overnight(
     solution: Solution, block_graph: BlockGraph, site: Site, calendar: Calendar, settings: Settings
 ) -> dict[str, str]:
     """The cause for each parcel that is sprayed on several days."""
-    days, busy_s = defaultdict(set), defaultdict[int, float](float)
+    days, parts, busy_s = defaultdict(set), defaultdict(set), defaultdict[int, float](float)
     for duty, sortie in solution.sorties():
         for parcel in {parcel for way in sortie.ways for parcel in block_graph.block_of(way).patch.parcels}:
             turnaround_s = 60 * site.fleet[duty.aircraft_type].turnaround_min if days[parcel] else 0
             busy_s[parcel] += sortie.landing_s - sortie.takeoff_s + turnaround_s
             days[parcel].add(duty.day)
+        for patch in (block_graph.block_of(way).patch for way in sortie.ways):
+            for parcel in patch.parcels:
+                parts[parcel].add(patch.edge_part)
 
     def cause(parcel: int) -> str:
+        if len(parts[parcel]) > 1:
+            return _EDGES
         if busy_s[parcel] > 3600 * min(day_h(calendar), 24):
             return _TOO_LARGE
         return _ALLOWED if settings.finish_parcels == "any" else _NO_ROOM

@@ -7,10 +7,10 @@ import shapely
 
 from otala_geo.assembly.reasons.wording import FROM_THE_GROUND, NO_ROOM
 from otala_geo.assembly.wet import wet_share
+from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.targets import Targets
 from otala_geo.coverage.zones import Zones, turn_reach_m
-from otala_geo.domain.aircraft import Aircraft
-from otala_geo.domain.arrays import Floats, Shapes
+from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import TREATED_COVERAGE
 from otala_geo.domain.site import Site
 from otala_geo.settings import Edge
@@ -23,7 +23,7 @@ def parcels_layer(
 ) -> gpd.GeoDataFrame:
     """`reasons` says, for each parcel that has one, why a block of it is not flown."""
     source = site.parcels
-    outside_zones = zones.outside(source.geometry.to_numpy())
+    outside_zones = zones.outside(source.geometry.to_numpy(), targets.buffer_m)
     skip_reason = source["skip_reason"].to_numpy(dtype=object, copy=True)
     skip_reason[(skip_reason == "") & ~(shapely.area(outside_zones) > 0)] = "It lies wholly inside a zone."
     skipped = skip_reason != ""
@@ -34,9 +34,7 @@ def parcels_layer(
     )
     reason = skip_reason
     for parcel in np.flatnonzero(~skipped & (status != "treated")).tolist():
-        allowed = [aircraft for aircraft, may in zip(site.fleet, targets.allowed[parcel], strict=True) if may]
-        ground = source.geometry.to_numpy()[[parcel]]
-        reason[parcel] = reasons.get(parcel) or _why_dry(ground, status[parcel], allowed, zones, edge)
+        reason[parcel] = reasons.get(parcel) or _why_dry(parcel, status[parcel], site, targets, edge)
     own = {
         "parcel_id": source["parcel_id"],
         "status": status,
@@ -69,15 +67,26 @@ def _coverage(targets: Targets, outside_zones: np.ndarray, passes: gpd.GeoDataFr
     return np.clip(np.divide(wet_m2, whole_m2, out=np.zeros_like(wet_m2), where=whole_m2 > 0), 0, 1)
 
 
-def _why_dry(ground: Shapes, status: str, allowed: list[Aircraft], zones: Zones, edge: Edge) -> str:
+def _why_dry(parcel: int, status: str, site: Site, targets: Targets, edge: Edge) -> str:
     """For a parcel whose passes, if it has any, are all flown."""
+    ground, zones, allowed = (
+        site.parcels.geometry.to_numpy()[[parcel]],
+        targets.zones,
+        targets.allowed[parcel],
+    )
     if status == "untreated" and all(
-        a.turn_radius_m and zones.near_no_fly(ground, turn_reach_m(a.swath_m, a.turn_radius_m, a.run_in_m))[0]
-        for a in allowed
+        a.turn_radius_m and own.near_no_fly(ground, turn_reach_m(a.swath_m, a.turn_radius_m, a.run_in_m))[0]
+        for a, own, may in zip(site.fleet, zones.of_type, allowed, strict=True)
+        if may
     ):
         return NO_ROOM
+    pieces, _ = polygons_in(
+        zones.parted_by_kind(targets.shapes[[parcel]], allowed[None], targets.buffer_m[[parcel]])
+    )
+    if not targets.allowed_on(pieces, np.full(len(pieces), parcel)).any(axis=1).all():
+        return "Zones bar the dry part to the aircraft that are allowed on it. Allow another kind."
     if edge == "inside":
         return "Whole swaths do not fit inside all of it. Use a narrower swath, or --edge centre."
-    if len(zones.keep_dry_near(ground)):
+    if len(zones.keep_dry_near(ground, allowed, targets.buffer_m[parcel])):
         return f"A swath over the dry part would touch a zone. Use a narrower swath, {FROM_THE_GROUND}"
     return "Part of it overlaps a parcel that is not treated. See that parcel's reason."

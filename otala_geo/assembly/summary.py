@@ -6,6 +6,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from otala_geo.assembly.label import mix_notes
 from otala_geo.coverage.targets import Targets
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import FORMAT_VERSION
@@ -41,7 +42,7 @@ def summary_of(
     wet_ha = parcels["coverage"] * sprayed * targets.area_m2 / 1e4
     counts = parcels["status"].value_counts()
     complete = parcels["status"].isin(["treated", "skipped"]).all()
-    notes = [*site.notes, *_option_notes(site.fleet, settings)]
+    notes = [*site.notes, *_option_notes(site.fleet, settings), *mix_notes(site, targets)]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
     if solution.interrupted:
         notes.append(INTERRUPTED)

@@ -5,11 +5,14 @@
    in which each aircraft type can fly them.
 3. `loads` cuts each patch along its passes into `Block`s that fit one sortie. The solvers route those.
 
+With weather, `edges` comes before step 3. It cuts a patch into parts that are flown under different winds.
+
 The steps are handed what they need of these:
 
 - `targets`: what each parcel asks for. Where, how much, in which direction, and by which types.
 - `zones`: where no swath may fall, and where no aircraft may fly.
 - `bases`: a guess at which type will fly each parcel, and from how far away.
+- `wind`: the winds that carry drift to a zone, and the hours in which the others blow.
 - `sweep`: compiled geometry of parallel lines. Step 1 uses it for estimates, and step 2 for the real passes.
 
 Lengths are metres. A heading is in radians anticlockwise from the grid's east. In a heading's frame, u runs

@@ -53,13 +53,17 @@ def may_use(fleet: Sequence[Aircraft], airfields: gpd.GeoDataFrame) -> Bools:
 
 
 def expect_bases(
-    targets: Targets, airfields: gpd.GeoDataFrame, models: Sequence[SortieModel], keep_out: shapely.STRtree
+    targets: Targets,
+    airfields: gpd.GeoDataFrame,
+    models: Sequence[SortieModel],
+    keep_out: Sequence[shapely.STRtree],
 ) -> ExpectedBases:
-    """`airfields` is `Site.airfields`, and `keep_out` the no-fly zones."""
+    """`airfields` is `Site.airfields`, and `keep_out` each type's no-fly zones."""
     airfield_xy = shapely.get_coordinates(airfields.geometry.to_numpy())
     activation_cost = airfields["activation_cost"].to_numpy(dtype=float)
     usable = may_use([model.aircraft for model in models], airfields)
-    usable[:, keep_out.query(airfields.geometry.to_numpy(), "intersects")[0]] = False
+    for own, zones in zip(usable, keep_out, strict=True):
+        own[zones.query(airfields.geometry.to_numpy(), "intersects")[0]] = False
     centre_xy = np.nan_to_num(targets.centre_xy)
     apart_m = np.hypot(*(centre_xy[:, None, axis] - airfield_xy[:, axis] for axis in (0, 1)))
     parcels, shape = np.arange(len(apart_m)), (len(models), len(apart_m))

@@ -1,6 +1,7 @@
 """What each parcel asks for: where to spray, how much, in which direction, and by which aircraft types."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,17 @@ import pyproj
 import shapely
 
 from otala_geo.coverage.sweep.headings import Sector
+from otala_geo.coverage.sweep.outlines import Outlines, outlines_of
+from otala_geo.coverage.wind.directions import WINDS
+from otala_geo.coverage.wind.hours import GoodHours
 from otala_geo.coverage.zones import Zones
 from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
+from otala_geo.domain.label import Label
 from otala_geo.domain.site import Site
 
 # How far passes may be from crosswind: a little under 30 degrees, as north differs between joined parcels.
 _OFF_CROSSWIND = math.radians(29.8)
+_INSET_M = 0.5  # ground is taken in by this to find its winds, as it may touch a zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +32,19 @@ class Targets:
     centre_xy: Floats  # (parcels, 2) the middle of its bounds; NaN where skipped
     rate_l_m2: Floats
     product: Ints  # the same number for the same product
-    allowed: Bools  # (parcels, types) whether the type may fly it
+    mix: Ints  # the same number for parcels that one load can serve
+    allowed: Bools  # (parcels, types) whether the type may fly it, zones apart
     pins: Ints  # the same number for parcels that are pinned to the same units
     window_s: Ints  # (parcels, 2) from when and until when it may be sprayed, in seconds from the job's start
     no_flight_to: list[set[int]]  # the parcels to which the pilots know no flight from this one
     north: Floats  # the heading of true north
     fixed_deg: Floats  # the true bearing that its passes must have, from 0 to 180; NaN where free
     wind_from_deg: Floats  # a true bearing; NaN where no wind is given
+    buffer_m: Floats  # its label's least buffer round no-spray zones
+    downwind_m: Floats  # its label's downwind buffer
+    zones: Zones
+    speed_kmh: Floats  # of each aircraft type
+    good_hours: Sequence[GoodHours] = ()  # empty where the job has no weather
 
     @property
     def area_m2(self) -> Floats:
@@ -50,9 +62,44 @@ class Targets:
             return Sector(self._heading(parcel, self.wind_from_deg[parcel] + 90), _OFF_CROSSWIND)
         return Sector(0.0, math.pi / 2)
 
-    def upwind(self, parcel: int) -> float:
-        """The heading that points into the wind; NaN where no wind is given."""
+    def upwind(self, parcel: int, barred: Bools) -> float:
+        """The heading into the wind that is given, or else the usual one that is not `barred`; or NaN."""
+        if self.follows_weather(parcel):
+            return self._heading(parcel, self.good_hours[parcel].usual_wind_deg(barred))
         return self._heading(parcel, self.wind_from_deg[parcel])
+
+    def follows_weather(self, parcel: int) -> bool:
+        """Whether the forecast sets the direction of its passes."""
+        return bool(self.good_hours) and math.isnan(self.wind_from_deg[parcel])
+
+    def minds_drift(self, parcel: int) -> bool:
+        """Whether it has hours to choose from, and the wind's direction may bar some."""
+        if not self.good_hours or not self.downwind_m[parcel]:
+            return False
+        return self.good_hours[parcel].total_h > 0 or self.good_hours[parcel].goes_on
+
+    def flying_h(self, length_m: float, aircraft_type: int) -> float:
+        return float(length_m / 1000 / self.speed_kmh[aircraft_type])
+
+    def allowed_on(self, polygons: Shapes, parcels: Ints) -> Bools:
+        """(polygons, types): whether the type may spray that piece of its parcel."""
+        return self.zones.allowed_on(polygons, self.allowed[parcels], self.buffer_m[parcels])
+
+    def barred_winds(self, swaths: Outlines, parcel: int, aircraft_type: int) -> Bools:
+        """(swaths, WINDS): the winds that would carry the parcel's product from each swath to a zone."""
+        if not self.downwind_m[parcel]:
+            return np.zeros((len(swaths.first) - 1, WINDS), dtype=bool)
+        drift = self.zones.of_type[aircraft_type].drift
+        return drift.barred_winds(swaths, self.downwind_m[parcel], self.north[parcel])
+
+    def barred_over(self, polygons: Shapes, parcels: Ints, likely_type: Ints) -> Bools:
+        """About the same for pieces of ground that have no passes yet. `likely_type` is by parcel."""
+        barred = np.zeros((len(parcels), WINDS), dtype=bool)
+        for piece, parcel in enumerate(parcels.tolist()):
+            if self.minds_drift(parcel):
+                inner = outlines_of(shapely.buffer(polygons[[piece]], -_INSET_M, join_style="bevel"))
+                barred[piece] = self.barred_winds(inner, parcel, likely_type[parcel])[0]
+        return barred
 
     def _heading(self, parcel: int, bearing_deg: float) -> float:
         return float(self.north[parcel]) - math.radians(bearing_deg)
@@ -61,13 +108,20 @@ class Targets:
 def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: Ints) -> Targets:
     parcels, ground = site.parcels, site.ground.to_numpy()
     centre_xy = shapely.bounds(ground).reshape(-1, 2, 2).mean(axis=1)
+    allowed = np.array([[not ids or a.id in ids for a in site.fleet] for ids in parcels["aircraft"]])
+    labels = [site.labels.get(product) or Label(product) for product in parcels["product"]]
+    buffer_m = np.array([label.buffer_m for label in labels], dtype=float)
+    # A stated dose of concentrate takes another strength of mix at each rate.
+    dosed = np.array([label.concentrate_l_ha > 0 for label in labels])
+    mixes = pd.Series(zip(parcels["product"], parcels["rate_l_ha"].where(dosed, 0), strict=True))
     return Targets(
         ids=parcels["parcel_id"].to_numpy(),
-        shapes=zones.outside(ground),
+        shapes=zones.outside(ground, buffer_m),
         centre_xy=centre_xy,
         rate_l_m2=parcels["rate_l_ha"].to_numpy(dtype=float) / 1e4,
         product=pd.factorize(parcels["product"])[0].astype(np.int64),
-        allowed=np.array([[not ids or a.id in ids for a in site.fleet] for ids in parcels["aircraft"]]),
+        mix=pd.factorize(mixes)[0].astype(np.int64),
+        allowed=allowed,
         pins=pd.factorize(parcels["units"])[0].astype(np.int64),
         window_s=window_s,
         no_flight_to=_no_flight_to(site),
@@ -76,6 +130,10 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
         wind_from_deg=np.full(
             len(parcels), math.nan if wind_from_deg is None else wind_from_deg, dtype=float
         ),
+        buffer_m=buffer_m,
+        downwind_m=np.array([label.downwind_buffer_m for label in labels], dtype=float),
+        zones=zones,
+        speed_kmh=np.array([aircraft.speed_kmh for aircraft in site.fleet], dtype=float),
     )
 
 

@@ -114,6 +114,7 @@ class Campaign:
     bays: Floats  # (A,) how many can be turned round at once; infinite where any number can
     separation_km: Floats  # (T,) two aircraft keep the larger of their two
     footprints: Floats  # (W, 6) a rectangle round a way's passes and turns: see FOOTPRINT
+    product: Ints  # (B,) the same number for the same product. G tells its mixes apart too
     rinse_s: Ints  # (B,) ground time when a unit changes from this block's product to another
     upwind: tuple[float, float]  # a unit vector, or zeros where no wind is given
     earliest_finish: bool  # whether the finish counts before the cost

@@ -72,6 +72,7 @@ def campaign_on(
         bays=np.full(len(graph.airfield_ids), float(bays)),
         separation_km=np.full(types, float(separation_km)),
         footprints=np.column_stack([middles, np.tile([1, 0, 0.5, 0.5], (len(middles), 1))]),
+        product=graph.arcs.product,
         rinse_s=np.full(blocks, rinse_s),
         upwind=upwind,
         earliest_finish=earliest_finish,

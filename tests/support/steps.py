@@ -52,7 +52,7 @@ class Steps:
                 shapely.points(airfields), airfield_id=ids, activation_cost=0, runway_m=runways_m
             ),
             fleet=tuple(Aircraft(**row) for row in fleet),
-            zones=layer(no_fly, kind=["no_fly"] * len(no_fly)),
+            zones=layer(no_fly, kind=["no_fly"] * len(no_fly), source="", buffer_m=0.0, aircraft_kind=None),
             hazards=layer([]),
             impossible_flights=frozenset(no_flights),
         )

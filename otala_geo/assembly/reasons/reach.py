@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from otala_geo.assembly.reasons.wording import rounded_up, runway_text
+from otala_geo.assembly.reasons.wording import length_text, rounded_up
 from otala_geo.coverage.loads.block import Block
 from otala_geo.coverage.loads.strips import shortest_pass_m
 from otala_geo.coverage.passes.ways import Way
@@ -107,8 +107,8 @@ def _runway_too_short(reach: _Reach, us: bool) -> str:
     aircraft = reach.model.aircraft
     return (
         "No runway within range is long enough: "
-        f"{aircraft.id} needs {runway_text(aircraft.runway_m, us)}, "
-        f"and {reach.airfield_id} has {runway_text(reach.runway_m, us)}. "
+        f"{aircraft.id} needs {length_text(aircraft.runway_m, us)}, "
+        f"and {reach.airfield_id} has {length_text(reach.runway_m, us)}. "
         "Add an airfield with a longer runway, or a type that needs less."
     )
 

@@ -8,7 +8,7 @@ FROM_THE_GROUND = "or treat it from the ground."
 NO_ROOM = f"A no-fly zone leaves too little room to turn. Use a type that turns tighter, {FROM_THE_GROUND}"
 
 
-def runway_text(length_m: float, us: bool) -> str:
+def length_text(length_m: float, us: bool) -> str:
     return f"{length_m / METRES_PER_FOOT:,.0f} ft" if us else f"{length_m:,.0f} m"
 
 

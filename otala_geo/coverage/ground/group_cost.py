@@ -18,6 +18,7 @@ _MOST_PIECES = 24  # in a group
 _PASSES_A_SORTIE = 4  # one load and one tank must be enough for this many passes right across a group
 # A piece stays alone if its ferry takes this share of the range: a longer block might then be out of reach.
 _FERRY_SHARE = 0.7
+_HOURS_KEPT = 0.5  # with weather, a group keeps at least this share of the hours of each of its pieces
 
 
 class GroupCost:
@@ -42,6 +43,8 @@ class GroupCost:
         self._rate_l_m2 = targets.rate_l_m2[parcels].tolist()
         self._load_l = (pieces.area_m2 * targets.rate_l_m2[parcels]).tolist()
         self._most_loads = np.broadcast_to(most_loads, len(targets.ids))[parcels].tolist()
+        self._targets = targets
+        self._barred = targets.barred_over(pieces.polygons, parcels, bases.likely_type)
         self._bounds = shapely.bounds(pieces.polygons).tolist()
 
     def of(self, group: Group) -> float:
@@ -55,11 +58,22 @@ class GroupCost:
         if len(members) > 1 and not self._may_form(members, loads, model):
             return math.inf
         work_m = self._estimator.work_m(self._pieces, np.array(members), aircraft_type)
+        if len(members) > 1 and not self._keeps_its_hours(members, work_m):
+            return math.inf
         # A small last load shares a hopper easily and a full one need not; one of two thirds is the worst.
         wasted_sorties = (loads % 1) ** 2 * (1 - loads % 1)
         ferry_m = sum(self._ferry_m[piece] for piece in members) / len(members)
         wasted_m = wasted_sorties * (ferry_m + self._takeoff_m[aircraft_type])
         return model.equivalent_m(work_m) + self._estimator.hop_m(aircraft_type) + wasted_m
+
+    def _keeps_its_hours(self, members: list[int], work_m: float) -> bool:
+        parcel, targets = self._parcel[members[0]], self._targets
+        if not targets.minds_drift(parcel):
+            return True
+        hours, barred = targets.good_hours[parcel], self._barred[members]
+        wanted_h = hours.wanted_h(targets.flying_h(work_m, self._type[members[0]]))
+        kept_h = _HOURS_KEPT * (~barred @ hours.expected_h).max()
+        return hours.has(max(wanted_h, kept_h), barred.any(axis=0))
 
     def _may_form(self, members: list[int], loads: float, model: SortieModel) -> bool:
         if len(members) > _MOST_PIECES or loads > min(self._most_loads[piece] for piece in members):

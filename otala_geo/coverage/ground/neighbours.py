@@ -22,9 +22,13 @@ def join_keys(pieces: Pieces, targets: Targets, likely_type: Ints) -> Ints:
     This is the one list of what joined parcels must agree in. Later steps read these values from the
     first parcel of a patch.
     """
-    by_parcel = [targets.product, targets.rate_l_m2, targets.fixed_deg, *targets.allowed.T, likely_type]
+    by_parcel = [targets.product, targets.rate_l_m2, targets.fixed_deg, likely_type]
     by_parcel += [targets.pins, *targets.window_s.T]
-    table = pd.DataFrame({index: column[pieces.parcels] for index, column in enumerate(by_parcel)})
+    columns = [
+        *(column[pieces.parcels] for column in by_parcel),
+        *targets.allowed_on(pieces.polygons, pieces.parcels).T,
+    ]
+    table = pd.DataFrame(dict(enumerate(columns)))
     return table.groupby(list(table.columns), dropna=False).ngroup().to_numpy()
 
 

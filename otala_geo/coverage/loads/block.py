@@ -16,7 +16,7 @@ class Block:
     patch: Patch  # its ground
     ways: tuple[list[Way], ...]  # for each aircraft type; empty if the type is not offered the block
     rate_l_m2: float
-    product: int  # as in `Targets.product`
+    mix: int  # as in `Targets.mix`
 
     def load_l(self, way: Way) -> float:
         """What flying it that way takes out of the hopper."""

@@ -20,6 +20,7 @@ from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Ints
 from otala_geo.performance.sortie import SortieModel
 
+_SPAN_SHARE = 0.7  # of a usual span of good weather, which a block may take
 _JUST_UNDER = 1 - 1e-9  # of a limit, so that a block still fits when G adds it up in another order
 
 
@@ -38,19 +39,33 @@ def cut_into_blocks(
     None, all units get the same hours, for the earliest finish.
     """
     parcels = [laid.patch.parcels[0] for laid in patches]
-    rates_l_m2, products = targets.rate_l_m2[parcels], targets.product[parcels]
+    rates_l_m2, mixes = targets.rate_l_m2[parcels], targets.mix[parcels]
     offers = [offers_for(laid, rate, bases, models) for laid, rate in zip(patches, rates_l_m2, strict=True)]
     capacity = FleetCapacity(models, even_hours(offers, models) if unit_hours is None else unit_hours)
     cutter = _Cutter(bases, rules, models, capacity, fill)
     parts: dict[int, list[PatchWays]] = {}
     # The patch that would lose most under another type is cut first, while its best type has sorties left.
     for index in sorted(range(len(patches)), key=lambda index: -regret(offers[index])):
-        parts[index] = cutter.cut(patches[index], rates_l_m2[index], offers[index])
+        most_m2 = _most_in_a_span_m2(patches[index], targets)
+        parts[index] = cutter.cut(patches[index], rates_l_m2[index], offers[index], most_m2)
     return [
-        Block(part.patch, part.ways, rates_l_m2[index], products[index])
+        Block(part.patch, part.ways, rates_l_m2[index], mixes[index])
         for index in range(len(patches))
         for part in parts[index]
     ]
+
+
+def _most_in_a_span_m2(laid: PatchWays, targets: Targets) -> list[float]:
+    """For each type: the area that it sprays in the time for which the weather usually holds."""
+    most_m2, parcel = [math.inf] * len(laid.ways), laid.patch.parcels[0]
+    for aircraft_type, ways in enumerate(laid.ways if targets.good_hours else ()):
+        if ways:
+            barred = targets.barred_winds(ways[0].pass_set.swaths(), parcel, aircraft_type).any(axis=0)
+            span_h = _SPAN_SHARE * targets.good_hours[parcel].usual_span_h(barred)
+            most_m2[aircraft_type] = (
+                ways[0].pass_set.load_m2 * span_h / targets.flying_h(ways[0].length_m, aircraft_type)
+            )
+    return most_m2
 
 
 class _Cutter:
@@ -71,13 +86,20 @@ class _Cutter:
         self._capacity = capacity
         self._limits: list[SortieLimits] = []  # for each type, at the rate of the patch being cut
 
-    def cut(self, laid: PatchWays, rate_l_m2: float, offers: list[Offer]) -> list[PatchWays]:
-        """The patch whole if it fits a sortie of the best type that has one left, or else in strips."""
+    def cut(
+        self, laid: PatchWays, rate_l_m2: float, offers: list[Offer], most_m2: list[float]
+    ) -> list[PatchWays]:
+        """The patch whole if it fits a sortie of the best type that has one left, or else in strips.
+
+        `most_m2` is the largest block that the weather allows each type.
+        """
         if not offers:
             return [laid]
         self._limits = [
-            SortieLimits(self._fill * m.aircraft.hopper_l / rate_l_m2 * _JUST_UNDER, m.range_m * _JUST_UNDER)
-            for m in self._models
+            SortieLimits(
+                min(self._fill * m.aircraft.hopper_l / rate_l_m2 * _JUST_UNDER, m2), m.range_m * _JUST_UNDER
+            )
+            for m, m2 in zip(self._models, most_m2, strict=True)
         ]
         available = [o for o in offers if self._sorties_left(o) >= min(o.sorties, self._fill)] or offers
         # In the paper's model a parcel that fits an aircraft is never cut, even for a cheaper one.

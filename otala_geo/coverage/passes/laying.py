@@ -73,14 +73,17 @@ class _PassLayer:
     ) -> None:
         self._pieces, self._targets, self._bases = pieces, targets, bases
         self._rules, self._estimator = rules, estimator
+        self._allowed = targets.allowed_on(pieces.polygons, pieces.parcels)
+        self._barred = targets.barred_over(pieces.polygons, pieces.parcels, bases.likely_type)
         self.need_m2 = even_needs_m2(pieces, targets.area_m2)
 
     def lay(self, members: Ints, need_m2: Floats) -> PatchWays:
         """`need_m2` is how much of each of all the pieces must be wet."""
         polygons, parcels = self._pieces.polygons[members], self._pieces.parcels[members]
-        keep_dry = self._rules[0].zones.keep_dry_near(polygons)
-        patch = Patch(polygons, parcels, need_m2[members], keep_dry, self._targets.upwind(parcels[0]))
-        allowed = self._targets.allowed[parcels[0]]
+        targets, parcel, allowed = self._targets, parcels[0], self._allowed[members[0]]
+        keep_dry = targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcel])
+        upwind = targets.upwind(parcel, self._barred[members].any(axis=0))
+        patch = Patch(polygons, parcels, need_m2[members], keep_dry, upwind, targets.follows_weather(parcel))
         found: dict[PassRules, list[Way]] = {}
         for aircraft_type, rules in enumerate(self._rules):
             if allowed[aircraft_type] and rules not in found:
@@ -93,7 +96,11 @@ class _PassLayer:
         """The members that should leave their group. Joining knew nothing of zones or of coverage."""
         if len(members) == 1:
             return []
-        return self._hindered_by_no_fly(members, laid) or self._left_too_dry(members, laid)
+        return (
+            self._hindered_by_no_fly(members, laid)
+            or self._left_too_dry(members, laid)
+            or self._short_of_hours(members, laid)
+        )
 
     def with_needs_shared(self, settled: list[tuple[Ints, PatchWays]]) -> list[PatchWays]:
         """The patches, with each parcel's need moved to those of its pieces that can meet it."""
@@ -122,6 +129,20 @@ class _PassLayer:
             if whole and way.length_m + self._estimator.hop_m(aircraft_type) < apart_m:
                 return []
         return near
+
+    def _short_of_hours(self, members: Ints, laid: PatchWays) -> list[int]:
+        """The member with the most winds barred, if the real swaths leave some type too few hours."""
+        targets, parcel = self._targets, laid.patch.parcels[0]
+        for aircraft_type, ways in enumerate(laid.ways if targets.minds_drift(parcel) else ()):
+            if ways:
+                hours, flying_h = (
+                    targets.good_hours[parcel],
+                    targets.flying_h(ways[0].length_m, aircraft_type),
+                )
+                barred = targets.barred_winds(ways[0].pass_set.swaths(), parcel, aircraft_type).any(axis=0)
+                if not hours.has(hours.wanted_h(flying_h), barred):
+                    return [int(members[self._barred[members].sum(axis=1).argmax()])]
+        return []
 
     def _left_too_dry(self, members: Ints, laid: PatchWays) -> list[int]:
         """The members that shared lines leave short of their need, and drier than their own lines would."""

@@ -10,6 +10,7 @@ from otala_geo.coverage.passes.patch import Patch
 from otala_geo.coverage.passes.segments import OVER_GROUND, areas_m2, segments_of
 from otala_geo.coverage.sweep.outlines import Outlines
 from otala_geo.coverage.sweep.patterns import Passes
+from otala_geo.coverage.wind.barred import swath_outlines
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.domain.plan import TREATED_COVERAGE
 from otala_geo.settings import Edge
@@ -79,6 +80,15 @@ class PassSet:
 
     def only(self, indexes: Ints) -> Self:
         return self._with(self.stretches, np.isin(self.stretches.pass_index, indexes))
+
+    def spraying(self, stretches: Stretches) -> Self:
+        """With the spray on only along these parts of its stretches."""
+        return self._with(stretches, stretches.high_u - stretches.low_u >= _SHORTEST_M)
+
+    def swaths(self) -> Outlines:
+        """The rectangle under each stretch."""
+        pass_index, _, low_u, high_u = self.stretches
+        return swath_outlines(self.heading, self.swath_m, self.v[pass_index], low_u, high_u)
 
     def parted(self, after: Bools) -> Self:
         """With a pass ended after each marked stretch. The rest of its line goes to the next side."""

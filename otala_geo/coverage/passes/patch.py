@@ -10,9 +10,10 @@ import shapely
 
 from otala_geo.coverage.sweep.lines import spans_of
 from otala_geo.coverage.sweep.outlines import Outlines, in_frame, outlines_of, polygons_in, to_grid
-from otala_geo.domain.arrays import Floats, Ints, Shapes
+from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 
 _TRACE_M2 = 0.01  # a smaller part of a polygon is only rounding
+_ALONG_WIND = 0.05  # with weather, passes along the wind count as this much longer than those across it
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,11 @@ class Patch:
     need_m2: Floats  # how much of each polygon must be wet for its parcel to be treated
     keep_dry: Shapes  # the zones nearby, which swaths must not touch
     upwind: float  # the heading that points into the wind; NaN where no wind is given
+    follows_weather: bool = (
+        False  # `upwind` is the forecast's, and passes should lie across it if that is cheap
+    )
+    edge_part: int = 0  # where edges are cut off for the wind, a number from 1 that only this part has
+    dry_under: Bools | None = None  # for ground that the winds keep dry: the winds that bar every bit of it
 
     @cached_property
     def area_m2(self) -> Floats:
@@ -59,6 +65,12 @@ class Patch:
         """1 if v rises upwind, -1 if it falls; 0 with no wind across the passes."""
         across = math.sin(self.upwind - heading)
         return int(math.copysign(1, across)) if abs(across) >= 1e-6 else 0
+
+    def wind_penalty(self, heading: float) -> float:
+        """By how much a length in this direction is multiplied when directions are compared."""
+        if not self.follows_weather or math.isnan(self.upwind):
+            return 1.0
+        return 1 + _ALONG_WIND * math.cos(self.upwind - heading) ** 2
 
     def extent(self, heading: float) -> tuple[Floats, Floats]:
         """The least and greatest u, and the least and greatest v."""

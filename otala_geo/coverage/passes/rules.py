@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from otala_geo.coverage.sweep.patterns import BACK_AND_FORTH, PATTERNS, RACETRACK, PassSpec
-from otala_geo.coverage.zones import Zones, turn_reach_m
+from otala_geo.coverage.zones import TypeZones, Zones, turn_reach_m
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Bools, Shapes
 from otala_geo.flight.airspace import Airspace
@@ -17,7 +17,7 @@ class PassRules:
 
     spec: PassSpec
     edge: Edge  # where the spray goes on and off at a parcel's edge
-    zones: Zones
+    zones: TypeZones
     airspace: Airspace  # for the type's turn radius
 
     def near_no_fly(self, shapes: Shapes) -> Bools:
@@ -32,7 +32,10 @@ def pass_rules(
     """For each type. `pattern` is one of PATTERNS, or "auto"."""
     patterns = _patterns_allowed(pattern, in_wind)
     specs = [PassSpec(float(a.swath_m), float(a.turn_radius_m), float(a.run_in_m), patterns) for a in fleet]
-    return tuple(PassRules(spec, edge, zones, air) for spec, air in zip(specs, zones.airspaces, strict=True))
+    return tuple(
+        PassRules(spec, edge, own, own.airspaces[spec.radius_m])
+        for spec, own in zip(specs, zones.of_type, strict=True)
+    )
 
 
 def _patterns_allowed(pattern: str, in_wind: bool) -> int:

@@ -59,6 +59,7 @@ class WayFinder:
 
         `headings` has rows of a heading and its estimated length; the longest edge's comes first.
         """
+        headings = np.array([(heading, m * self._patch.wind_penalty(heading)) for heading, m in headings])
         pass_sets = self._ranked(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])
         found: list[list[Way]] = []
         while pass_sets and len(found) < _SHORTENED_TRIED:
@@ -70,7 +71,8 @@ class WayFinder:
         if not found:
             return []
         ways = max(found, key=lambda ways: ways[0].pass_set.wet_m2.sum())
-        return ways + self._second_direction(ways[0], pass_sets)
+        # With weather, a block's hours must suit all its ways, so a second direction would cost it some.
+        return ways if self._patch.follows_weather else ways + self._second_direction(ways[0], pass_sets)
 
     def passes_on(self, heading: float, lines: Floats) -> PassSet:
         """The passes along given lines, shortened where a no-fly zone leaves no room to turn."""
@@ -171,7 +173,8 @@ class WayFinder:
             + _SPILL_PENALTY * (pass_set.spray_m.sum() * pass_set.swath_m - wet_m2.sum())
             + (_UNDER_NEED_PENALTY * under_m2 + area_m2)[under_m2 > 0].sum()
         )
-        return best_pattern(pass_set.passes, 0, self._spec, 0)[0] + m_per_m2 * penalty_m2, pass_set
+        length_m = best_pattern(pass_set.passes, 0, self._spec, 0)[0] * self._patch.wind_penalty(heading)
+        return length_m + m_per_m2 * penalty_m2, pass_set
 
 
 def _different(heading: float, other: float) -> bool:

@@ -27,9 +27,9 @@ def arcs_between(
 ) -> Arcs:
     """`ends_m` has each way's entry and exit pose in metres. `fill` is each block's share of each hopper."""
     count = len(blocks)
-    products = np.array([block.product for block in blocks], dtype=np.int64)
+    products = np.array([block.mix for block in blocks], dtype=np.int64)
     impossible = _impossible_pairs(blocks, no_flight_to)
-    detours = not airspaces[0].open
+    detours = not all(airspace.open for airspace in airspaces)
     keys, sizes, tables = [], [], []
     for aircraft_type, airspace in enumerate(airspaces):
         first, pairs = ways.first[aircraft_type], impossible

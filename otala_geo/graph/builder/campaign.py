@@ -1,21 +1,25 @@
 """Builds the campaign over G's blocks: the units, the windows, and the rules that keep aircraft apart."""
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from otala_geo.coverage.targets import Targets
+from otala_geo.coverage.wind.directions import WINDS
 from otala_geo.domain.arrays import Bools, Ints
-from otala_geo.domain.calendar import Calendar
+from otala_geo.domain.calendar import FOREVER_S, Calendar
+from otala_geo.domain.label import Label
 from otala_geo.domain.site import Site
 from otala_geo.flight.airspace import Airspace
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.graph.builder.footprints import footprints_of
+from otala_geo.graph.builder.links import links_of
 from otala_geo.graph.builder.moves import moves_of
-from otala_geo.graph.campaign import FOOTPRINT, Campaign, Endurance, Together, Unit, Windows
+from otala_geo.graph.builder.windows import block_hours
+from otala_geo.graph.campaign import FOOTPRINT, Campaign, Endurance, Unit
+from otala_geo.hours.weather import forecast_end_s
 from otala_geo.settings import Settings
 
 TAKEOFF_SPACING_S = 60
@@ -35,11 +39,12 @@ def build_campaign(
     parcel = np.array([block.patch.parcels[0] for block in block_graph.blocks], dtype=np.int64)
     units = _units(site, len(parcel))
     unit_sets, unit_set = _unit_sets(site, units, parcel)
-    parts = _blocks_of_parcels(block_graph)
+    hours = block_hours(block_graph.blocks, targets, calendar, may_wait=settings.objective != "time")
+    parts, together = links_of(block_graph.blocks, hours, timed and settings.finish_parcels == "same-day")
     separation_m = (
         np.array([_separation_m(aircraft.turn_radius_m, settings) for aircraft in site.fleet]) * timed
     )
-    upwind = targets.upwind(parcel[0]) if len(parcel) else math.nan
+    upwind = targets.upwind(parcel[0], np.zeros(WINDS, dtype=bool)) if len(parcel) else math.nan
     return Campaign(
         calendar=calendar,
         units=units,
@@ -47,21 +52,21 @@ def build_campaign(
         unit_set=unit_set,
         moves=moves_of(graph, site.fleet, airspaces, settings.fuel_price_per_l),
         endurance=Endurance.unlimited(graph),
-        windows=_windows(targets.window_s[parcel], len(site.fleet)),
-        parts=tuple(parts),
-        together=tuple(
-            Together(blocks, count, timed and settings.finish_parcels == "same-day")
-            for blocks, count in parts.items()
-        ),
+        windows=hours.windows,
+        parts=parts,
+        together=together,
         takeoff_spacing_s=TAKEOFF_SPACING_S * timed,
         bays=site.airfields["bays"].fillna(np.inf).to_numpy(dtype=float),
         separation_km=separation_m / 1000,
         footprints=footprints_of(block_graph, airspaces)
         if separation_m.any() and len(units) > 1
         else np.zeros((len(block_graph.ways), len(FOOTPRINT))),
-        rinse_s=np.zeros(len(parcel), dtype=np.int64),
+        product=targets.product[parcel],
+        rinse_s=_rinse_s(site)[parcel],
         upwind=(0.0, 0.0) if math.isnan(upwind) else (math.cos(upwind), math.sin(upwind)),
         earliest_finish=settings.objective == "time",
+        forecast_end_s=forecast_end_s(site, settings) if targets.good_hours else FOREVER_S,
+        provisional_surcharge=hours.provisional_surcharge,
     )
 
 
@@ -88,16 +93,7 @@ def _unit_sets(site: Site, units: tuple[Unit, ...], parcel: Ints) -> tuple[Bools
     return np.array(rows, dtype=bool).reshape(-1, len(units)), unit_set.astype(np.int64)
 
 
-def _blocks_of_parcels(block_graph: BlockGraph) -> Counter[tuple[int, ...]]:
-    """Each set of several blocks that holds a parcel, and how many parcels it holds."""
-    blocks_of = defaultdict(list)
-    for index, block in enumerate(block_graph.blocks):
-        for parcel in set(block.patch.parcels.tolist()):
-            blocks_of[parcel].append(index)
-    return Counter(tuple(blocks) for blocks in blocks_of.values() if len(blocks) > 1)
-
-
-def _windows(window_s: Ints, types: int) -> Windows:
-    """`window_s` has each block's first and last second."""
-    spans_s, of_block = np.unique(window_s, axis=0, return_inverse=True)
-    return Windows(tuple(spans_s[:, None]), np.tile(of_block.ravel(), (types, 1)), window_s[:, 1])
+def _rinse_s(site: Site) -> Ints:
+    """By parcel."""
+    labels = [site.labels.get(product) or Label(product) for product in site.parcels["product"]]
+    return np.ceil([60 * label.rinse_min for label in labels]).astype(np.int64)

@@ -114,6 +114,7 @@ def tabulate(graph: Graph, campaign: Campaign, lots: Lots) -> Job:
             count,
             lot=lots.of_block,
             unit_set=campaign.unit_set,
+            product=campaign.product,
             rinse_s=campaign.rinse_s,
             first_group=first_group[:-1],
             end_group=first_group[1:],

@@ -55,7 +55,7 @@ def untidy_km(job: Job, block: int, next_block: int) -> float:
     north = job.blocks[next_block].y_km - job.blocks[block].y_km
     km = math.sqrt(east**2 + north**2)
     km += _DOWNWIND_FACTOR * max(-east * job.rules[0].upwind_x - north * job.rules[0].upwind_y, 0.0)
-    return km + (_PRODUCT_CHANGE_KM if job.arcs.product[block] != job.arcs.product[next_block] else 0.0)
+    return km + (_PRODUCT_CHANGE_KM if job.blocks[block].product != job.blocks[next_block].product else 0.0)
 
 
 @inline

@@ -55,6 +55,8 @@ BLOCK = _record(
     ("lot", "i8"),  # NONE if it cannot be flown at all
     ("unit_set", "i8"),  # its row of Job.unit_sets
     ("rinse_s", "i8"),
+    # The same number for the same product. A change of mix within a product needs no rinse.
+    ("product", "i8"),
     ("first_group", "i8"),  # it is in the groups Job.block_groups[first_group:end_group]
     ("end_group", "i8"),
     ("x_km", "f8"),

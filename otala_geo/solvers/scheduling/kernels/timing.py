@@ -72,7 +72,7 @@ def airfield_after(job: Job, table: Timetable, unit: int, sortie: int) -> int:
 @inline
 def ground_s(job: Job, aircraft_type: int, block: int, next_block: int) -> int:
     """The turnaround between sorties that start with these blocks, and the rinse if one is needed."""
-    rinse_s = job.blocks[block].rinse_s if job.arcs.product[block] != job.arcs.product[next_block] else 0
+    rinse_s = job.blocks[block].rinse_s if job.blocks[block].product != job.blocks[next_block].product else 0
     return job.types[aircraft_type].turnaround_s + rinse_s
 
 
