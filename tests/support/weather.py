@@ -9,7 +9,7 @@ from tests.support.fields import AEROPLANE, planned
 
 START = pd.Timestamp("2027-06-01 06:00+00:00")
 HELICOPTER = AEROPLANE | {"id": "heli", "kind": "helicopter", "speed_kmh": 100, "turn_radius_m": 40}
-FAIR = {"wind_kmh": 10, "wind_from_deg": 270, "temperature_c": 20, "humidity_pct": 70, "rain_mm": 0}
+FAIR = {"wind_kmh": 10.0, "wind_from_deg": 270.0, "temperature_c": 20.0, "humidity_pct": 70.0, "rain_mm": 0.0}
 
 
 def forecast(hours, **columns):

@@ -39,7 +39,7 @@ def _cover(barred: np.ndarray, area_m2: Floats, hours: GoodHours, flying_h: floa
     left, parts = np.ones(len(area_m2), dtype=bool), []
 
     def widest(winds: Bools) -> tuple[float, Bools]:
-        """Of some sets of winds, the one that allows the most new ground: that area, and all that it allows."""
+        """The set of winds that allows the most new ground: that area, and all that it allows."""
         winds = winds[winds.any(axis=1)]
         allowed = np.r_[np.zeros((1, len(left)), dtype=bool), winds.astype(np.float32) @ barred.T == 0]
         new_m2 = allowed @ (area_m2 * left)

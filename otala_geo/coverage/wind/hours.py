@@ -73,7 +73,7 @@ class GoodHours:
         return float(length_s[np.searchsorted(np.cumsum(length_s), length_s.sum() / 2)] / 3600)
 
     def usual_wind_deg(self, barred: Bools) -> float:
-        """The direction near which the wind most often is in the hours left; NaN if it never blows in them."""
+        """The wind's usual direction in the hours left; NaN if it never blows in them."""
         return usual_wind_deg(self.forecast_h * ~barred)
 
 

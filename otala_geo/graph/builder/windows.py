@@ -1,4 +1,4 @@
-"""When each block may be sprayed by each type: its parcels' dates, less what the label and the weather bar."""
+"""When each type may spray each block: its parcels' dates, less what the label and the weather bar."""
 
 import math
 from typing import NamedTuple

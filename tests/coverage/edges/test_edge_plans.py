@@ -113,7 +113,8 @@ def test_no_swath_drifts_to_a_zone_or_breaks_a_limit_in_any_weather(field, seed,
     random = np.random.default_rng(seed)
     east, north = 500_000, 5_000_000  # on the central meridian, where the grid's north is true
     zones = [
-        shapely.Point(xy + [east, north]).buffer(50, quad_segs=2) for xy in random.uniform(-400, 400, (4, 2))
+        shapely.Point(xy + np.array([east, north])).buffer(50, quad_segs=2)
+        for xy in random.uniform(-400, 400, (4, 2))
     ]
     columns = {"wind_kmh": random.uniform(0, 20, 30), "wind_from_deg": random.uniform(0, 360, 30)}
     weather = forecast(30, rain_mm=1.0 * (random.random(30) < 0.1), **columns)
