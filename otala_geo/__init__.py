@@ -8,7 +8,21 @@ from otala_geo.progress import ProgressEvent
 from otala_geo.version import __version__
 
 if TYPE_CHECKING:
-    from otala_geo.api import Plan, Tradeoff, check_plan, export_plan, plan, read_plan, tradeoff, write_plan
+    from otala_geo.api import (
+        Plan,
+        Tradeoff,
+        add_to_record,
+        check_plan,
+        export_plan,
+        export_record,
+        plan,
+        read_plan,
+        read_record,
+        restore_entry,
+        tradeoff,
+        undo_entry,
+        write_plan,
+    )
 
 __all__ = [
     "CancelledError",
@@ -20,11 +34,16 @@ __all__ = [
     "Tradeoff",
     "VerificationError",
     "__version__",
+    "add_to_record",
     "check_plan",
     "export_plan",
+    "export_record",
     "plan",
     "read_plan",
+    "read_record",
+    "restore_entry",
     "tradeoff",
+    "undo_entry",
     "write_plan",
 ]
 

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,13 @@ from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.weather import read_weather
 from otala_geo.pipeline import make_plan
 from otala_geo.progress import Events, ProgressEvent, Switch
+from otala_geo.record import adding, contents, table
+from otala_geo.record.adding import Recorded
+from otala_geo.record.contents import Record
+from otala_geo.record.store.database import changing
+from otala_geo.record.store.entries import set_undone
 from otala_geo.settings import Settings, parse_settings
+from otala_geo.settings.record import RecordOptions
 from otala_geo.settings.tradeoff import TradeoffSettings
 
 FilePath = str | os.PathLike[str]
@@ -119,6 +126,39 @@ def _reporting(progress: Listener | None, cancel: Switch | None) -> Iterator[Eve
     events = Events(progress, cancel)
     with announce_compiling(events.note):
         yield events
+
+
+def add_to_record(path: FilePath, plan: Plan | FilePath | None = None, **options: Any) -> Recorded:
+    """Add a plan's flown sorties, or a log, to the record at `path`, which is made if there is none.
+
+    `options` are those of `otala record`: `until="2027-01-11T10:00"`, `routes="1-40"` or
+    `log="as-applied.shp"`. The result has `entry` (None if nothing was new), `taken`, `area_ha`, `repeated`
+    and `notes`.
+    """
+    chosen = parse_settings(RecordOptions, {"plan": plan, **options}, "otala_geo.add_to_record")
+    return adding.add_to_record(Path(path), chosen)
+
+
+def read_record(path: FilePath) -> Record:
+    """The record's `entries`, and the `sprayed` ground of those that are not undone."""
+    return contents.read_record(Path(path))
+
+
+def undo_entry(path: FilePath, entry: int) -> None:
+    """Stop counting an entry of the record. Its rows stay in the file."""
+    with changing(Path(path)) as db:
+        set_undone(db, int(entry), True)
+
+
+def restore_entry(path: FilePath, entry: int) -> None:
+    """Count an undone entry again."""
+    with changing(Path(path)) as db:
+        set_undone(db, int(entry), False)
+
+
+def export_record(path: FilePath, output: FilePath, since: date | None = None, units: str = "metric") -> int:
+    """Write the record's table of applications to a .csv or .xlsx file, and return its number of rows."""
+    return table.write_table(Path(path), Path(output), since, units)
 
 
 def _input_files(plan: Plan) -> list[Path]:

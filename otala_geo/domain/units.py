@@ -1,6 +1,7 @@
 """US and nautical units, by their exact definitions."""
 
 LITRES_PER_GALLON = 3.785411784
+KG_PER_POUND = 0.45359237
 METRES_PER_FOOT = 0.3048
 KM_PER_MILE = 1.609344
 KMH_PER_KNOT = 1.852

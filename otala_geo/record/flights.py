@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import shapely
@@ -40,6 +41,7 @@ class Flight:
     key: the same for every copy of the plan or log that it is from.
     date: the local day on which it was flown. source_date is the day that its plan or log gives, if any.
     first_pass, last_pass: of a sortie, from 1; both are 1 for any other flight.
+    is_part: whether those are only some of its passes. It is not stored.
     airfield_id: where it ended.
     plan, sortie: the plan's code, and the flight's place among its unit's. A move has that of the next
     sortie.
@@ -59,6 +61,7 @@ class Flight:
     sortie: int | None = None
     first_pass: int = 1
     last_pass: int = 1
+    is_part: bool = False
     areas: list[Area] = field(default_factory=list)
 
 
@@ -66,3 +69,7 @@ def flight_key(degrees: np.ndarray, *facts: object) -> str:
     """From a flight's longitudes and latitudes. Their order is ignored, as some formats reverse a ring."""
     places = np.unique(np.rint(degrees * _KEY_STEPS_PER_DEGREE).astype("<i8").reshape(-1, 2), axis=0)
     return hashlib.sha256(places.tobytes() + "\n".join(map(str, facts)).encode()).hexdigest()[:24]
+
+
+def today_note(source: str) -> str:
+    return f"The {source} gives no date, so today's was taken: {date.today()}. For another day, give --date."

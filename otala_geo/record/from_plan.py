@@ -15,7 +15,7 @@ from otala_geo.export.content.sorties import plan_code, sorties_of
 from otala_geo.export.maps.palette import unit_label
 from otala_geo.ingest.crs.transform import WGS84, move_points
 from otala_geo.ingest.findings import Findings, listed, quoted
-from otala_geo.record.flights import Flight, flight_key
+from otala_geo.record.flights import Flight, flight_key, today_note
 from otala_geo.record.parcels import plan_parcels
 from otala_geo.record.routes import parse_routes, ranges_of
 from otala_geo.record.sorties import FlownSortie, local_text, whole_flight
@@ -64,6 +64,8 @@ def plan_flights(plan: Plan, options: RecordOptions, findings: Findings) -> Plan
                     findings.note("--date is not the planned day, so the planned times were not recorded.")
                 whole = replace(whole, date=options.date.isoformat(), start=None, end=None)
             flown.append((FlownSortie(sortie, crs, whole, rates, customers), chosen[sortie.route.route_id]))
+    if not options.date and any(sortie.whole.source_date is None for sortie, _ in flown):
+        findings.note(today_note("plan"))
     moves = [
         _move(row, plan, code)
         for row in (plan.moves.itertuples() if until else ())

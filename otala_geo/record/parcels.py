@@ -10,6 +10,7 @@ from otala_geo.ingest.crs.transform import WGS84, move_shapes
 from otala_geo.ingest.files.tables.table import as_text, cells_of
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.parcels.obstacles import FIELD
+from otala_geo.ingest.parcels.own_files import CURE
 from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.ingest.shapes import polygons_of
 from otala_geo.record.sorties import rate_of
@@ -36,7 +37,9 @@ def plan_parcels(plan: Plan, options: RecordOptions) -> gpd.GeoDataFrame:
 def own_parcels(options: RecordOptions, findings: Findings) -> gpd.GeoDataFrame:
     """The same columns from `--parcels`, which are named as `otala plan` names them and have no rate."""
     reading = {name: getattr(options, name) for name in ("layer", "id_field", "parcels_crs", "encoding")}
-    records = read_parcel_records(Settings.model_construct(parcels=(options.parcels,), **reading), findings)
+    own = Findings()
+    records = read_parcel_records(Settings.model_construct(parcels=(options.parcels,), **reading), own)
+    findings.notes += [note for note in own.notes if CURE not in note]  # nothing is being planned here
     columns = {"parcel_id": records.ids, "customer": _customers(records.attributes, options)}
     frame = gpd.GeoDataFrame(columns, geometry=polygons_of(records.shapes), crs=WGS84)
     return frame.assign(product="", rate=0.0, quantity_unit="L")[records.roles == FIELD]

@@ -36,7 +36,8 @@ class FlownSortie:
         areas = [area for block in self.sortie.blocks for area in self._areas(block, flown)]
         shapes = repaired(move_shapes(as_shapes([area.shape for area in areas]), self.crs, WGS84))
         areas = [replace(area, shape=shape) for area, shape in zip(areas, shapes, strict=True)]
-        return replace(self.whole, first_pass=passes[0], last_pass=passes[-1], areas=areas)
+        is_part = len(passes) < self.whole.last_pass
+        return replace(self.whole, first_pass=passes[0], last_pass=passes[-1], is_part=is_part, areas=areas)
 
     @cached_property
     def _pass_numbers(self) -> np.ndarray:

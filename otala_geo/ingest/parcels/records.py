@@ -25,6 +25,7 @@ from otala_geo.ingest.jitter import without_jitter
 from otala_geo.ingest.limits import MAX_VERTICES
 from otala_geo.ingest.parcels.boundaries import may_hold_boundaries, with_closed_lines_filled
 from otala_geo.ingest.parcels.obstacles import OBSTACLE, has_roles, roles_of
+from otala_geo.ingest.parcels.own_files import check_layer_named, vetted
 from otala_geo.ingest.shapes import Shapes
 from otala_geo.settings import Settings
 
@@ -114,8 +115,10 @@ def _read_source(source: Any, settings: Settings, findings: Findings) -> list[Fe
         # Among several files, --layer is for those that have a choice.
         no_choice = len(layers) == 1 and (len(settings.parcels) > 1 or not isinstance(source, Path))
         wanted = None if no_choice else settings.layer
+        check_layer_named(layers, wanted, origin)
         chosen = choose_layers(layers, 2, wanted, "layer", origin, findings, may_hold_boundaries)
         parts = [part for layer in chosen if len(part := _selected(layer, settings.where))]
+        parts = [vetted(part, layers, findings) for part in parts]
     if not parts and settings.where:
         return []
     held = set[int]().union(*(dimensions_of(part.shapes) for part in parts))

@@ -42,7 +42,7 @@ def add_entry(
     """Store the flights as one entry, and return its number. `crew` is the pilot and the certificate."""
     entry = _insert(db, "entries", {"recorded": _now(), "file": file, "taken": taken})
     for flight in flights:
-        facts = {name: value for name, value in vars(flight).items() if name != "areas"}
+        facts = {name: value for name, value in vars(flight).items() if name not in ("areas", "is_part")}
         shared = {name: facts[name] for name in ("date", "aircraft_id", "unit", "route_id")}
         shared |= {"entry": entry, "flight": _insert(db, "flights", facts | {"entry": entry}), "undone": 0}
         shared |= {"source": "log" if flight.kind == "log" else "plan", **crew}
