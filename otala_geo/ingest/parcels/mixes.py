@@ -17,6 +17,7 @@ from otala_geo.ingest.files.tables.table import as_text, cells_of
 from otala_geo.ingest.findings import Findings, counted, listed, quoted
 from otala_geo.ingest.limits import MAX_RATE_L_HA
 from otala_geo.ingest.parcels.fields import Fields
+from otala_geo.ingest.parcels.own_files import PLANNED_PRODUCT
 from otala_geo.ingest.parcels.unused import likely_attributes
 from otala_geo.ingest.products import Product, Products, read_products
 from otala_geo.settings import Settings, did_you_mean
@@ -141,7 +142,10 @@ def _check_rates_are_given(
 
 
 def _product_names(fields: Fields, findings: Findings) -> NDArray[np.object_]:
-    products = np.array([as_text(cell) for cell in fields.cells("product_field")], dtype=object)
+    cells, attributes = fields.cells("product_field"), fields.records.attributes
+    if fields.settings.product_field is None and PLANNED_PRODUCT in attributes:
+        cells = cells_of(attributes[PLANNED_PRODUCT])
+    products = np.array([as_text(cell) for cell in cells], dtype=object)
     names = sorted(set(products))
     unnamed = int((fields.has_ground & (products == "")).sum())
     if len(names) > 1 and unnamed and fields.settings.products is None:

@@ -9,7 +9,8 @@ from otala_geo.errors import InputError
 from otala_geo.ingest.files.vector.layer import Features, Layer, Selection
 from otala_geo.ingest.findings import Findings
 
-PLANNED_PRODUCT = "planned_product"  # the attribute that a plan's blocks are given, so that loads stay apart
+# The attribute that a plan's blocks are given, so that loads stay apart. No user's file has such a name.
+PLANNED_PRODUCT = "otala_planned_product"
 CURE = "To plan only what is left, use `otala record`, and plan the original parcels with --done."
 
 _PLAN_LAYERS = {"parcels", "routes", "passes", "blocks", "ferries"}

@@ -6,6 +6,7 @@ from otala_geo.ingest.files.tables.headings import words_of
 from otala_geo.ingest.files.tables.numbers import is_blank
 from otala_geo.ingest.files.tables.table import cells_of
 from otala_geo.ingest.findings import Findings, listed, quoted
+from otala_geo.ingest.parcels.own_files import PLANNED_PRODUCT
 from otala_geo.settings import Settings, flag
 from otala_geo.settings.clock import ClockOptions
 
@@ -28,7 +29,7 @@ CLUES = {
 
 def likely_attributes(attributes: pd.DataFrame, option: str, settings: Settings) -> list[str]:
     """The attributes with values that look meant for this option, and that no other option names."""
-    named = {str(getattr(settings, other)).casefold() for other in (*CLUES, "id_field")}
+    named = {str(getattr(settings, other)).casefold() for other in (*CLUES, "id_field")} | {PLANNED_PRODUCT}
 
     def fits(name: str) -> bool:
         words = words_of(name)
