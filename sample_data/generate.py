@@ -12,6 +12,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from shapely import affinity
 
@@ -136,6 +137,23 @@ def parcels(rng: np.random.Generator) -> gpd.GeoDataFrame:
     return on_the_map(columns, fields[chosen])
 
 
+def forecast() -> pd.DataFrame:
+    """Six days, hour by hour: still dawns, warm and breezy afternoons, and a front with rain on Tuesday."""
+    hours = np.arange(6 * 24)
+    afternoon = np.cos((hours % 24 - 15) / 24 * 2 * np.pi)  # 1 at 15:00 and -1 at 03:00
+    front = np.exp(-(((hours - 38) / 4) ** 2))
+    heat = np.exp(-(((hours - 87) / 14) ** 2))
+    columns = {
+        "time": pd.date_range("2027-05-10", periods=len(hours), freq="h").strftime("%Y-%m-%d %H:%M"),
+        "wind_kmh": 6 + 4.5 * afternoon + 14 * front,
+        "wind_from_deg": np.interp(hours, [0, 30, 44, 72, 100, 144], [140, 190, 310, 350, 440, 500]) % 360,
+        "temperature_c": 18 + 7 * afternoon - 5 * front + 7 * heat,
+        "humidity_pct": 73 - 17 * afternoon + 30 * front - 12 * heat,
+        "rain_mm": np.where(front > 0.7, 2 * front, 0),
+    }
+    return pd.DataFrame(columns).round(1).round({"wind_from_deg": 0, "humidity_pct": 0})
+
+
 def on_the_map(columns: dict, shapes: list | np.ndarray) -> gpd.GeoDataFrame:
     placed = shapely.transform(shapes, lambda xy: (xy + ORIGIN_M).round(1))
     return gpd.GeoDataFrame(columns, geometry=placed, crs=CRS)
@@ -158,6 +176,9 @@ def main() -> None:
     fields.to_file(SAMPLE / "parcels.shp", DBF_DATE_LAST_UPDATE="2026-01-01")
     write_airfields(AIRFIELDS, SAMPLE / "airfields.csv")
     write_geojson(on_the_map({"name": ["Canal"], "buffer_m": [45]}, [canal()]), SAMPLE / "canal.geojson")
+    by_kind = {"buffer_m": [250], "buffer_drone_m": [20]}
+    write_geojson(on_the_map({"name": ["Canal"]} | by_kind, [canal()]), SAMPLE / "canal-by-kind.geojson")
+    forecast().to_csv(SAMPLE / "forecast.csv", index=False, float_format="%g", lineterminator="\n")
     villages = [village(*place) for place in VILLAGES.values()]
     write_geojson(on_the_map({"name": list(VILLAGES)}, villages), SAMPLE / "villages.geojson")
 

@@ -29,6 +29,7 @@ def plan(
 ) -> None:
     """Plan the treatment of the parcels, and write the plan as a GeoPackage."""
     from otala_geo.export.content.figures import CAUTION, summary_lines
+    from otala_geo.export.content.label import drift_notices
     from otala_geo.export.geopackage import check_destination, write_plan
     from otala_geo.export.picture import check_map_destination, draw_map
     from otala_geo.ingest.files.paths import input_files
@@ -56,6 +57,6 @@ def plan(
         typer.echo(json.dumps(made.summary | {"plan": str(written)}))
     else:
         typer.echo("\n".join(summary_lines(made)))
-        typer.echo(f"\nWritten to {written}\n{CAUTION}")
+        typer.echo("\n".join([f"\nWritten to {written}", CAUTION, *drift_notices(made)]))
     if not made.complete:
         raise typer.Exit(ExitStatus.INCOMPLETE)

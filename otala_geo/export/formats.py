@@ -14,6 +14,7 @@ from otala_geo.export.cockpit.shapefiles import write_shapefiles
 from otala_geo.export.content.figures import notices
 from otala_geo.export.content.sorties import plan_code
 from otala_geo.export.content.units import counted
+from otala_geo.export.content.weather import provisional_count
 from otala_geo.export.load_sheets import write_load_sheets
 from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
 from otala_geo.export.report.page import write_report
@@ -60,9 +61,12 @@ def export_plan(plan: Plan, options: ExportOptions, path: str | Path) -> Exporte
 def _plan_warnings(plan: Plan) -> list[str]:
     if plan.routes.empty:
         return ["The plan has no sorties."]
+    warnings = []
     if short := int(plan.parcels["status"].isin(["partial", "untreated"]).sum()):
-        return [f"The plan leaves {counted(short, 'parcel')} untreated or partly treated."]
-    return []
+        warnings.append(f"The plan leaves {counted(short, 'parcel')} untreated or partly treated.")
+    if count := provisional_count(plan):
+        warnings.append(f"The forecast does not reach {counted(count, 'sortie')}, marked as provisional.")
+    return warnings
 
 
 def _check_replaceable(path: Path, plan: Plan, options: ExportOptions) -> None:

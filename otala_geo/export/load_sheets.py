@@ -5,6 +5,7 @@ from pathlib import Path
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.figures import notices
+from otala_geo.export.content.label import Briefing, briefings, drift_notices, mix_l
 from otala_geo.export.content.sorties import PlannedSortie, as_text, block_time_lines, plan_code, sorties_of
 from otala_geo.export.content.text import spreadsheet_text
 from otala_geo.export.content.units import Units, units_of
@@ -18,19 +19,30 @@ _COLUMNS = (
     # Release 1's columns keep their places.
     *("block_times", "move_from_id", "move_start", "move_end"),
     *("move_length_{distance}", "move_fuel_{volume}", "move_min_fuel_{volume}"),
+    *(
+        "concentrate_{volume}",
+        "water_{volume}",
+        "provisional",
+        "forecast",
+        "limits",
+        "do_not_fly_in",
+        "rinse",
+    ),
 )
 
 
 def write_load_sheets(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     unit = units_of(plan, options.units)
     keys = {quantity: measure.key for quantity, measure in unit._asdict().items()}
-    closing = [plan_code(plan), " ".join(notices(plan))]
+    closing = [plan_code(plan), " ".join(notices(plan) + drift_notices(plan))]
+    sorties = sorties_of(plan)
     # Without the byte-order mark, Excel takes UTF-8 for the local code page.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(column.format(**keys) for column in _COLUMNS)
-        for sortie in sorties_of(plan):
-            writer.writerow(_cell(value) for value in [*_row(sortie, unit), *closing, *_clock(sortie, unit)])
+        for sortie, briefing in zip(sorties, briefings(plan, sorties, unit), strict=True):
+            row = [*_row(sortie, unit), *closing, *_clock(sortie, unit), *_label(sortie, briefing, unit)]
+            writer.writerow(map(_cell, row))
     return []
 
 
@@ -62,6 +74,15 @@ def _clock(sortie: PlannedSortie, unit: Units) -> list[str | float]:
         *(blocks, first.row.from_id, *([time.isoformat(timespec="seconds") for time in times] or ["", ""])),
         unit.distance.of(sum(move.row.length_km for move in moves)),
         *(unit.volume.of(litres) for litres in (fuel_l, fuel_l + sortie.reserve_l)),
+    ]
+
+
+def _label(sortie: PlannedSortie, briefing: Briefing, unit: Units) -> list[str | float]:
+    parts_l = mix_l(sortie)
+    return [
+        *(map(unit.volume.of, parts_l) if parts_l else ("", "")),
+        "yes" if briefing.provisional else "",
+        *(briefing.forecast, briefing.limits, briefing.barred_winds, briefing.rinse),
     ]
 
 

@@ -265,7 +265,7 @@ def test_a_bad_pipeline_file_writes_nothing(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(("name", "jobs"), [("sample.toml", 1), ("regional.toml", 5)])
+@pytest.mark.parametrize(("name", "jobs"), [("sample.toml", 1), ("regional.toml", 5), ("labels.toml", 2)])
 def test_the_examples_inputs_are_sound(name, jobs):
     assert (
         run(ROOT / "pipelines" / name, "--dry-run", "--force", "--workers", 1).stdout.count("would-plan")

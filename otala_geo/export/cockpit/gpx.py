@@ -10,13 +10,12 @@ from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.legs import legs_of, no_fly_area
 from otala_geo.export.cockpit.markup import add, write_xml
 from otala_geo.export.content.figures import notices
+from otala_geo.export.content.label import descriptions, drift_notices
 from otala_geo.export.content.moves import PlannedMove, move_line
 from otala_geo.export.content.sorties import (
     PlannedSortie,
     airfield_label,
-    block_time_lines,
     plan_code,
-    sortie_line,
     sorties_of,
 )
 from otala_geo.export.content.units import Units, units_of
@@ -28,12 +27,13 @@ from otala_geo.version import __version__
 def write_gpx(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     unit, degrees, no_fly = units_of(plan, options.units), to_degrees(plan), no_fly_area(plan)
     sorties = sorties_of(plan)
+    about = descriptions(plan, sorties, unit)
     root = Element(
         "gpx", version="1.1", creator=f"otala {__version__}", xmlns="http://www.topografix.com/GPX/1/1"
     )
     metadata = add(root, "metadata")
     add(metadata, "name", f"Plan {plan_code(plan)}")
-    add(metadata, "desc", " ".join(notices(plan)))
+    add(metadata, "desc", " ".join(notices(plan) + drift_notices(plan)))
 
     # The schema wants all waypoints, then all routes, then all tracks.
     for airfield in plan.airfields[plan.airfields["active"].astype(bool)].itertuples():
@@ -44,14 +44,14 @@ def write_gpx(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         for move in sortie.moves_before:
             _add_line(_headed_move(root, "rte", move, unit), "rtept", move.row.geometry, degrees)
         _add_route(
-            _headed(root, "rte", sortie, unit), sortie, [degrees(leg) for leg in legs_of(sortie, no_fly)]
+            _headed(root, "rte", sortie, about), sortie, [degrees(leg) for leg in legs_of(sortie, no_fly)]
         )
     for sortie in sorties:
         for move in sortie.moves_before:
             _add_line(
                 add(_headed_move(root, "trk", move, unit), "trkseg"), "trkpt", move.row.geometry, degrees
             )
-        _add_line(add(_headed(root, "trk", sortie, unit), "trkseg"), "trkpt", sortie.route.geometry, degrees)
+        _add_line(add(_headed(root, "trk", sortie, about), "trkseg"), "trkpt", sortie.route.geometry, degrees)
     write_xml(root, path)
     return []
 
@@ -72,10 +72,10 @@ def _add_route(route: Element, sortie: PlannedSortie, legs: list[np.ndarray]) ->
             add(points[-1], "desc", f"Parcel {sortie.passes[index].parcel_id}")
 
 
-def _headed(root: Element, tag: str, sortie: PlannedSortie, unit: Units) -> Element:
+def _headed(root: Element, tag: str, sortie: PlannedSortie, about: dict[int, list[str]]) -> Element:
     element = add(root, tag)
     add(element, "name", sortie.title)
-    add(element, "desc", "\n".join([sortie_line(sortie, unit), *block_time_lines(sortie)]))
+    add(element, "desc", "\n".join(about[sortie.route.route_id]))
     add(element, "number", str(sortie.route.route_id))
     return element
 

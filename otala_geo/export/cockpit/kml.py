@@ -10,16 +10,15 @@ import shapely
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.markup import add, write_xml
-from otala_geo.export.content.figures import notices
-from otala_geo.export.content.moves import move_line
+from otala_geo.export.content.figures import notices, zone_scopes
+from otala_geo.export.content.label import descriptions, drift_notices
+from otala_geo.export.content.moves import PlannedMove, move_line
 from otala_geo.export.content.sorties import (
     PlannedSortie,
     airfield_label,
     as_text,
-    block_time_lines,
     by_unit,
     plan_code,
-    sortie_line,
     sorties_of,
 )
 from otala_geo.export.content.units import Units, units_of
@@ -33,15 +32,18 @@ def write_kml(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = add(root, "Document")
     add(document, "name", f"Plan {plan_code(plan)}")
-    add(document, "description", _as_html(notices(plan)))
+    add(document, "description", _as_html(notices(plan) + drift_notices(plan)))
     colours = palette.unit_colours(plan.routes)
     _add_styles(document, list(colours.values()))
     _add_ground(document, plan, unit, degrees)
-    flown = by_unit(sorties_of(plan))
+    sorties = sorties_of(plan)
+    flown, about = by_unit(sorties), descriptions(plan, sorties, unit)
     for index, key in enumerate(colours):
         folder = _folder(document, palette.unit_label(*key))
         for sortie in flown[key]:
-            _add_sortie(folder, sortie, index, unit, degrees)
+            for move in sortie.moves_before:
+                _add_move(folder, move, index, unit, degrees)
+            _add_sortie(folder, sortie, index, about[sortie.route.route_id], degrees)
     write_xml(root, path)
     return []
 
@@ -90,8 +92,8 @@ def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) 
         if row.geometry is not None and not row.geometry.is_empty
     ]
     zones = [
-        (f"{row.kind.replace('_', '-')} zone", [as_text(row.source)], row.kind, row.geometry)
-        for row in plan.zones.itertuples()
+        (f"{row.kind.replace('_', '-')} zone{only}", [as_text(row.source)], row.kind, row.geometry)
+        for row, only in zip(plan.zones.itertuples(), zone_scopes(plan), strict=True)
     ]
     hazards = [(row.kind, [as_text(row.name)], "hazard", row.geometry) for row in plan.hazards.itertuples()]
     for title, rows in {
@@ -106,15 +108,16 @@ def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) 
                 _placemark(folder, name, lines, style, in_degrees(geometry, degrees))
 
 
-def _add_sortie(parent: Element, sortie: PlannedSortie, style: int, unit: Units, degrees: ToDegrees) -> None:
-    """The sortie's folder, after one for each move that leads to it."""
-    for move in sortie.moves_before:
-        line = in_degrees(move.row.geometry, degrees)
-        folder = _folder(parent, move.title, move.times)
-        _placemark(folder, "Move", [move.title, move_line(move, unit)], f"route-{style}", line)
+def _add_move(parent: Element, move: PlannedMove, style: int, unit: Units, degrees: ToDegrees) -> None:
+    folder, line = _folder(parent, move.title, move.times), in_degrees(move.row.geometry, degrees)
+    _placemark(folder, "Move", [move.title, move_line(move, unit)], f"route-{style}", line)
+
+
+def _add_sortie(
+    parent: Element, sortie: PlannedSortie, style: int, about: list[str], degrees: ToDegrees
+) -> None:
     folder = _folder(parent, sortie.title, sortie.times)
-    lines = [sortie.title, sortie_line(sortie, unit), "Parcels: " + ", ".join(sortie.parcel_ids)]
-    lines += block_time_lines(sortie)
+    lines = [sortie.title, *about, "Parcels: " + ", ".join(sortie.parcel_ids)]
     _placemark(folder, "Route", lines, f"route-{style}", in_degrees(sortie.route.geometry, degrees))
     passes = shapely.multilinestrings(degrees(sortie.pass_ends.reshape(-1, 2)).reshape(-1, 2, 2))
     _placemark(folder, "Passes", lines, f"passes-{style}", passes)

@@ -12,6 +12,7 @@ import pandas as pd
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import finish_lines
 from otala_geo.export.content.units import Unit, Units, counted, duration, money, units_of
+from otala_geo.export.content.weather import weather_lines
 
 CAUTION = "This plan aids the pilot. It does not replace the product label, the law or a look at the field."
 NO_PRODUCT = "(no product named)"
@@ -50,6 +51,7 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
         "Cost": [_cost(plan)],
         "Finish": finish_lines(plan),
         "Overnight": overnight_lines(plan),
+        "Weather": weather_lines(plan),
         "Solver": [solver_text(plan)],
         "Airfields": [f"{len(summary['airfields'])} of {len(plan.airfields)}" + _airfield_ids(plan)],
         "Sorties": [_sorties(plan)],
@@ -132,8 +134,10 @@ def solver_text(plan: Plan) -> str:
 def buffers(plan: Plan, unit: Units) -> list[str]:
     """The buffers in the plan's zones, by kind and source, and how near a listed hazard is."""
     lines = []
-    for (kind, source), widths_m in plan.zones.groupby(["kind", "source"])["buffer_m"]:
-        lines.append(f"{kind.replace('_', '-')}, {source}: {_span(widths_m.fillna(0), unit.width)}")
+    for (kind, source, only), widths_m in plan.zones.groupby(["kind", "source", zone_scopes(plan)])[
+        "buffer_m"
+    ]:
+        lines.append(f"{kind.replace('_', '-')}, {source}: {_span(widths_m.fillna(0), unit.width)}{only}")
     # These were asked for, so they are shown even where the map has nothing of the kind.
     for layer, key in _OSM_BUFFERS.items():
         if key in plan.summary and layer not in set(plan.zones["source"]):
@@ -141,6 +145,14 @@ def buffers(plan: Plan, unit: Units) -> list[str]:
     if "hazard_buffer_m" in plan.summary:
         lines.append(f"hazards are listed within {unit.width.text(plan.summary['hazard_buffer_m'])}")
     return lines
+
+
+def zone_scopes(plan: Plan) -> pd.Series:
+    """For each zone, such as " for drones"; "" where it binds all aircraft."""
+    kinds = plan.zones.get("aircraft_kind", [None] * len(plan.zones))
+    return pd.Series(
+        [f" for {kind}s" if pd.notna(kind) else "" for kind in kinds], plan.zones.index, dtype=object
+    )
 
 
 def left_out(plan: Plan) -> list[LeftOut]:

@@ -9,14 +9,18 @@ from otala_geo.domain.units import HECTARES_PER_ACRE, KM_PER_MILE, LITRES_PER_GA
 
 
 class Unit(NamedTuple):
-    """`key` ends the name of a column that holds it; `size` is its worth in the plan's metric unit."""
+    """`key` ends the name of a column that holds it; `size` is its worth in the plan's metric unit.
+
+    `zero` is what it reads at 0 of that unit.
+    """
 
     symbol: str
     key: str
     size: float
+    zero: float = 0
 
     def of(self, metric: float) -> float:
-        return metric / self.size
+        return metric / self.size + self.zero
 
     def text(self, metric: float) -> str:
         return f"{number(self.of(metric))} {self.symbol}"
@@ -29,6 +33,8 @@ class Units(NamedTuple):
     width: Unit
     rate: Unit
     speed: Unit
+    temperature: Unit
+    rain: Unit
 
 
 METRIC = Units(
@@ -38,6 +44,8 @@ METRIC = Units(
     width=Unit("m", "m", 1),
     rate=Unit("L/ha", "l_ha", 1),
     speed=Unit("km/h", "kmh", 1),
+    temperature=Unit("°C", "c", 1),
+    rain=Unit("mm", "mm", 1),
 )
 US = Units(
     area=Unit("ac", "ac", HECTARES_PER_ACRE),
@@ -46,6 +54,8 @@ US = Units(
     width=Unit("ft", "ft", METRES_PER_FOOT),
     rate=Unit("gal/ac", "gal_ac", LITRES_PER_GALLON / HECTARES_PER_ACRE),
     speed=Unit("mph", "mph", KM_PER_MILE),
+    temperature=Unit("°F", "f", 5 / 9, zero=32),
+    rain=Unit("in", "in", 1000 * METRES_PER_FOOT / 12),
 )
 
 

@@ -100,7 +100,7 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "blocks": of_blocks(plan.blocks, plan),
         "ferries": with_derived(plan.ferries, plan.routes),
         "moves": stored_moves(plan),
-        "downwind": with_derived(plan.downwind, plan.routes),
+        "downwind": of_blocks(plan.downwind, plan),
         "zones": plan.zones,
         "hazard_lines": plan.hazards[~is_point],
         "hazard_points": plan.hazards[is_point],

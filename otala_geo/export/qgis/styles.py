@@ -28,6 +28,7 @@ from otala_geo.export.qgis.xml import node
 _LEAST_SWATH_MM = 0.8
 # Parcels are labelled from the scale at which a middling one is this wide.
 _LEAST_LABELLED_MM = 15
+_KIND_DASHES = {"aeroplane": "dash", "helicopter": "dash dot", "drone": "dot"}
 _AROUND_POINT, _HORIZONTAL = 0, 4  # QGIS's label placements
 
 
@@ -117,9 +118,16 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             by_unit(lambda colour: symbol("fill", fill(colour, 0.4, colour))),
             scales=zoomed_out,
         ),
-        "zones": _zones(),
+        "zones": _zones(plan),
+        "downwind": Style(
+            "Downwind ground",
+            """concat('downwind of block ', "block_id")""",
+            single(symbol("fill", fill(palette.DOWNWIND_COLOUR, 0.12, palette.DOWNWIND_COLOUR))),
+        ),
         "parcels": parcels_style(_label_scale(plan)),
         "fleet": Style("Fleet", '"id"'),
+        "products": Style("Products", '"product"'),
+        "weather": Style("Weather", '"time"'),
         "summary": Style("Summary", '"key"'),
     }
 
@@ -175,14 +183,25 @@ def _label_scale(plan: Plan) -> int:
     return round(areas_m2.median() ** 0.5 * 1000 / _LEAST_LABELLED_MM) if len(areas_m2) else 0
 
 
-def _zones() -> Style:
+def _zones(plan: Plan) -> Style:
+    """A zone that binds one kind of aircraft is paler, with an outline of its own."""
+    bound = plan.zones.dropna(subset="aircraft_kind") if "aircraft_kind" in plan.zones else None
     kinds = []
     for kind, colour in palette.ZONE_COLOURS.items():
         layers = [fill(colour, 0.25, colour)]
         if kind == "no_fly":
             layers.append(fill(colour, 0.7, colour, "b_diagonal"))
         kinds.append(Category(kind, palette.ZONE_LABELS[kind], symbol("fill", *layers)))
-    return Style("Zones", """concat("kind", ': ', "source")""", categorized("kind", kinds))
+        for aircraft, dashes in _KIND_DASHES.items():
+            if bound is not None and ((bound["kind"] == kind) & (bound["aircraft_kind"] == aircraft)).any():
+                drawn = symbol(
+                    "fill", fill(colour, 0.12, colour, outlined=False), stroke(colour, 0.5, dashes=dashes)
+                )
+                kinds.append(
+                    Category(f"{kind}{aircraft}", f"{palette.ZONE_LABELS[kind]} for {aircraft}s", drawn)
+                )
+    by = "kind" if bound is None else """concat("kind", "aircraft_kind")"""
+    return Style("Zones", """concat("kind", ': ', "source")""", categorized(by, kinds))
 
 
 def parcels_style(label_scale: int) -> Style:

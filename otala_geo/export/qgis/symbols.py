@@ -26,13 +26,16 @@ def symbol(kind: str, *layers: Element, opacity: float = 1) -> Element:
     return node("symbol", *layers, type=kind, name="0", alpha=opacity, clip_to_extent=int(kind == "fill"))
 
 
-def fill(colour: str, opacity: float, outline: str, pattern: str = "solid") -> Element:
+def fill(
+    colour: str, opacity: float, outline: str, pattern: str = "solid", *, outlined: bool = True
+) -> Element:
     return _layer(
         "SimpleFill",
         color=rgba(colour, opacity),
         style=pattern,
         outline_color=rgba(outline),
         outline_width=0.15,
+        outline_style="solid" if outlined else "no",
     )
 
 

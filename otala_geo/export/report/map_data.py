@@ -46,7 +46,14 @@ def map_data(plan: Plan, sorties: list[PlannedSortie], unit: Units) -> dict[str,
             "muted": palette.MUTED,
         },
         "parcels": _parcels(plan, unit, pack),
-        "zones": [{"kind": row.kind, "shape": pack(row.geometry)} for row in plan.zones.itertuples()],
+        "zones": [
+            {
+                "kind": row.kind,
+                "only": as_text(getattr(row, "aircraft_kind", "")),
+                "shape": pack(row.geometry),
+            }
+            for row in plan.zones.itertuples()
+        ],
         "hazards": [{"shape": pack(geometry)} for geometry in plan.hazards.geometry],
         "airfields": [
             {"id": row.airfield_id, "label": airfield_label(row), "used": bool(row.active)}
@@ -101,6 +108,7 @@ def _sortie(sortie: PlannedSortie, ferries: np.ndarray, pack: _Packer) -> dict[s
     return {
         "id": int(sortie.route.route_id),
         "aircraft": sortie.unit_name,
+        "kind": sortie.aircraft.kind,
         "airfield": sortie.route.airfield_id,
         "parcels": sortie.parcel_ids,
         "swath": float(sortie.aircraft.swath_m),

@@ -4,32 +4,35 @@ import base64
 import hashlib
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.content import clock, figures
+from otala_geo.export.content import clock, figures, weather
+from otala_geo.export.content.label import briefings, drift_notices, is_provisional
 from otala_geo.export.content.moves import move_line
-from otala_geo.export.content.sorties import plan_code, sorties_of
-from otala_geo.export.content.units import counted, duration, money, units_of, zone_name
+from otala_geo.export.content.sorties import PlannedSortie, plan_code, sorties_of
+from otala_geo.export.content.units import Units, counted, duration, money, units_of, zone_name
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.wgs84 import to_degrees
 from otala_geo.export.options import ExportOptions
-from otala_geo.export.report import tables
+from otala_geo.export.report import tables, weather_lanes
 from otala_geo.export.report.map_data import map_data
 from otala_geo.export.report.sheets import sheet_text
 from otala_geo.export.report.timeline import timeline
 from otala_geo.version import __version__
 
-_STYLES = ("report.css", "sheet.css")
+_STYLES = ("report.css", "timeline.css", "sheet.css")
 _SCRIPTS = ("shapes.js", "map.js", "gestures.js", "sketch.js", "sheet.js", "report.js")
 
 
 def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     unit, sorties = units_of(plan, options.units), sorties_of(plan)
     degrees = to_degrees(plan)
-    sheets = [sheet_text(sortie, unit, degrees) for sortie in sorties]
+    briefed = zip(sorties, briefings(plan, sorties, unit), strict=True)
+    sheets = [sheet_text(sortie, briefing, unit, degrees) for sortie, briefing in briefed]
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
@@ -41,6 +44,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"money": money, "duration": duration, "counted": counted, "zone": zone_name}
     environment.filters["deadline"] = clock.deadline_text
+    environment.filters["moment"] = clock.moment_text
     page = environment.get_template("report.html").render(
         style=Markup("\n".join(map(_asset, _STYLES))),
         script=Markup(script),
@@ -58,7 +62,10 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         flying_parts=figures.flying_parts_km(plan),
         left_out=figures.left_out(plan),
         legend=tables.legend(plan),
-        timeline=timeline(sorties, clock.start_of(plan), clock.deadline_of(plan)),
+        **_timeline(plan, sorties, unit),
+        drift_notices=drift_notices(plan),
+        provisional=weather.provisional_count(plan),
+        is_provisional=is_provisional,
         finish=clock.finish_of(plan),
         bound=clock.bound_text(plan),
         deadline=clock.deadline_of(plan),
@@ -75,6 +82,21 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     # The script's hash is of these very line ends.
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
     return []
+
+
+def _timeline(plan: Plan, sorties: list[PlannedSortie], unit: Units) -> dict[str, Any]:
+    line = timeline(
+        sorties, clock.start_of(plan), clock.deadline_of(plan), weather_lanes.forecast_hours(plan)
+    )
+    if line is None or plan.weather.empty:
+        return {"timeline": line, "forecast_end": None}
+    return {
+        "timeline": line,
+        "forecast_end": clock.local(plan, plan.summary["forecast_end"]),
+        "winds": weather_lanes.wind_lane(plan, line.axis, unit),
+        "barred": weather_lanes.barred_lanes(plan, line.axis),
+        "limit_names": weather.LIMIT_NAMES,
+    }
 
 
 def _asset(name: str) -> str:

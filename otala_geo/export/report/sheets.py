@@ -5,13 +5,14 @@ from typing import Any
 import shapely
 
 from otala_geo.export.content.clock import span_text
+from otala_geo.export.content.label import Briefing, barred_winds_text
 from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, block_times, sortie_line
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.wgs84 import ToDegrees
 
 
-def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[str, Any]:
+def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: ToDegrees) -> dict[str, Any]:
     """Keys name the slots of the page's sheet template."""
     route, aircraft = sortie.route, sortie.aircraft
     rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
@@ -36,7 +37,10 @@ def sheet_text(sortie: PlannedSortie, unit: Units, degrees: ToDegrees) -> dict[s
         "area": unit.area.text(sortie.area_ha),
         "areaNote": f"{counted(sortie.pass_count, 'pass')}, swath {unit.width.text(aircraft.swath_m)}",
     }
-    return {"slots": slots, "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks]}
+    return {
+        "slots": slots | briefing._asdict(),
+        "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks],
+    }
 
 
 def _time_note(sortie: PlannedSortie, unit: Units) -> str:
@@ -54,11 +58,13 @@ def _angle(degrees: float, sides: str) -> str:
 
 
 def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, str]:
+    barred = barred_winds_text([block], unit)
     stretches = sum(row.block_id == block.block_id for row in sortie.passes)
     return {
         "seq": str(block.seq),
         "parcels": block.parcel_ids,
         "times": block_times(block),
+        "barred": f"Not in {barred}" if barred and len(sortie.blocks) > 1 else "",
         "heading": f"{round(block.heading_deg) % 360 or 360:03d}°",
         "entry": block.entry_corner,
         "pattern": block.pattern,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content import figures
+from otala_geo.export.content.label import labels_of, limits_text, mix_l
 from otala_geo.export.content.sorties import PlannedSortie, airfield_label, by_unit
 from otala_geo.export.content.units import Units
 from otala_geo.export.maps import palette
@@ -19,6 +20,7 @@ class Staging(NamedTuple):
     airfield: str
     sorties: int
     loads_l: dict[str, float]  # by product
+    concentrate_l: dict[str, float]  # by product, where its label states it. It is part of loads_l
     fuel_l: dict[str, float]  # by aircraft type, as turbines and piston engines burn different fuels
     units: dict[str, int]  # by aircraft type
 
@@ -36,6 +38,7 @@ def staging(sorties: list[PlannedSortie]) -> list[Staging]:
     rows = []
     for airfield, flown in sorted(by_airfield.items()):
         loads_l: dict[str, float] = defaultdict(float)
+        concentrate_l: dict[str, float] = defaultdict(float)
         fuel_l: dict[str, float] = defaultdict(float)
         units: Counter[str] = Counter()
         for (aircraft_id, _), own in by_unit(flown).items():
@@ -46,7 +49,13 @@ def staging(sorties: list[PlannedSortie]) -> list[Staging]:
                     move.row.fuel_l for move in sortie.moves_after
                 )
                 loads_l[sortie.product] += sortie.route.load_l
-        rows.append(Staging(airfield, len(flown), dict(sorted(loads_l.items())), dict(fuel_l), units))
+                if parts_l := mix_l(sortie):
+                    concentrate_l[sortie.product] += parts_l[0]
+        rows.append(
+            Staging(
+                airfield, len(flown), dict(sorted(loads_l.items())), dict(concentrate_l), dict(fuel_l), units
+            )
+        )
     return rows
 
 
@@ -75,6 +84,10 @@ def method(plan: Plan, unit: Units) -> dict[str, list[str]]:
         "Solver": [figures.solver_text(plan)],
         "Fuel price": [f"{fuel_price:,.2f} per {unit.volume.symbol}"],
         "Wind": figures.wind(plan),
+        "Labels": [
+            f"{product}: {limits_text(label, unit)}".removeprefix(": ")
+            for product, label in labels_of(plan).items()
+        ],
         "Buffers": figures.buffers(plan, unit),
         "Notes": plan.summary.get("notes", []),
     }

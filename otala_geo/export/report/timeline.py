@@ -1,7 +1,7 @@
 """When each aircraft flies, laid out along one axis."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from operator import attrgetter
@@ -72,6 +72,11 @@ class Axis:
         index = np.searchsorted([from_min for from_min, _ in self.stretches], minute, side="right") - 1
         return float(self._lefts_px[index] / self.width_px + self.length(minute - self.stretches[index][0]))
 
+    def pieces(self, from_min: float, to_min: float) -> list[tuple[float, float]]:
+        """The start and the length of each part of this time that is shown."""
+        shown = ((max(from_min, first), min(to_min, last)) for first, last in self.stretches)
+        return [(self.share(first), self.length(last - first)) for first, last in shown if first < last]
+
     def length(self, minutes: float) -> float:
         return minutes * self.px_per_min / self.width_px
 
@@ -91,14 +96,21 @@ class Timeline(NamedTuple):
 
 
 def timeline(
-    sorties: list[PlannedSortie], start: datetime | None = None, deadline: datetime | None = None
+    sorties: list[PlannedSortie],
+    start: datetime | None = None,
+    deadline: datetime | None = None,
+    shown: Sequence[tuple[datetime, datetime]] = (),
 ) -> Timeline | None:
-    """Days are numbered from `start`, or else from the first take-off."""
+    """Days are numbered from `start`, or else from the first take-off.
+
+    The times in `shown` stay on the axis even if nobody flies in them.
+    """
     if not sorties:
         return None
     origin = min(s.times[0] for s in sorties if s.times) if all(s.times for s in sorties) else None
     lanes = [list(_steps(own, origin)) for own in by_unit(sorties).values()]
     spans = [(step.from_min, step.from_min + step.minutes) for lane in lanes for step in lane]
+    spans += [(minutes_from(origin, first), minutes_from(origin, last)) for first, last in shown if origin]
     deadline_min = minutes_from(origin, deadline) if origin and deadline else None
     if deadline_min is not None:
         spans.append((deadline_min, deadline_min))

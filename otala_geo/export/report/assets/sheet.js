@@ -12,16 +12,20 @@ function fromTemplate(id, texts) {
 
 // The maps share what the text leaves of a page, in pixels. A sortie of many blocks runs on to a second.
 const ROOM = 690;
+const NOTE_SLOTS = ["provisional", "moveBefore", "rinse", "mix", "forecast", "limits", "barred_winds", "moveAfter"];
+const NOTE_LINE = { letters: 85, pixels: 19 };
 
 function sheetOf(sortie) {
   const clamp = (least, value, most) => Math.round(Math.max(least, Math.min(value, most)));
-  const rowHeight = clamp(72, (ROOM - 320) / sortie.blocks.length - 9, 220);
-  const mapHeight = clamp(230, ROOM - (rowHeight + 9) * sortie.blocks.length, 400);
+  const lines = NOTE_SLOTS.map((slot) => Math.ceil(sortie.sheet.slots[slot].length / NOTE_LINE.letters));
+  const room = ROOM - NOTE_LINE.pixels * lines.reduce((sum, count) => sum + count);
+  const rowHeight = clamp(72, (room - 320) / sortie.blocks.length - 9, 220);
+  const mapHeight = clamp(230, room - (rowHeight + 9) * sortie.blocks.length, 400);
   const sheet = fromTemplate("sheet-template", sortie.sheet.slots);
   sheet.querySelector(".overview").append(routeSketch(sortie, mapHeight));
   sortie.blocks.forEach((block, index) => {
     const row = fromTemplate("block-template", sortie.sheet.blocks[index]);
-    row.querySelector(".thumbnail").append(blockSketch(block, sortie.colour, rowHeight));
+    row.querySelector(".thumbnail").append(blockSketch(block, sortie, rowHeight));
     sheet.querySelector("tbody").append(row);
   });
   return sheet;

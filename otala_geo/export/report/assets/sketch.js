@@ -36,11 +36,13 @@ class Sketch {
     return `M${points.join("L")}`;
   }
 
-  ground() {
+  // Of the zones, only those that bind this kind of aircraft.
+  ground(aircraftKind) {
     const { zone, hazard } = plan.colours;
     const { box } = this.view;
     this.draw(plan.parcels.map(({ shape }) => shape), "none", "#bbb", 0.6);
-    for (const { shape, kind } of plan.zones.filter(({ shape }) => shape.meets(box))) {
+    const binding = plan.zones.filter(({ shape, only }) => shape.meets(box) && (!only || only === aircraftKind));
+    for (const { shape, kind } of binding) {
       const dashes = kind === "no_fly" ? "4 2" : "none";
       this.draw([shape], zone[kind], zone[kind], 0.8, { "fill-opacity": 0.25, "stroke-dasharray": dashes });
     }
@@ -66,7 +68,7 @@ class Sketch {
 function routeSketch(sortie, height) {
   const sketch = new Sketch(700, height, sortie.route.box, 16);
   const { view } = sketch;
-  sketch.ground();
+  sketch.ground(sortie.kind);
   sketch.draw([sortie.route], "none", sortie.colour, 0.4, { "stroke-opacity": 0.5 });
   sketch.draw(sortie.blocks.map(({ shape }) => shape), sortie.colour, "#000", 0.5, { "fill-opacity": 0.4 });
   sketch.draw([sortie.ferries], "none", "#000", 1.1);
@@ -87,9 +89,9 @@ function routeSketch(sortie, height) {
   return sketch.svg;
 }
 
-function blockSketch({ shape, passes }, colour, height) {
+function blockSketch({ shape, passes }, { colour, kind }, height) {
   const sketch = new Sketch(Math.max(height, 130), height, boxAround([shape, passes]), 10);
-  sketch.ground();
+  sketch.ground(kind);
   sketch.draw([shape], colour, "#000", 0.5, { "fill-opacity": 0.15 });
   sketch.draw([passes], "none", colour, 0.4);
   const [ax, ay, bx, by] = passes.runs[0];
