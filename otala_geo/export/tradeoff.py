@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import StrMethodFormatter
 
 from otala_geo.domain.tradeoff import Choice, Tradeoff
 from otala_geo.errors import InputError
@@ -17,7 +17,7 @@ from otala_geo.export.safe_write import check_not_input, check_writable, followe
 
 _HEADINGS = ("Days", "Cost", "Extra", "Finish", "Aircraft", "Airfields", "Add to otala plan")
 _TABLE_START = "days,cost,"
-_LINE_COLOUR = "#1f5f4b"
+_BASE_COLOUR, _EXTRA_COLOUR = "#8fb8aa", "#e8710a"
 
 
 def tradeoff_lines(tradeoff: Tradeoff) -> list[str]:
@@ -67,27 +67,23 @@ def write_table(tradeoff: Tradeoff, path: Path) -> None:
 
 def draw_chart(tradeoff: Tradeoff, path: Path) -> None:
     choices = tradeoff.choices
-    days, costs = [choice.days for choice in choices], [choice.plan.cost for choice in choices]
-    figure = Figure(figsize=(9, 5.2), facecolor="white", layout="constrained")
+    figure = Figure(figsize=(max(8, 0.95 * len(choices)), 5), facecolor="white", layout="constrained")
     axes = figure.subplots()
-    # A plan also serves every later day, so the cost falls in steps.
-    axes.plot(days, costs, "o-", drawstyle="steps-post", color=_LINE_COLOUR, markersize=7)
-    for choice in choices:
-        if choice.days == choice.plan.summary["days"]:
-            label = f"{choice.plan.cost:,.0f}  {_extra(choice, tradeoff)}\n{_finish(choice)}"
-            axes.annotate(
-                label, (choice.days, choice.plan.cost), (5, 8), textcoords="offset points", size=8.5
-            )
-    span = max(days[-1] - days[0], 1)
-    rise = max(costs[0] - costs[-1], 0.02 * costs[-1], 1)
-    axes.set_xlim(days[0] - 0.06 * span, days[-1] + 0.2 * span)
-    axes.set_ylim(max(costs[-1] - 0.12 * rise, 0), costs[-1] + 1.2 * rise)
-    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.set(
-        xlabel="Days to finish",
-        ylabel="Cost (the axis does not start at 0)" if axes.get_ylim()[0] else "Cost",
+    least, places = choices[-1].plan.cost, range(len(choices))
+    axes.bar(places, least, 0.7, color=_BASE_COLOUR, label="the cheapest plan's cost", zorder=2)
+    extras = [choice.plan.cost - least for choice in choices]
+    bars = axes.bar(
+        places, extras, 0.7, least, color=_EXTRA_COLOUR, label="the price of finishing sooner", zorder=2
     )
+    labels = [f"{choice.plan.cost:,.0f}\n{_extra(choice, tradeoff)}".strip() for choice in choices]
+    axes.bar_label(bars, labels, padding=3, size=9)
+    ticks = [counted(choice.days, "day") + "\n" + _finish(choice).replace(", ", "\n") for choice in choices]
+    axes.set_xticks(places, ticks, size=9)
+    axes.set(
+        ylabel="Cost", ylim=(0, max(1.25 * choices[0].plan.cost, 1)), xlim=(-0.7, max(len(choices), 3) - 0.3)
+    )
+    axes.legend(frameon=False, loc="upper right", ncols=2, fontsize=9)
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.set_title("The cost of finishing in each number of days", loc="left", weight="bold", color=INK)
     axes.grid(axis="y", color="#e4e8eb")
     axes.spines[["top", "right"]].set_visible(False)

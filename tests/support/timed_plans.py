@@ -41,3 +41,33 @@ def plan_with_a_move(timed=True):
     parcels = fields(0, 1000, 40_000, 41_000)
     clock = CLOCK | {"daily_hours": 1, "deadline": "2027-05-12"} if timed else {}
     return otala_geo.plan(parcels, strips(0, 40_000), fleet, **QUICK, **clock)
+
+
+@cache
+def plan_in_weather():
+    """Two fields, with a pond 50 m east of the first. The forecast ends before the second one's window opens.
+
+    From 06:00 it is too windy for an hour, then rains for one, and then the wind is from the east.
+    """
+    weather = pd.DataFrame(
+        {
+            "time": [f"2027-05-10 {hour:02d}:00" for hour in range(6, 10)],
+            "wind_kmh": [30, 8, 8, 8],
+            "wind_from_deg": 90,
+            "temperature_c": 20,
+            "humidity_pct": 70,
+            "rain_mm": [0, 1, 0, 0],
+        }
+    )
+    label = {"product": "<b>mix", "concentrate_l_ha": 2, "max_wind_kmh": 16.0934, "max_temperature_c": 30}
+    return otala_geo.plan(
+        fields(0, -2000, opens=[None, "2027-05-11"]),
+        strips(0),
+        pd.DataFrame([PLANE]),
+        weather=weather,
+        products=pd.DataFrame([label | {"downwind_buffer_m": 400}]),
+        no_spray=placed([shapely.box(250, -500, 300, 1500)]),
+        earliest_field="opens",
+        **QUICK,
+        **CLOCK,
+    )
