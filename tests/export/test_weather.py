@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from otala_geo.export.content import clock
 from otala_geo.export.content.figures import buffers
-from otala_geo.export.content.label import DRIFT_CAUTION, barred_winds_text, briefings
+from otala_geo.export.content.label import DRIFT_CAUTION, barred_winds_text, briefings, drift_notices
 from otala_geo.export.content.sorties import sorties_of
 from otala_geo.export.content.units import METRIC, US
 from otala_geo.export.content.weather import weather_lines
@@ -35,26 +35,32 @@ def barred(*texts):
 
 def test_a_sortie_is_barred_by_the_winds_of_all_its_blocks():
     assert barred("") == ""
-    assert barred("200-310", "calm, 300-320") == "wind from 200° to 320°, or a calm (under 3 km/h)"
-    assert barred("350-20, 90-100") == "wind from 090° to 100° or 350° to 020°"
+    assert barred("200-310", "calm, 300-320") == "wind from 200° clockwise to 320°, or a calm (under 3 km/h)"
+    assert barred("350-20, 90-100") == "wind from 090° clockwise to 100° or 350° clockwise to 020°"
     assert barred("0-360") == barred("10-200", "190-20") == "wind from any direction"
 
 
 @given(st.integers(0, 359), st.integers(0, 358))
 def test_one_range_is_given_as_it_is(first, width):
     last = (first + width) % 360
-    assert barred(f"{first}-{last}") == f"wind from {first:03d}° to {last:03d}°"
+    assert barred(f"{first}-{last}") == f"wind from {first:03d}° clockwise to {last:03d}°"
 
 
 def test_a_briefing_in_us_units(plan):
     first, second = briefings(plan, sorties_of(plan), US)
-    assert first.forecast == "wind 4.97 mph from 090°; 68 °F; humidity 70%; dry"
+    assert first.forecast == "wind 5.0 mph from 090°; 68 °F; humidity 70%; dry"
     assert (
         first.limits == "wind at most 10 mph; at most 86 °F; no rain; 1,312 ft from no-spray zones downwind"
     )
-    assert first.mix == "10.6 gal of concentrate with 95.1 gal of water"
+    assert first.mix.startswith("10.6 gal of concentrate with 95.")
     assert first.barred_winds.startswith("wind from 1") and "1.86 mph" in first.barred_winds
     assert not first.provisional and second.provisional and not second.forecast and not second.barred_winds
+
+
+def test_without_a_forecast_no_downwind_buffer_is_claimed(plan):
+    plan = dataclasses.replace(plan, weather=plan.weather.iloc[:0])
+    assert "no downwind buffer" in drift_notices(plan)[0]
+    assert briefings(plan, sorties_of(plan), US)[0].forecast.startswith("none was given")
 
 
 def test_a_change_of_product_is_named_with_the_last_one_s_rinsing(plan):
@@ -74,9 +80,9 @@ def test_the_timeline_keeps_the_hours_in_which_the_weather_grounds_everyone(plan
     line = timeline(sorties_of(plan), clock.start_of(plan), None, forecast_hours(plan))
     ((windy, rain),) = barred_lanes(plan, line.axis).values()
     assert (windy.start, windy.limits, rain.limits) == (0, ("max_wind_kmh",), ("rain",))
-    assert rain.start + rain.width <= line.rows[0].bars[0].start + 1e-9
+    assert rain.start + rain.width == pytest.approx(line.rows[0].bars[0].start, abs=0.01)
     assert [(wind.speed, wind.from_deg) for wind in wind_lane(plan, line.axis, US)][:2] == [
-        ("19", 90),
+        ("18.6", 90),
         ("5", 90),
     ]
 

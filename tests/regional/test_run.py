@@ -258,6 +258,21 @@ def test_a_run_of_many_jobs_logs_what_each_leaves_out_and_why(tmp_path):
     assert sorted(re.findall(r"Left out: (P\d) .* sorties? short", log)) == ["P0", "P1", "P2", "P3"]
 
 
+def test_the_index_and_the_overview_give_a_timed_job_s_finish(tmp_path):
+    jobs = '[[job]]\nname = "untimed"\n[[job]]\nname = "timed"\nstart = 2027-05-10T06:00:00-03:00\n'
+    run(write_project(tmp_path, "workers = 1\n" + jobs))
+    plans = {name: job["plan"] for name, job in manifest(tmp_path)["jobs"].items()}
+    finish = plans["timed"]["campaign"]["finish"]
+    assert (
+        plans["untimed"]["campaign"] is None
+        and finish.startswith("2027-05-10T06:")
+        and finish.endswith("-03:00")
+    )
+    assert f"Mon 10 May, {finish[11:16]}" in (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
+    rows = gpd.read_file(tmp_path / "out" / "regional.gpkg", layer="jobs").set_index("job")
+    assert (rows.loc["timed", "finish"], rows.loc["timed", "days"]) == (finish, 1)
+
+
 def test_a_bad_pipeline_file_writes_nothing(tmp_path):
     result = run(write_project(tmp_path, "sede = 1"), "--json", status=2)
     assert json.loads(result.stdout)["event"] == "error"

@@ -47,14 +47,16 @@ def span_text(start: datetime, end: datetime) -> str:
     return f"{start:%a %d %b %Y, %H:%M} to {end:%H:%M} {zone_name(end)}"
 
 
-def deadline_text(deadline: datetime) -> str:
-    """
+def deadline_text(deadline: datetime, short: bool = False) -> str:
+    """The short form has no year and no zone.
+
     >>> deadline_text(datetime.fromisoformat("2027-05-13T00:00+02:00"))
     'the end of Wed 12 May 2027'
     """
     if deadline.time() == time.min:
-        return f"the end of {deadline - timedelta(days=1):%a %d %b %Y}"
-    return moment_text(deadline)
+        day = deadline - timedelta(days=1)
+        return f"end of {day:%a %d %b}" if short else f"the end of {day:%a %d %b %Y}"
+    return f"{deadline:%a %d %b, %H:%M}" if short else moment_text(deadline)
 
 
 def finish_lines(plan: Plan) -> list[str]:

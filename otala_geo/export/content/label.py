@@ -15,6 +15,10 @@ from otala_geo.export.content.weather import forecast_text
 DRIFT_CAUTION = (
     "The plan keeps to the label's distances. It does not model drift, and knows no temperature inversion."
 )
+NO_FORECAST = (
+    "The plan has no forecast, so it holds no limit on the weather and no downwind buffer. "
+    "It does not model drift, and knows no temperature inversion."
+)
 PROVISIONAL = "Provisional: the forecast does not reach this sortie. Check the weather before loading."
 
 
@@ -35,7 +39,7 @@ class Briefing(NamedTuple):
 
 
 def drift_notices(plan: Plan) -> list[str]:
-    return [DRIFT_CAUTION] if len(plan.labels) or len(plan.weather) else []
+    return [DRIFT_CAUTION] if len(plan.weather) else [NO_FORECAST] if len(plan.labels) else []
 
 
 def labels_of(plan: Plan) -> dict[str, Label]:
@@ -89,18 +93,19 @@ def limits_text(label: Label, unit: Units) -> str:
     """
     >>> from otala_geo.export.content.units import METRIC
     >>> limits_text(Label("x", min_wind_kmh=3, max_wind_kmh=15, rainfast_h=2), METRIC)
-    'wind at least 3 km/h; wind at most 15 km/h; no rain until 2 h after'
+    'wind 3 km/h to 15 km/h; no rain until 2 h after'
     """
-    limits = [
-        (label.min_wind_kmh, "wind at least {}", unit.speed),
-        (label.max_wind_kmh, "wind at most {}", unit.speed),
-        (label.buffer_m, "{} from no-spray zones", unit.width),
-        (label.downwind_buffer_m, "{} from no-spray zones downwind", unit.width),
-    ]
-    winds, buffers = (
-        [text.format(measure.text(limit)) for limit, text, measure in part if 0 < limit < math.inf]
-        for part in (limits[:2], limits[2:])
-    )
+    least, most = unit.speed.text(label.min_wind_kmh), label.max_wind_kmh
+    winds = [f"wind at least {least}"] if label.min_wind_kmh else []
+    if most < math.inf:
+        winds = [
+            f"wind {least} to {unit.speed.text(most)}" if winds else f"wind at most {unit.speed.text(most)}"
+        ]
+    widths_m = {
+        "from no-spray zones": label.buffer_m,
+        "from no-spray zones downwind": label.downwind_buffer_m,
+    }
+    buffers = [f"{unit.width.text(width_m)} {where}" for where, width_m in widths_m.items() if width_m]
     air = (
         [f"at most {unit.temperature.text(label.max_temperature_c)}"]
         if label.max_temperature_c < math.inf
@@ -112,7 +117,7 @@ def limits_text(label: Label, unit: Units) -> str:
 
 
 def barred_winds_text(blocks: list[Any], unit: Units) -> str:
-    """The winds that bar any of the blocks, such as "wind from 200° to 310°"."""
+    """The winds that bar any of the blocks, such as "wind from 200° clockwise to 310°"."""
     parts = {
         part.strip() for block in blocks for part in as_text(getattr(block, "barred_winds", "")).split(",")
     }
@@ -123,7 +128,9 @@ def barred_winds_text(blocks: list[Any], unit: Units) -> str:
     firsts, lasts = (np.flatnonzero(barred & ~np.roll(barred, step)) for step in (1, -1))
     if len(lasts) and lasts[0] < firsts[0]:  # one range runs through north
         lasts = np.roll(lasts, -1)
-    ranges = " or ".join(f"{first:03d}° to {last:03d}°" for first, last in zip(firsts, lasts, strict=True))
+    ranges = " or ".join(
+        f"{first:03d}° clockwise to {last:03d}°" for first, last in zip(firsts, lasts, strict=True)
+    )
     winds = ["wind from any direction"] if barred.all() else [f"wind from {ranges}"] * bool(ranges)
     return ", or ".join(winds + [f"a calm (under {unit.speed.text(CALM_KMH)})"] * ("calm" in parts))
 

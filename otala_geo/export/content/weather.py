@@ -35,7 +35,7 @@ def weather_text(rows: pd.DataFrame, unit: Units) -> str:
     directions = list(dict.fromkeys(directions))
     if len(directions) > _MOST_DIRECTIONS:
         directions = [directions[0], "shifting", directions[-1]]
-    wind = _span("wind ", rows["wind_kmh"], unit.speed.text)
+    wind = _span("wind ", rows["wind_kmh"], lambda kmh: f"{unit.speed.of(kmh):.1f} {unit.speed.symbol}")
     rain_mm = rows["rain_mm"].dropna()
     parts = [
         wind + (" from " + ", then ".join(directions) if wind and directions else ""),

@@ -58,7 +58,7 @@ def wind_lane(plan: Plan, axis: Axis, unit: Units) -> list[Wind]:
             row = plan.weather.iloc[index]
             blowing = row["wind_kmh"] >= CALM_KMH and pd.notna(row["wind_from_deg"])
             speed, temperature = (
-                "" if pd.isna(value) else f"{value:.0f}"
+                "" if pd.isna(value) else f"{value:.1f}".removesuffix(".0")
                 for value in (unit.speed.of(row["wind_kmh"]), unit.temperature.of(row["temperature_c"]))
             )
             about = (
