@@ -6,6 +6,8 @@ from operator import attrgetter
 import numpy as np
 
 from otala_geo.assembly.assemble import assemble
+from otala_geo.assembly.profiles import with_profiles
+from otala_geo.assembly.wires import with_wire_crossings
 from otala_geo.check import check_plan
 from otala_geo.coverage.bases import expect_bases
 from otala_geo.coverage.edges.cutting import cut_edges
@@ -55,6 +57,7 @@ def plan_site(site: Site, settings: Settings, progress: Progress) -> Plan:
     solution = solve_campaign(block_graph.graph, campaign, settings, progress)
     with progress.stage("Drawing the routes"):
         plan = assemble(block_graph, campaign, solution, site, zones, targets, settings)
+        plan = with_profiles(with_wire_crossings(plan), site)
     with progress.stage("Verifying the plan"):
         faults = check_plan(plan)
     if faults:

@@ -94,4 +94,5 @@ def _parcel_rules(parcels: gpd.GeoDataFrame, calendar: Calendar) -> pd.DataFrame
 
 def _fleet_table(fleet: tuple[Aircraft, ...]) -> pd.DataFrame:
     rows = [dataclasses.asdict(aircraft) | {"airfields": " ".join(aircraft.airfields)} for aircraft in fleet]
-    return pd.DataFrame(rows).replace(math.inf, math.nan)
+    no_heights = dict.fromkeys(["spray_height_m", "turn_height_m", "ferry_height_m"], 0.0)
+    return pd.DataFrame(rows).replace(math.inf, math.nan).replace(no_heights, math.nan)

@@ -6,7 +6,18 @@ from otala_geo.check.form.timing import UnreadableTimingError, check_times_given
 from otala_geo.check.form.typed import typed_layers
 from otala_geo.check.measures.blocks import with_block_places
 from otala_geo.check.measures.engine import with_aircraft
-from otala_geo.check.rules import coverage, curves, loads, moves, parcel_rules, passes, sorties, totals, units
+from otala_geo.check.rules import (
+    coverage,
+    curves,
+    heights,
+    loads,
+    moves,
+    parcel_rules,
+    passes,
+    sorties,
+    totals,
+    units,
+)
 from otala_geo.check.rules.clock import figures, hours, sequence, traffic
 from otala_geo.check.rules.label import products, weather
 from otala_geo.domain.plan import Plan
@@ -15,6 +26,7 @@ _RULES = (
     curves.check_curves,
     curves.check_ferries,
     curves.check_move_lines,
+    heights.check_profiles,
     sorties.check_sorties,
     sorties.check_fuel,
     sorties.check_airfields,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from otala_geo.cli.options import model_options
-from otala_geo.export.options import FOLDER_FORMATS, ExportOptions
+from otala_geo.export.options import FOLDER_FORMATS, UNSAFE, ExportOptions
 
 
 @model_options()
@@ -26,9 +26,12 @@ def export(
     stored = read_plan(plan)
     paths, warnings = export_plan(stored, options, output)
     for warning in warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+        is_unsafe = warning.startswith(UNSAFE)
+        typer.secho(f"Warning: {warning}", err=True, fg="red" if is_unsafe else None, bold=is_unsafe or None)
     if options.format in FOLDER_FORMATS:
         typer.echo(f"Wrote {counted(len(stored.routes), 'sortie')} to {paths[-1].parent}")
     else:
         typer.echo(f"Wrote {paths[0]}")
     typer.echo("\n".join(notices(stored)))
+    if any(warning.startswith(UNSAFE) for warning in warnings):
+        typer.secho(f"{UNSAFE} see the first warnings above, and their cures.", err=True, fg="red", bold=True)

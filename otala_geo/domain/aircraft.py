@@ -9,6 +9,9 @@ KIND_ALIASES = {
     "helicopter": ("heli", "rotary wing"),
     "drone": ("uav", "uas", "multirotor", "multicopter"),
 }
+AEROPLANE_TURN_HEIGHT_M = 25.0  # where the fleet gives a spraying height alone
+CLIMB_PCT = {"aeroplane": 10.0, "helicopter": 20.0, "drone": 50.0}  # where the fleet gives none
+STRAIGHT_UP_PCT = 3000.0  # the same, for a helicopter or drone that turns on the spot
 MOVE_MODES = ("air",)
 
 
@@ -45,11 +48,27 @@ class Aircraft:
     batteries: int = 0  # for each unit, with one charger; 0 where it never waits for one
     charge_min: float = 0.0  # from empty to full
     control_radius_m: float = math.inf  # no point of a route is farther from where it took off
+    spray_height_m: float = 0.0  # above the ground, as are the next two. 0 where the type has no heights
+    turn_height_m: float = 0.0
+    ferry_height_m: float = 0.0
+    climb_pct: float = 0.0  # its steepest climb and descent. Where it is not given, it follows from the kind
 
     def __post_init__(self) -> None:
         usual_kind = "aeroplane" if self.turn_radius_m and not self.battery_kwh else "drone"
         object.__setattr__(self, "kind", self.kind or usual_kind)
         object.__setattr__(self, "ferry_speed_kmh", self.ferry_speed_kmh or self.speed_kmh)
+        hovers = self.kind != "aeroplane" and not self.turn_radius_m
+        usual_pct = STRAIGHT_UP_PCT if hovers else CLIMB_PCT.get(self.kind, CLIMB_PCT["aeroplane"])
+        object.__setattr__(self, "climb_pct", self.climb_pct or usual_pct)
+
+    @property
+    def has_heights(self) -> bool:
+        return self.spray_height_m > 0
+
+    @property
+    def gradient(self) -> float:
+        """Metres of climb for each metre flown."""
+        return self.climb_pct / 100
 
     def is_allowed_at(self, airfield_id: str) -> bool:
         return not self.airfields or airfield_id in self.airfields

@@ -11,6 +11,7 @@ from otala_geo.domain.label import Label
 
 FORMAT_VERSION = 1
 TREATED_COVERAGE = 0.95
+PROFILE_FIGURES = ("highest_m", "highest_ground_m", "too_high_km")
 LABEL_COLUMNS = tuple(column.name for column in fields(Label))
 WEATHER_COLUMNS = ("time", "until", "wind_kmh", "wind_from_deg", "temperature_c", "humidity_pct", "rain_mm")
 
@@ -24,8 +25,8 @@ def _no_moves() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(_no_rows(*names, "length_km", "minutes", "fuel_l", "cost")(), geometry=[])
 
 
-def _no_downwind() -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame(_no_rows("block_id", "route_id", "buffer_m")(), geometry=[])
+def _no_shapes(*columns: str) -> Callable[[], gpd.GeoDataFrame]:
+    return lambda: gpd.GeoDataFrame(_no_rows(*columns)(), geometry=[])
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,8 @@ class Plan:
         after the forecast's end. With labels, concentrate_l and water_l, which add up to load_l (both null
         where the label states no concentrate).
     passes: one line per stretch with the spray on, drawn in the direction flown. route_id, seq (from
-        1 in each route), parcel_id, swath_m, block_id.
+        1 in each route), parcel_id, swath_m, block_id. Where the plan knows wires, wires_at_m: how far
+        along it each is crossed, such as "120, 340".
     blocks: the ground flown together. block_id, route_id, seq (from 1 in each route), parcel_ids
         (separated by ", "), pattern, heading_deg (of the first pass, from true north), entry_corner
         (such as "NW"), passes, area_ha, load_l, length_km, hazards (text; "" where none is near);
@@ -55,6 +57,11 @@ class Plan:
     moves: one line per change of a unit's base. aircraft_id, unit, before_sortie (the `sortie` of the unit
         that follows it), from_id, to_id, mode, length_km, minutes, fuel_l, cost; and start and end where the
         job has a start time. It starts after the turnaround; by air, with its take-off.
+    profiles: a three-dimensional line for each route whose type has heights. route_id, highest_m,
+        highest_ground_m (null with no terrain), too_high_km (of passes that slopes keep over 3 m too high).
+        The summary's height_reference says whether heights are above "sea-level" or the "ground". Moves then
+        have altitude_m: level flight there keeps the ferry height above all the ground on the way.
+    ground_profiles: with terrain, the ground under each profile, as such a line. route_id.
     zones: kind, source, buffer_m, ceiling_m and aircraft_kind (null: at any height, for all aircraft).
     hazards: kind, name, height_m (null where it is not known).
     fleet: the fleet as read, in metric columns. A limit that is not set is null; airfields is text.
@@ -99,10 +106,12 @@ class Plan:
     impossible_flights: pd.DataFrame = field(default_factory=_no_rows("from_id", "to_id"))
     labels: pd.DataFrame = field(default_factory=_no_rows(*LABEL_COLUMNS))
     weather: pd.DataFrame = field(default_factory=_no_rows(*WEATHER_COLUMNS))
-    downwind: gpd.GeoDataFrame = field(default_factory=_no_downwind)
+    downwind: gpd.GeoDataFrame = field(default_factory=_no_shapes("block_id", "route_id", "buffer_m"))
+    profiles: gpd.GeoDataFrame = field(default_factory=_no_shapes("route_id", *PROFILE_FIGURES))
+    ground_profiles: gpd.GeoDataFrame = field(default_factory=_no_shapes("route_id"))
 
     def __post_init__(self) -> None:
-        for name in ("moves", "downwind"):
+        for name in ("moves", "downwind", "profiles", "ground_profiles"):
             if (layer := getattr(self, name)).crs is None:
                 object.__setattr__(self, name, layer.set_crs(self.parcels.crs))
 

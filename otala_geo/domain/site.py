@@ -8,6 +8,7 @@ import pandas as pd
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.label import Label
+from otala_geo.domain.terrain import Terrain
 
 # The plan's own columns of the `parcels` layer. A user's attribute of such a name is renamed.
 PARCEL_COLUMNS = ("parcel_id", "status", "reason", "area_ha", "rate_l_ha", "demand_l", "coverage", "product")
@@ -40,6 +41,7 @@ class Site:
     weather: None with no forecast. Else sorted rows that do not overlap: time and until (UTC), between which
         the row holds, then wind_kmh, wind_from_deg (true), temperature_c, humidity_pct and rain_mm. A value
         is NaN where it is not given. Between one row's until and the next one's time there may be a gap.
+    terrain: None where the job has none.
     notes: what was repaired, assumed or left out on reading, as sentences for the user.
     provenance: facts to store in the plan's summary, such as credits and the buffers used.
     """
@@ -54,5 +56,6 @@ class Site:
     impossible_flights: frozenset[tuple[str, str]] = frozenset()
     labels: Mapping[str, Label] = field(default_factory=dict)
     weather: pd.DataFrame | None = None
+    terrain: Terrain | None = None
     notes: tuple[str, ...] = ()
     provenance: dict[str, str | float] = field(default_factory=dict)

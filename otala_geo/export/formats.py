@@ -9,7 +9,7 @@ from otala_geo.errors import InputError
 from otala_geo.export.cockpit.folder import SortieFolder
 from otala_geo.export.cockpit.gpx import write_gpx
 from otala_geo.export.cockpit.kml import write_kml
-from otala_geo.export.cockpit.mission_files import write_missions
+from otala_geo.export.cockpit.missions.files import write_missions
 from otala_geo.export.cockpit.shapefiles import write_shapefiles
 from otala_geo.export.content.figures import notices
 from otala_geo.export.content.sorties import plan_code

@@ -1,5 +1,6 @@
 """The options of one export: the command line, pipeline files and the Python API all use this type."""
 
+from itertools import pairwise
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -19,6 +20,7 @@ DEFAULT_NAMES: dict[Format, str] = {
 }
 FOLDER_FORMATS = ("shp", "qgc", "wpl")
 MISSION_FORMATS = ("qgc", "wpl")
+UNSAFE = "UNSAFE TO FLY:"  # begins a warning of a mission that must not be flown as it is
 _GENERAL_KEYS = ("format", "units")
 _CHANNELS = {"relay": range(16), "servo": range(1, 33), "actuator": range(1, 7)}
 
@@ -31,12 +33,16 @@ class ExportOptions(BaseModel):
     format: Format = Field(description="html, csv, kml and gpx are one file; shp, qgc and wpl, a folder.")
     units: Literal["metric", "us"] | None = Field(None, description="Units of figures. Default: the plan's.")
 
-    height: float | None = Field(None, description="Spraying height, in metres. Missions need it.")
+    height: float | None = Field(None, description="Spraying height, in metres. Default: the fleet's.")
     height_reference: HeightReference | None = Field(
-        None, description="What heights are measured from. Missions need it."
+        None, description="What heights are measured from. Needed where the fleet has no heights."
+    )
+    turn_height: float | None = Field(
+        None, description="Height of turns, in metres. Default: the fleet's, or else the spraying height."
     )
     ferry_height: float | None = Field(
-        None, description="Height to, from and between blocks, in metres. Default: the spraying height."
+        None,
+        description="Height to, from and between blocks, in metres. Default: the fleet's, or the turns'.",
     )
     sprayer: Sprayer = Field(
         "ardupilot", description="What switches the spray: ArduPilot's sprayer command, or an output."
@@ -44,7 +50,10 @@ class ExportOptions(BaseModel):
     sprayer_channel: int | None = Field(None, description="Number of the relay, servo or actuator.")
     servo_on: int = Field(2000, ge=500, le=2500, description="The servo's pulse for on, in microseconds.")
     servo_off: int = Field(1000, ge=500, le=2500, description="The servo's pulse for off, in microseconds.")
-    max_items: int = Field(500, ge=1, description="Warn of missions with more items than this.")
+    full_flow: float | None = Field(
+        None, gt=0, description="Litres a minute with the servo or actuator fully on. Sets each pass's flow."
+    )
+    max_items: int = Field(500, ge=1, description="A mission with more items is written in parts.")
 
     @property
     def default_name(self) -> str:
@@ -66,16 +75,15 @@ class ExportOptions(BaseModel):
         return [key for key in keys if getattr(self, key) != type(self).model_fields[key].default]
 
     def _height_faults(self) -> list[str]:
-        if self.height is None or self.height_reference is None:
-            return [
-                f"A mission needs {_named('height')} in metres and {_named('height_reference')}: home, "
-                "terrain or sea-level. The plan knows no terrain, so neither has a default."
-            ]
-        faults = []
-        if self.height <= 0 and self.height_reference != "sea-level":
-            faults.append(f"{_named('height')} must be above 0 when measured from {self.height_reference}.")
-        if self.ferry_height is not None and self.ferry_height < self.height:
-            faults.append(f"{_named('ferry_height')} must not be below the spraying height.")
+        """Whether a height may be left out depends on the plan, and is seen when the missions are made."""
+        given = [key for key in ("height", "turn_height", "ferry_height") if getattr(self, key) is not None]
+        faults = [
+            f"{_named(higher)} must not be below {_named(lower)}."
+            for lower, higher in pairwise(given)
+            if getattr(self, higher) < getattr(self, lower)
+        ]
+        if given and getattr(self, given[0]) <= 0 and self.height_reference != "sea-level":
+            faults.append(f"{_named(given[0])} must be above 0 unless it is measured from sea-level.")
         return faults
 
     def _sprayer_faults(self) -> list[str]:
@@ -88,6 +96,8 @@ class ExportOptions(BaseModel):
                 f"Give {_named('sprayer_channel')}: the number of the {self.sprayer} that works the sprayer, "
                 f"from {channels[0]} to {channels[-1]}."
             )
+        if self.full_flow is not None and self.sprayer not in ("servo", "actuator"):
+            faults.append(f"{_named('full_flow')} needs {_named('sprayer')} servo or actuator.")
         if self.sprayer != "servo":
             pulses = self._changed("servo_on", "servo_off")
             faults += [f"{_named(key)} needs {_named('sprayer')} servo." for key in pulses]

@@ -14,6 +14,7 @@ from otala_geo.ingest.files.tables.sheets import Row
 from otala_geo.ingest.files.tables.table import Table, read_table
 from otala_geo.ingest.files.tables.values import Choice, Quantity, added_later, read_values
 from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
+from otala_geo.ingest.heights.fleet import with_all_heights
 from otala_geo.performance.aircraft import bank_deg, endurance_h, turn_radius_m_at
 from otala_geo.settings import Settings, did_you_mean
 
@@ -58,6 +59,10 @@ VALUE_COLUMNS = (
         Choice("moves_by", words=MOVE_MODES),
         Quantity("move_min", clues=("move",), highest=1440),
         Quantity("move_cost", clues=("move",)),
+        Quantity("spray_height_m", clues=("height", "altitude"), lowest=0.5, highest=500),
+        Quantity("turn_height_m", clues=("height", "altitude"), lowest=0.5, highest=1000),
+        Quantity("ferry_height_m", clues=("height", "altitude"), lowest=0.5, highest=5000),
+        Quantity("climb_pct", clues=("climb", "gradient"), lowest=1, highest=10_000),
     ),
 )
 COLUMNS = (
@@ -126,7 +131,7 @@ def _aircraft(table: Table, row: Row, name: str) -> Aircraft | None:
     values = read_values(table, row, VALUE_COLUMNS)
     if len(table.faults) > faults_before:
         return None
-    aircraft = Aircraft(id=name, **values)
+    aircraft = with_all_heights(Aircraft(id=name, **values), table, row)
     endurance_min = 60 * aircraft.fuel_l / aircraft.burn_l_per_h
     if aircraft.reserve_min >= endurance_min:
         table.fault(row, f"the fuel lasts {endurance_min:.0f} minutes, which reserve_min uses up")

@@ -15,6 +15,7 @@ from otala_geo.ingest.attributes import storable
 from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
+from otala_geo.ingest.heights.site import with_heights
 from otala_geo.ingest.osm.package import credit_for
 from otala_geo.ingest.osm.zones import osm_zones
 from otala_geo.ingest.parcels.impossible_flights import read_impossible_flights
@@ -47,7 +48,7 @@ def read_site(settings: Settings, progress: Progress) -> Site:
     if settings.osm is not None:
         with progress.stage("Reading OpenStreetMap"):
             site = _with_osm(site, settings)
-    return site
+    return with_heights(site, settings)
 
 
 def _read_own_files(settings: Settings) -> Site:

@@ -19,6 +19,7 @@ from otala_geo.settings.groups import (
     Sources,
     ZoneOptions,
 )
+from otala_geo.settings.heights import HeightOptions
 from otala_geo.settings.parsing import flag
 
 # Options that do nothing without another.
@@ -29,11 +30,14 @@ _NEEDS = {
     "no_fly_where": "no_fly",
     "settlements_no_fly": "osm",
     "weather": "start",
+    "terrain_unit": "terrain",
     **{option: "start" for option in ClockOptions.model_fields if option != "start"},
 }
 
 
-class Settings(ReadingOptions, FlyingOptions, ZoneOptions, ClockOptions, LabelOptions, SolverSettings):
+class Settings(
+    ReadingOptions, FlyingOptions, ZoneOptions, HeightOptions, ClockOptions, LabelOptions, SolverSettings
+):
     """One planning job. The options declared here are those that a first plan needs."""
 
     parcels: Sources = Field(min_length=1, description="The fields: one or more polygon files.")

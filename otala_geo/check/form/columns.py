@@ -60,6 +60,8 @@ LAYERS = {
         | _each("time", "start", "end", optional=True)
     ),
     "ferries": Layer(_each("whole", "route_id", "seq") | _each("number", "length_km"), _LINE),
+    "profiles": Layer(_each("whole", "route_id") | _each("number", "too_high_km"), _LINE),
+    "ground_profiles": Layer(_each("whole", "route_id"), _LINE),
     "moves": Layer(
         _each("text", "aircraft_id", "from_id", "to_id", "mode")
         | _each("whole", "unit", "before_sortie")
@@ -70,7 +72,8 @@ LAYERS = {
     "zones": Layer(
         _each("text", "kind")
         | _each("text", "source", "aircraft_kind", optional=True)
-        | _each("number", "buffer_m", if_empty=0.0, optional=True),
+        | _each("number", "buffer_m", if_empty=0.0, optional=True)
+        | _each("number", "ceiling_m", if_empty=math.inf, optional=True),
         _AREA,
     ),
     "fleet": Layer(
@@ -83,6 +86,8 @@ LAYERS = {
         | _each("text", "kind", "moves_by", optional=True)
         | _each("positive", "ferry_speed_kmh", if_empty=math.nan, optional=True)
         | _each("number", "takeoff_min", "runway_m", "move_min", "move_cost", if_empty=0.0, optional=True)
+        | _each("number", "spray_height_m", "turn_height_m", "ferry_height_m", if_empty=0.0, optional=True)
+        | _each("positive", "climb_pct", if_empty=10.0, optional=True)
     ),
     "parcel_rules": Layer(
         _each("text", "parcel_id", "aircraft")

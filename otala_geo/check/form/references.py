@@ -24,6 +24,8 @@ _REFERENCES = (
     ("passes", "block_id", "blocks"),
     ("blocks", "route_id", "routes"),
     ("ferries", "route_id", "routes"),
+    ("profiles", "route_id", "routes"),
+    ("ground_profiles", "route_id", "routes"),
     ("moves", "aircraft_id", "fleet"),
     ("moves", "from_id", "airfields"),
     ("moves", "to_id", "airfields"),

@@ -93,8 +93,10 @@ def _check_flown(plan: Plan, flights: gpd.GeoDataFrame) -> Iterator[str]:
         radius_m=radius_m,
     )
     enters, no_fly = np.zeros(len(lines), dtype=bool), np.flatnonzero(plan.zones["kind"] == "no_fly")
-    for kind, rows in flights.groupby("kind").indices.items():
-        enters[rows] = _enters(lines[rows], plan.zones.geometry.to_numpy()[no_fly[binds(plan, no_fly, kind)]])
+    for (kind, ferry_m), rows in flights.groupby(["kind", "ferry_height_m"]).indices.items():
+        # A lower zone may be crossed: by a move at its ferry height, and by a route as its profile shows.
+        closed = no_fly[binds(plan, no_fly, kind) & (plan.zones["ceiling_m"].to_numpy()[no_fly] > ferry_m)]
+        enters[rows] = _enters(lines[rows], plan.zones.geometry.to_numpy()[closed])
     yield from report(flights, enters, "{name} crosses into a no-fly zone.")
 
 

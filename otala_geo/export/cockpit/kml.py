@@ -11,6 +11,7 @@ import shapely
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.markup import add, write_xml
 from otala_geo.export.content.figures import notices, zone_scopes
+from otala_geo.export.content.heights import heights_line
 from otala_geo.export.content.label import descriptions, drift_notices
 from otala_geo.export.content.moves import PlannedMove, move_line
 from otala_geo.export.content.sorties import (
@@ -25,6 +26,8 @@ from otala_geo.export.content.units import Units, units_of
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
 from otala_geo.export.options import ExportOptions
+
+_PROFILE_STEP_M = 250  # a viewer holds a line above its own ground only at the vertices
 
 
 def write_kml(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
@@ -43,7 +46,7 @@ def write_kml(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         for sortie in flown[key]:
             for move in sortie.moves_before:
                 _add_move(folder, move, index, unit, degrees)
-            _add_sortie(folder, sortie, index, about[sortie.route.route_id], degrees)
+            _add_sortie(folder, sortie, index, about[sortie.route.route_id], unit, degrees)
     write_xml(root, path)
     return []
 
@@ -114,13 +117,27 @@ def _add_move(parent: Element, move: PlannedMove, style: int, unit: Units, degre
 
 
 def _add_sortie(
-    parent: Element, sortie: PlannedSortie, style: int, about: list[str], degrees: ToDegrees
+    parent: Element, sortie: PlannedSortie, style: int, about: list[str], unit: Units, degrees: ToDegrees
 ) -> None:
     folder = _folder(parent, sortie.title, sortie.times)
     lines = [sortie.title, *about, "Parcels: " + ", ".join(sortie.parcel_ids)]
     _placemark(folder, "Route", lines, f"route-{style}", in_degrees(sortie.route.geometry, degrees))
+    if sortie.profile is not None:
+        _add_profile(folder, sortie, [*lines, heights_line(sortie, unit)], f"route-{style}", degrees)
     passes = shapely.multilinestrings(degrees(sortie.pass_ends.reshape(-1, 2)).reshape(-1, 2, 2))
     _placemark(folder, "Passes", lines, f"passes-{style}", passes)
+
+
+def _add_profile(
+    folder: Element, sortie: PlannedSortie, lines: list[str], style: str, degrees: ToDegrees
+) -> None:
+    xyz = shapely.get_coordinates(
+        shapely.segmentize(sortie.profile.geometry, _PROFILE_STEP_M), include_z=True
+    )
+    line = add(_described(folder, "Profile", lines, style), "LineString")
+    add(line, "altitudeMode", "relativeToGround" if sortie.ground is None else "absolute")
+    positions = np.column_stack([degrees(xyz[:, :2]), xyz[:, 2]]).tolist()
+    add(line, "coordinates", " ".join(f"{x:.{DECIMALS}f},{y:.{DECIMALS}f},{z:.1f}" for x, y, z in positions))
 
 
 def _folder(parent: Element, name: str, times: tuple[datetime, datetime] | None = None) -> Element:
@@ -134,11 +151,15 @@ def _folder(parent: Element, name: str, times: tuple[datetime, datetime] | None 
 
 
 def _placemark(parent: Element, name: str, lines: list[str], style: str, geometry: shapely.Geometry) -> None:
+    _add_geometry(_described(parent, name, lines, style), geometry)
+
+
+def _described(parent: Element, name: str, lines: list[str], style: str) -> Element:
     placemark = add(parent, "Placemark")
     add(placemark, "name", name)
     add(placemark, "description", _as_html([name, *lines]))
     add(placemark, "styleUrl", f"#{style}")
-    _add_geometry(placemark, geometry)
+    return placemark
 
 
 def _as_html(lines: list[str]) -> str:

@@ -28,6 +28,7 @@ class PlannedSortie:
     block_rates_l_ha: by block id. The parcels of a block share one rate.
     name: safe as a file's name, and unique by the route's id in it.
     pass_ends: shape (passes, 2, 2): where the spray goes on and off, in the plan's CRS.
+    profile, ground: its row of `profiles`, and its line of `ground_profiles`; None where it has none.
     moves_before, moves_after: the unit's changes of base since its last sortie, and until its next.
     """
 
@@ -41,6 +42,8 @@ class PlannedSortie:
     name: str
     moves_before: list[PlannedMove]
     moves_after: list[PlannedMove]
+    profile: Any
+    ground: shapely.LineString | None
 
     @property
     def unit_name(self) -> str:
@@ -100,6 +103,8 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
             PlannedMove(row, fleet[row.aircraft_id], *ends)
         )
     rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
+    profiles = {row.route_id: row for row in plan.profiles.itertuples(index=False)}
+    grounds = dict(zip(plan.ground_profiles["route_id"], plan.ground_profiles.geometry, strict=True))
     digits = max(3, len(str(len(plan.routes))))
     sorties = []
     for route in plan.routes.sort_values("route_id").itertuples(index=False):
@@ -119,6 +124,8 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
                 name=f"{route.route_id:0{digits}d}_{unit}_sortie-{route.sortie}",
                 moves_before=moves[route.aircraft_id, route.unit, route.sortie],
                 moves_after=moves[route.aircraft_id, route.unit, route.sortie + 1],
+                profile=profiles.get(route.route_id),
+                ground=grounds.get(route.route_id),
             )
         )
     return sorties
@@ -170,6 +177,8 @@ def plan_code(plan: Plan) -> str:
     digest = hashlib.sha256()
     for layer in (plan.routes, plan.passes):
         digest.update(np.rint(shapely.get_coordinates(layer.geometry.values) * 100).astype("<i8").tobytes())
+    heights_m = shapely.get_coordinates(plan.profiles.geometry.values, include_z=True)[:, 2]
+    digest.update(np.rint(heights_m * 100).astype("<i8").tobytes())
     for route in plan.routes.itertuples(index=False):
         flown_by = f"{route.route_id} {route.aircraft_id} {route.unit} {route.sortie}"
         digest.update(f"{flown_by} {as_text(route.product)} {route.load_l:.2f}\n".encode())

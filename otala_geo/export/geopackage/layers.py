@@ -6,7 +6,7 @@ import geopandas as gpd
 import pandas as pd
 import pyproj
 
-from otala_geo.domain.plan import LABEL_COLUMNS, WEATHER_COLUMNS
+from otala_geo.domain.plan import LABEL_COLUMNS, PROFILE_FIGURES, WEATHER_COLUMNS
 
 TEXT, WHOLE, REAL, FLAG, TIME = "object", "int64", "float64", "bool", "datetime64[ms, UTC]"
 
@@ -68,6 +68,12 @@ LAYERS = {
         "LineString",
         {"route_id": WHOLE, "seq": WHOLE, "aircraft_id": TEXT, "unit": WHOLE, "length_km": REAL},
     ),
+    "profiles": Layer(
+        "Each route with its heights",
+        "LineString Z",
+        {"route_id": WHOLE} | dict.fromkeys(PROFILE_FIGURES, REAL),
+    ),
+    "ground_profiles": Layer("The ground under each route", "LineString Z", {"route_id": WHOLE}),
     "moves": Layer(
         "Each change of a unit's base",
         "LineString",
@@ -128,7 +134,7 @@ LAYERS = {
 
 ABSENT_WHEN_EMPTY = (
     *("moves", "zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights"),
-    *("products", "weather", "downwind"),
+    *("products", "weather", "downwind", "profiles", "ground_profiles"),
 )
 
 SUMMARY_KEYS = (

@@ -77,6 +77,8 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
         passes=layer("passes"),
         blocks=layer("blocks"),
         ferries=layer("ferries"),
+        profiles=layer("profiles"),
+        ground_profiles=layer("ground_profiles"),
         moves=layer("moves"),
         zones=layer("zones"),
         hazards=pd.concat([part for part in hazards if len(part)] or hazards[:1], ignore_index=True),

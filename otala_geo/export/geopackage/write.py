@@ -99,6 +99,8 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "passes": of_blocks(plan.passes, plan),
         "blocks": of_blocks(plan.blocks, plan),
         "ferries": with_derived(plan.ferries, plan.routes),
+        "profiles": with_derived(plan.profiles, plan.routes),
+        "ground_profiles": plan.ground_profiles,
         "moves": stored_moves(plan),
         "downwind": of_blocks(plan.downwind, plan),
         "zones": plan.zones,

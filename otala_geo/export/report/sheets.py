@@ -5,6 +5,7 @@ from typing import Any
 import shapely
 
 from otala_geo.export.content.clock import span_text
+from otala_geo.export.content.heights import heights_line, profile_chart, wires_line
 from otala_geo.export.content.label import Briefing, barred_winds_text
 from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, block_times, sortie_line
@@ -27,6 +28,7 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
         "when": span_text(*sortie.times) if sortie.times else "",
         "moveBefore": " ".join(move_line(move, unit) for move in sortie.moves_before),
         "moveAfter": " ".join(move_line(move, unit) for move in sortie.moves_after),
+        "heights": heights_line(sortie, unit),
         "product": sortie.product,
         "load": unit.volume.text(route.load_l),
         "loadNote": f"at {rates}; hopper {unit.volume.text(aircraft.hopper_l)}",
@@ -40,6 +42,7 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
     return {
         "slots": slots | briefing._asdict(),
         "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks],
+        "profile": profile_chart(sortie, unit),
     }
 
 
@@ -73,5 +76,7 @@ def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, st
         "load": unit.volume.text(block.load_l),
         "area": unit.area.text(block.area_ha),
         "rate": unit.rate.text(sortie.block_rates_l_ha[block.block_id]),
-        "hazards": as_text(block.hazards),
+        "hazards": ". ".join(
+            filter(None, [as_text(block.hazards), wires_line(sortie, block.block_id, unit)])
+        ),
     }

@@ -22,6 +22,8 @@ def input_files(settings: Settings) -> list[Path]:
         *settings.no_fly,
         settings.impossible_flights,
         settings.osm,
+        *settings.terrain,
+        *settings.obstacles,
         settings.products,
         settings.weather,
     )

@@ -53,6 +53,7 @@ class Drawn:
     crs: pyproj.CRS
     numbers: NDArray[np.int64]
     buffers_m: pd.DataFrame
+    ceilings_m: NDArray[np.float64]  # NaN where it holds at any height
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,12 @@ def place(
     parts = []
     for aircraft_kind, rows, own_m in groups:
         if rows.any():
-            some = replace(drawn, shapes=drawn.shapes[rows], numbers=drawn.numbers[rows])
+            some = replace(
+                drawn,
+                shapes=drawn.shapes[rows],
+                numbers=drawn.numbers[rows],
+                ceilings_m=drawn.ceilings_m[rows],
+            )
             zones = _place(some, own_m.to_numpy()[rows], kind, job, findings, among_parcels)
             parts.append(for_aircraft(zones, aircraft_kind))
     return zone_frame(job.surroundings.crs, parts)
@@ -151,7 +157,8 @@ def _place(
     widths_m = buffers_m + moved_m[owners]
     parts[widths_m > 0] = covering_buffer(parts[widths_m > 0], widths_m[widths_m > 0])
     polygons, within = simple_parts(repaired(polygons_of(parts)))
-    return zone_rows(kind.name, drawn.origin, buffers_m[within], polygons, job.surroundings.crs)
+    zones = zone_rows(kind.name, drawn.origin, buffers_m[within], polygons, job.surroundings.crs)
+    return zones.assign(ceiling_m=drawn.ceilings_m[owners][within])
 
 
 def _traces(rings: Shapes, polygons: Shapes) -> NDArray[np.bool_]:

@@ -28,6 +28,7 @@ from otala_geo.ingest.findings import Findings, listed, quoted
 from otala_geo.ingest.parcels.obstacles import OBSTACLE
 from otala_geo.ingest.parcels.records import ParcelRecords
 from otala_geo.ingest.shapes import first_corners, polygons_of, repaired
+from otala_geo.ingest.zones.ceilings import ceiling_columns, layer_ceilings_m, table_ceilings_m
 from otala_geo.ingest.zones.placing import Drawn, Job, ZoneKind, place
 from otala_geo.ingest.zones.widths import (
     BUFFER_COLUMNS,
@@ -114,21 +115,34 @@ def _place_obstacles(features: Features, kind: ZoneKind, job: Job, findings: Fin
                 f"{features.origin}, record {listed(features.numbers[rows])}: marked {OBSTACLE}, {text}."
             )
     origin = f"{OBSTACLE} in {features.origin}"
-    drawn = Drawn(origin, features.shapes[usable], WGS84, features.numbers[usable], buffers_m[usable])
+    drawn = Drawn(
+        origin,
+        features.shapes[usable],
+        WGS84,
+        features.numbers[usable],
+        buffers_m[usable],
+        np.full(usable.sum(), np.nan),
+    )
     return place(drawn, kind, job, findings, among_parcels=True)
 
 
 def _from_table(
     source: Any, kind: ZoneKind, selection: Selection, settings: Settings, findings: Findings
 ) -> Drawn:
-    table = read_table(source, kind.name, (*BUFFER_COLUMNS, *POSITION_COLUMNS), settings.encoding, findings)
+    table = read_table(
+        source,
+        kind.name,
+        (*BUFFER_COLUMNS, *POSITION_COLUMNS, *ceiling_columns(kind)),
+        settings.encoding,
+        findings,
+    )
     if selection.where:
         rows = rows_where(table.as_frame(), selection, table.name)
         table = replace(table, rows=[table.rows[row] for row in rows])
     points, crs = read_positions(table, settings.parcels_crs, "parcels_crs")
     buffers_m = own_widths_m(table, kind.default_buffers_m)
     numbers = np.array([number for number, _ in table.rows], dtype=np.int64)
-    return Drawn(table.name, shapely.points(points), crs, numbers, buffers_m)
+    return Drawn(table.name, shapely.points(points), crs, numbers, buffers_m, table_ceilings_m(table))
 
 
 def _from_layer(features: Features, kind: ZoneKind, settings: Settings, findings: Findings) -> Drawn:
@@ -146,7 +160,14 @@ def _from_layer(features: Features, kind: ZoneKind, settings: Settings, findings
         )
     if (blank := shapely.get_num_coordinates(shapes) == 0).any():
         findings.note(f"{origin}: record {listed(features.numbers[blank])} has no shape, so is no zone.")
-    return Drawn(origin, shapes, crs, features.numbers, _layer_buffers(features, kind, findings))
+    return Drawn(
+        origin,
+        shapes,
+        crs,
+        features.numbers,
+        _layer_buffers(features, kind, findings),
+        layer_ceilings_m(features, kind, findings),
+    )
 
 
 def _layer_buffers(

@@ -1,0 +1,24 @@
+"""The flow that gives each pass its rate."""
+
+from otala_geo.errors import InputError
+from otala_geo.export.content.sorties import PlannedSortie
+from otala_geo.export.options import ExportOptions
+
+
+def flows_l_min(sortie: PlannedSortie) -> list[float]:
+    """For each pass, at the spraying speed in still air."""
+    m_per_min = sortie.aircraft.speed_kmh * 1000 / 60
+    return [sortie.block_rates_l_ha[row.block_id] * row.swath_m * m_per_min / 1e4 for row in sortie.passes]
+
+
+def openings(sortie: PlannedSortie, options: ExportOptions) -> list[float]:
+    """For each pass, its flow as a share of --full-flow. Without that option the output opens fully."""
+    if options.full_flow is None:
+        return [1.0] * len(sortie.passes)
+    flows = flows_l_min(sortie)
+    if max(flows) > options.full_flow * 1.001:
+        raise InputError(
+            f"{sortie.title} needs {max(flows):,.1f} L/min, which is more than --full-flow "
+            f"{options.full_flow:g}. Fit larger nozzles, or plan with a lower speed_kmh or swath_m."
+        )
+    return [min(flow / options.full_flow, 1.0) for flow in flows]

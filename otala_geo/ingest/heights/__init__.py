@@ -1,0 +1,1 @@
+"""What a flight must clear: the terrain and obstacles."""
