@@ -13,6 +13,7 @@ from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -62,8 +63,15 @@ def test_its_load_sheet_and_mission_come_out_as_they_did(farm):
     )
     del then["notice"]
     assert holds(now, then)
-    mission, _ = otala_geo.export_plan(plan, farm / "wpl", "wpl", **MISSION).paths
-    assert mission.read_text() == (farm / "out/timed/missions" / mission.name).read_text()
+    mission, _ = otala_geo.export_plan(plan, farm / "wpl", "wpl", max_items=1000, **MISSION).paths
+    now, then = (
+        np.loadtxt(path, skiprows=1) for path in (mission, farm / "out/timed/missions" / mission.name)
+    )
+    # A mission now begins with the spray off, and its take-off is measured from home.
+    assert now[1, 3:5].tolist() == [216, 0]
+    assert now[2, 2:4].tolist() == [3, 22]
+    then[1, 2] = 3
+    assert np.delete(now, 1, axis=0)[:, 1:] == pytest.approx(then[:, 1:], abs=1e-6)
 
 
 def test_a_plan_stored_under_a_near_epsg_code_is_read_in_its_true_place(farm):

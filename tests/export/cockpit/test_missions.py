@@ -8,6 +8,8 @@ from pydantic import ValidationError
 from pymavlink import mavwp
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
+import otala_geo
+from otala_geo.errors import InputError
 from otala_geo.export.options import ExportOptions
 from tests.support.exported import export, in_metres, plan_flying, worst_pass_error_m
 from tests.support.plans import small_plan
@@ -24,9 +26,9 @@ def read_mission(path):
 
 
 def switchings(items, command):
-    """The parameters of each such command, and the (longitude, latitude) of the waypoint before it."""
+    """The parameters of each such command in flight, and the (longitude, latitude) where it is given."""
     found, position = [], None
-    for kind, _, params in items:
+    for kind, _, params in items[1:]:
         if kind == mav.MAV_CMD_NAV_WAYPOINT:
             position = params[5], params[4]
         elif kind == command:
@@ -65,7 +67,8 @@ def test_the_sprayer_is_switched_at_both_ends_of_every_pass(tmp_path, format_nam
         assert [first_two[:2] for first_two in params] == [on, off] * passes
         assert worst_pass_error_m(plan, route.route_id, positions) < 0.02
         assert route.geometry.distance(shapely.points(waypoints(plan, path)[:, :2])).max() < 0.02
-        assert (items[0][0], items[-1][0]) == (mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_RETURN_TO_LAUNCH)
+        assert (items[0][0], items[0][2][:2]) == (command, off)
+        assert (items[1][0], items[-1][0]) == (mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_RETURN_TO_LAUNCH)
 
 
 def test_passes_end_to_end_and_from_the_airfield_each_have_their_commands(tmp_path):
@@ -101,8 +104,9 @@ def test_a_px4_plan_moves_only_the_chosen_actuator(tmp_path):
 )
 def test_every_position_has_the_height_and_its_reference(tmp_path, reference, frame):
     path = export(small_plan(), "wpl", tmp_path, height=92.5, height_reference=reference).paths[0]
-    placed = (mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_WAYPOINT)
-    assert {(own, params[6]) for kind, own, params in read_mission(path) if kind in placed} == {(frame, 92.5)}
+    placed = {(kind, own, params[6]) for kind, own, params in read_mission(path) if params[4]}
+    takeoff_frame = mav.MAV_FRAME_GLOBAL_RELATIVE_ALT if reference == "terrain" else frame
+    assert placed == {(mav.MAV_CMD_NAV_TAKEOFF, takeoff_frame, 92.5), (mav.MAV_CMD_NAV_WAYPOINT, frame, 92.5)}
 
 
 @pytest.mark.parametrize(
@@ -111,7 +115,7 @@ def test_every_position_has_the_height_and_its_reference(tmp_path, reference, fr
         ({"turn_radius_m": 100}, [(700, 33), (1000, 3), (2000, 3), (2300, 33), (3000, 33), (0, 33)]),
         ({"turn_radius_m": 100, "run_in_m": 50}, [(650, 33), (950, 3), (1000, 3), (2000, 3), (2300, 33)]),
         (
-            {"kind": "drone", "turn_radius_m": 0},
+            {"kind": "drone", "turn_radius_m": 0, "climb_pct": 0},
             [(999, 33), (1000, 3), (2000, 3), (2001, 33), (3000, 33), (0, 33)],
         ),
     ],
@@ -130,17 +134,21 @@ def test_a_short_hop_between_blocks_climbs_as_far_as_it_can(tmp_path):
     assert waypoints(plan, path)[2:5, [0, 2]] == pytest.approx(expected, abs=0.02)
 
 
-def test_missions_past_the_item_limit_are_named(tmp_path):
-    first, second, *_ = export(small_plan(), "wpl", tmp_path).paths
-    limit, longest = (len(path.read_text().splitlines()) - 1 for path in (first, second))
-    warnings = " ".join(export(small_plan(), "wpl", tmp_path, max_items=limit).warnings)
-    assert f"in 1 mission: {second.name} ({longest})" in warnings
-    assert "Over the limit" not in " ".join(export(small_plan(), "wpl", tmp_path, max_items=longest).warnings)
+def test_missions_that_no_cut_brings_within_the_item_limit_are_named(tmp_path):
+    exported = export(small_plan(), "wpl", tmp_path, max_items=5)
+    longest = len(exported.paths[1].read_text().splitlines()) - 1
+    assert f"in 3 missions: {exported.paths[1].name} ({longest})" in " ".join(exported.warnings)
 
 
 def test_a_height_above_the_sea_is_warned_of(tmp_path):
     warnings = export(small_plan(), "wpl", tmp_path, height_reference="sea-level").warnings
     assert any("elevation of the ground" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("options", [{}, {"height": 3}, {"height_reference": "home"}])
+def test_a_plan_with_no_heights_needs_both_a_height_and_its_reference(tmp_path, options):
+    with pytest.raises(InputError, match="neither has a default"):
+        otala_geo.export_plan(small_plan(), tmp_path, "wpl", **options)
 
 
 MISSION = {"format": "wpl", "height": 3, "height_reference": "home"}
@@ -149,9 +157,8 @@ MISSION = {"format": "wpl", "height": 3, "height_reference": "home"}
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"format": "qgc"}, "neither has a default"),
-        ({"format": "wpl", "height": 3}, "--height-reference"),
-        ({"format": "wpl", "height_reference": "home"}, "needs --height"),
+        (MISSION | {"turn_height": 30, "ferry_height": 20}, "must not be below --turn-height"),
+        (MISSION | {"full_flow": 100}, "needs --sprayer servo or actuator"),
         ({"format": "kml", "height": 3}, "--height is for qgc and wpl"),
         (MISSION | {"height": 0}, "must be above 0"),
         (MISSION | {"height": float("nan")}, "finite"),
@@ -178,7 +185,7 @@ def test_ferries_are_flown_at_the_ferry_speed_and_passes_never_are(tmp_path):
     # From 70 to 50 m/s at 1 m/s² takes 1,200 m, which end where the run-in begins.
     assert in_metres(plan, positions[1:])[:, 0] == pytest.approx([3700, 6000], abs=0.1)
     orders = [kind for kind, *_ in items if kind in (mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SPRAYER)]
-    assert orders[2:] == [mav.MAV_CMD_DO_SPRAYER, mav.MAV_CMD_DO_SPRAYER, mav.MAV_CMD_DO_CHANGE_SPEED]
+    assert orders[3:] == [mav.MAV_CMD_DO_SPRAYER, mav.MAV_CMD_DO_SPRAYER, mav.MAV_CMD_DO_CHANGE_SPEED]
 
 
 def test_a_ferry_too_short_to_slow_down_in_is_flown_at_the_spraying_speed(tmp_path):
@@ -199,4 +206,4 @@ def test_the_vehicle_is_the_fleets_kind_whatever_its_turn_radius(tmp_path, kind,
     plan = plan_flying([(0, 0), (900, 0), (0, 0)], [[(500, 0), (900, 0)]], kind=kind, turn_radius_m=30)
     path = export(plan, "qgc", tmp_path).paths[0]
     assert json.loads(path.read_text())["mission"]["vehicleType"] == vehicle
-    assert read_mission(path)[1][2][0] == speed_type
+    assert read_mission(path)[2][2][0] == speed_type

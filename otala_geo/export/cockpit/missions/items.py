@@ -46,7 +46,7 @@ class MissionBuilder:
         self._no_fly: shapely.Geometry = no_fly_area(plan)
 
     def mission(self, sortie: PlannedSortie, track: Track, profile: Profile, passes: range) -> Mission:
-        """Spray off, take-off, the track with the spray switched at each pass's ends, and return to launch."""
+        """Spray off, take-off, the track with the spray switched for each pass, and return to launch."""
         aircraft, options, frame = sortie.aircraft, self._options, FRAMES[self.heights.reference]
         opening = openings(sortie, options)[passes.start : passes.stop]
         home, takeoff = self._start(track, profile)
