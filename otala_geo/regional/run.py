@@ -182,7 +182,9 @@ class _Run:
 def _task(folder: JobFolder, need: Need) -> Task:
     table = folder.job.table
     stored = (folder.path / PLAN).read_bytes() if need.action == "export" else None
-    return Task(folder.job.settings, table.exports, table.options.map, table.options.timeout, stored)
+    settings = folder.job.settings
+    settings = settings.model_copy(update={"job_name": settings.job_name or folder.job.name})
+    return Task(settings, table.exports, table.options.map, table.options.timeout, stored)
 
 
 def _sum_up(manifest: Manifest, output: Path, log: Log) -> None:
@@ -191,6 +193,8 @@ def _sum_up(manifest: Manifest, output: Path, log: Log) -> None:
     if len(manifest.jobs) > 1 and totals.aircraft:
         used = ", ".join(f"{use.units} × {name}" for name, use in totals.aircraft.items())
         log.event("summary", None, f"Jobs share no aircraft. Flown at the same time, they need {used}.")
+    for line in manifest.warnings():
+        log.event("summary", None, line)
     jobs = ", ".join(f"{count} {state}" for state, count in states.items())
     left_out = f"; {counted(totals.left_out, 'parcel')} left out" if totals.left_out else ""
     message = f"{jobs}; cost {money(totals.cost)}{left_out}. See {output / INDEX}"

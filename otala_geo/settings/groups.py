@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    StringConstraints,
     ValidationInfo,
     field_validator,
 )
@@ -35,6 +36,9 @@ def _as_tuple(value: Any) -> Any:
 # A path or, from Python, a (Geo)DataFrame. Typed loosely so that this module need not import pandas.
 Source = Annotated[Any, BeforeValidator(_as_source)]
 Sources = Annotated[tuple[Source, ...], BeforeValidator(_as_tuple)]
+
+JobName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
+Currency = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=8)]
 
 Pattern = Literal["auto", "back-and-forth", "racetrack", "squeeze"]
 Edge = Literal["centre", "cover", "inside"]
@@ -74,6 +78,15 @@ class SolverSettings(OptionGroup):
     iterations: int | None = Field(None, ge=1, description="Steps of the search. Default: by problem size.")
     seed: int = Field(0, ge=0, description="Seed of the search's random choices.")
     threads: int | None = Field(None, ge=1, description="Cores to use. Default: all.")
+
+
+class ReportOptions(OptionGroup):
+    """What reports and sheets call the job and its money."""
+
+    heading = "Reports"
+
+    job_name: JobName | None = Field(None, description="The job's name. Default: the parcels file's.")
+    currency: Currency | None = Field(None, description="Shown with costs, as USD or R$. Converts nothing.")
 
 
 class ReadingOptions(OptionGroup):

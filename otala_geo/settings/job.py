@@ -14,6 +14,7 @@ from otala_geo.settings.groups import (
     LabelOptions,
     OptionGroup,
     ReadingOptions,
+    ReportOptions,
     SolverSettings,
     Source,
     Sources,
@@ -36,7 +37,14 @@ _NEEDS = {
 
 
 class Settings(
-    ReadingOptions, FlyingOptions, ZoneOptions, HeightOptions, ClockOptions, LabelOptions, SolverSettings
+    ReadingOptions,
+    FlyingOptions,
+    ZoneOptions,
+    HeightOptions,
+    ClockOptions,
+    LabelOptions,
+    ReportOptions,
+    SolverSettings,
 ):
     """One planning job. The options declared here are those that a first plan needs."""
 

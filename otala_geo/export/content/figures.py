@@ -11,6 +11,7 @@ import pandas as pd
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import finish_lines
+from otala_geo.export.content.job import currency_of
 from otala_geo.export.content.units import Unit, Units, counted, duration, money, units_of
 from otala_geo.export.content.weather import weather_lines
 
@@ -180,7 +181,8 @@ def some(names: Sequence[str], most: int = 5) -> str:
 
 def _cost(plan: Plan) -> str:
     parts = ", ".join(f"{label} {money(cost)}" for label, cost in cost_parts(plan).items() if cost)
-    return f"{money(plan.cost)} ({parts})" if parts else money(plan.cost)
+    total = money(plan.cost, currency_of(plan))
+    return f"{total} ({parts})" if parts else total
 
 
 def _airfield_ids(plan: Plan) -> str:

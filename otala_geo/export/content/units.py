@@ -1,6 +1,7 @@
 """Metric quantities as numbers and text in the reader's units."""
 
 import math
+import unicodedata
 from datetime import datetime
 from typing import NamedTuple
 
@@ -75,9 +76,14 @@ def number(value: float) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def money(value: float) -> str:
-    """The plan knows no currency: costs are in that of the fuel price."""
-    return f"{value:,.2f}"
+def money(value: float, currency: str = "") -> str:
+    """
+    >>> money(1234.5), money(1234.5, "USD"), money(1234.5, "R$")
+    ('1,234.50', '1,234.50 USD', 'R$1,234.50')
+    """
+    if currency and unicodedata.category(currency[-1]) == "Sc":
+        return f"{currency}{value:,.2f}"
+    return f"{value:,.2f} {currency}".rstrip()
 
 
 def duration(minutes: float) -> str:

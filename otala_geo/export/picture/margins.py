@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import finish_of
 from otala_geo.export.content.figures import notices
+from otala_geo.export.content.job import currency_of
 from otala_geo.export.content.units import counted, money, units_of
 from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.marks import HALO
@@ -39,7 +40,7 @@ def write_margins(axes: Axes, plan: Plan, entries: list[Artist]) -> None:
         f"{summary['treated']:,} of {counted(len(plan.parcels), 'parcel')} treated",
         f"{aircraft} aircraft from {counted(len(summary['airfields']), 'airfield')}",
         f"{unit.distance.text(summary['flown_km'])} flown",
-        f"cost {money(plan.cost)}",
+        f"cost {money(plan.cost, currency_of(plan))}",
     )
     look: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points", "parse_math": False}
     axes.annotate(title, (0, 1), (0, 29), size=17, weight="bold", color=INK, **look)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ValidationError
 
 from otala_geo.errors import InputError
+from otala_geo.export.content.figures import some
 from otala_geo.export.safe_write import replacing
 from otala_geo.regional.output.names import MANIFEST
 from otala_geo.version import __version__
@@ -120,6 +121,13 @@ class Totals(Figures):
     airfields: dict[str, int] = {}
 
 
+class SharedGround(BaseModel):
+    """Two jobs, and the ground that both spray."""
+
+    jobs: tuple[str, str]
+    area_ha: float
+
+
 class Manifest(BaseModel):
     """`retired` holds jobs that have left the pipeline. Their files stay, and count in no total."""
 
@@ -132,12 +140,34 @@ class Manifest(BaseModel):
     totals: Totals = Totals()
     jobs: dict[str, JobRecord] = {}
     retired: dict[str, JobRecord] = {}
+    shared_ground: list[SharedGround] | None = None  # None until it is measured
     overview_of: str = ""
     written: dict[Inside, str] = {}
 
     @property
     def failed(self) -> list[str]:
         return [name for name, record in self.jobs.items() if record.state == "failed"]
+
+    def shares_with(self, job: str) -> dict[str, float]:
+        """The hectares that each other job sprays too."""
+        pairs = (pair for pair in self.shared_ground or [] if job in pair.jobs)
+        return {name: p.area_ha for p in pairs for name in p.jobs if name != job and name in self.jobs}
+
+    def currency(self, job: str) -> str:
+        plan = self.jobs[job].plan
+        return (plan and plan.basis.settings.get("currency")) or ""
+
+    def warnings(self) -> list[str]:
+        """Why the totals may mislead."""
+        lines = []
+        if sharing := [name for name in self.jobs if self.shares_with(name)]:
+            lines.append(
+                "These jobs spray some of the same ground, and the totals count it each time: "
+                f"{some(sharing)}. If they are alternatives, ignore the totals and use otala compare."
+            )
+        if len(currencies := sorted(set(map(self.currency, self.jobs)) - {""})) > 1:
+            lines.append(f"The total cost means nothing, as the jobs' currencies differ: {some(currencies)}.")
+        return lines
 
     def save(self, output: Path) -> None:
         self.totals = _totals([record.plan for record in self.jobs.values() if record.plan])

@@ -15,12 +15,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import PARCEL_COLUMNS
 from otala_geo.errors import InputError
+from otala_geo.export.comparison.ground import overlaps_ha
 from otala_geo.export.geopackage import read_plan
 from otala_geo.export.geopackage.destination import free_name
 from otala_geo.export.safe_write import cannot_write
 from otala_geo.regional.log import Log
 from otala_geo.regional.output.files import digest_of, put, remove_ours
-from otala_geo.regional.output.manifest import CampaignFacts, Figures, JobRecord, Manifest
+from otala_geo.regional.output.manifest import CampaignFacts, Figures, JobRecord, Manifest, SharedGround
 from otala_geo.regional.output.names import OVERVIEW
 from otala_geo.regional.output.overview_styles import add_overview_styles
 
@@ -47,9 +48,13 @@ def write_overview(output: Path, manifest: Manifest, log: Log) -> None:
     """Write it again if any job's plan or errors have changed."""
     shown = [(name, r.plan and r.written.get(r.plan.file), r.errors) for name, r in manifest.jobs.items()]
     digest = digest_of(repr((manifest.version, shown)).encode())
-    if digest == manifest.overview_of and (output / OVERVIEW).exists():
+    if digest == manifest.overview_of and manifest.shared_ground is not None and (output / OVERVIEW).exists():
         return
-    content = _geopackage(_layers(output, manifest, log), output / OVERVIEW)
+    layers, sprayed = _layers(output, manifest, log)
+    manifest.shared_ground = [
+        SharedGround(jobs=jobs, area_ha=ha) for jobs, ha in overlaps_ha(sprayed).items()
+    ]
+    content = _geopackage(layers, output / OVERVIEW)
     path = free_name(output / OVERVIEW)
     put(path, content)
     remove_ours(output, manifest.written, set(manifest.written) - {OVERVIEW, path.name})
@@ -59,14 +64,18 @@ def write_overview(output: Path, manifest: Manifest, log: Log) -> None:
         log.event("note", None, f"{OVERVIEW} is in use and is now out of date. The new one is {path}.")
 
 
-def _layers(output: Path, manifest: Manifest, log: Log) -> dict[str, pd.DataFrame]:
+def _layers(
+    output: Path, manifest: Manifest, log: Log
+) -> tuple[dict[str, pd.DataFrame], dict[str, gpd.GeoSeries]]:
+    """The overview's layers, and each job's blocks."""
     parts = defaultdict(list)
-    rows = []
+    rows, sprayed = [], {}
     for name, record in manifest.jobs.items():
         outline = None
         try:
             if record.plan:
-                frames = _frames(read_plan(output / record.folder / record.plan.file), name)
+                plan = read_plan(output / record.folder / record.plan.file)
+                frames, sprayed[name] = _frames(plan, name), plan.blocks.geometry
                 outline = shapely.convex_hull(
                     shapely.GeometryCollection(list(frames["parcels"].geometry.dropna()))
                 )
@@ -80,7 +89,7 @@ def _layers(output: Path, manifest: Manifest, log: Log) -> dict[str, pd.DataFram
     layers = {layer: pd.concat(frames, ignore_index=True) for layer, frames in parts.items()}
     uses = [{"aircraft_id": name} | dict(use) for name, use in manifest.totals.aircraft.items()]
     layers = {"jobs": gpd.GeoDataFrame(rows, crs=_CRS), **layers, "aircraft": pd.DataFrame(uses)}
-    return {layer: frame for layer, frame in layers.items() if len(frame)}
+    return {layer: frame for layer, frame in layers.items() if len(frame)}, sprayed
 
 
 def _frames(plan: Plan, job: str) -> dict[str, gpd.GeoDataFrame]:

@@ -1,0 +1,1 @@
+"""Plans set side by side."""
