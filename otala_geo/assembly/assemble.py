@@ -50,7 +50,9 @@ def assemble(
     reasons = parcel_reasons(block_graph, campaign, solution, site, targets, forecast, us)
     parcels = parcels_layer(site, zones, targets, passes, reasons, settings.edge)
     airfields = airfields_layer(site, zones, graph, routes, us)
-    summary = summary_of(site, targets, settings, solution, parcels, airfields, routes, moves)
+    summary = summary_of(
+        site, targets, settings, solution, parcels, airfields, routes, moves, graph.fleet.rates
+    )
     summary |= clock_figures(solution, block_graph, site, calendar, settings)
     summary["notes"] += clock_notes(solution, summary.get("overnight", {}), site, calendar, settings)
     plan = Plan(

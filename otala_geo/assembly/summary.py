@@ -11,8 +11,8 @@ from otala_geo.coverage.targets import Targets
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import FORMAT_VERSION
 from otala_geo.domain.site import Site
-from otala_geo.performance.aircraft import Costs, flight_costs, rates_of
-from otala_geo.performance.rates import leg_cost
+from otala_geo.performance.aircraft import Costs, flight_costs, rates_of, spraying_cost_per_ha
+from otala_geo.performance.rates import Rates, leg_cost
 from otala_geo.settings import Settings
 from otala_geo.solvers.solution import Solution
 from otala_geo.version import __version__
@@ -29,6 +29,7 @@ def summary_of(
     airfields: gpd.GeoDataFrame,
     routes: gpd.GeoDataFrame,
     moves: gpd.GeoDataFrame,
+    rates: Rates,
 ) -> dict[str, Any]:
     used = airfields[airfields["active"]]
     costs = {
@@ -40,6 +41,7 @@ def summary_of(
     bound = None if solution.lower_bound is None else min(solution.lower_bound, cost)
     sprayed = parcels["status"].isin(["treated", "partial"])
     wet_ha = parcels["coverage"] * sprayed * targets.area_m2 / 1e4
+    spraying_cost = min(float(wet_ha.sum()) * spraying_cost_per_ha(site.fleet, rates), cost)
     counts = parcels["status"].value_counts()
     complete = parcels["status"].isin(["treated", "skipped"]).all()
     notes = [*site.notes, *_option_notes(site.fleet, settings), *mix_notes(site, targets)]
@@ -55,6 +57,8 @@ def summary_of(
         "cost": cost,
         "lower_bound": bound,
         "gap": None if bound is None else 1 - bound / cost if cost else 0.0,
+        "spraying_cost": spraying_cost,
+        "spraying_share": spraying_cost / cost if cost else 0.0,
         "fuel_price": settings.fuel_price_per_l,
         **costs,
         "airfields": used["airfield_id"].tolist(),

@@ -74,6 +74,7 @@ class Plan:
     weather: the columns of `Site.weather`. No rows where the job has no forecast.
     impossible_flights: from_id, to_id: parcels between which no sortie may fly directly.
     summary: format_version, version, status, solver, seed, cost, lower_bound, gap, fuel_price,
+        spraying_cost and spraying_share (what covering treated_ha must cost; not in plans of release 1),
         activation_cost, fuel_cost, sortie_cost, hourly_cost, airfields (list of the ids used), sorties,
         parcels, treated, partial, untreated, skipped, treated_ha, load_l, fuel_l, flight_hours,
         flown_km, spray_km, turn_km, ferry_km, products (name to sorties, treated_ha and load_l),

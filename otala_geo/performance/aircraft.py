@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from otala_geo.domain.aircraft import Aircraft
-from otala_geo.performance.rates import Quantity, Rates, rates_table
+from otala_geo.performance.rates import Quantity, Rates, leg_cost, rates_table
 
 _GRAVITY_M_S2 = 9.80665
 
@@ -84,6 +84,12 @@ def rates_of(fleet: Sequence[Aircraft], fuel_price: float, longest_sortie_h: flo
         turnaround_h=[a.turnaround_min / 60 for a in fleet],
         range_km=[range_km(a, longest_sortie_h) for a in fleet],
     )
+
+
+def spraying_cost_per_ha(fleet: Sequence[Aircraft], rates: Rates) -> float:
+    """What the cheapest type pays to cover a hectare, with no overlap, turn, ferry or take-off."""
+    km_per_ha = np.array([equivalent_km(aircraft, 10 / aircraft.swath_m) for aircraft in fleet])
+    return float(leg_cost(rates, km_per_ha).min())
 
 
 class MoveFigures(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.bound import lower_bound
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.limits import with_bound
 from otala_geo.solvers.routing import Routing, routing_of
@@ -18,7 +19,18 @@ _ARC_MIP_TIME_S = 60.0
 
 
 def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing:
-    """The best solution found, partial if need be. Call it inside a stage of `progress`.
+    """The best solution found, partial if need be. A complete one has a lower bound.
+
+    Call it inside a stage of `progress`.
+    """
+    routing = run_solver(graph, settings, progress)
+    if routing.untreated or routing.status == "optimal":
+        return routing
+    return with_bound(routing, max(routing.lower_bound or 0.0, lower_bound(graph)))
+
+
+def run_solver(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing:
+    """As `solve`, but with a bound only if the solver itself proves one.
 
     Solvers are imported on use: a run should not load, let alone compile, those that it does not need.
     """
@@ -38,8 +50,8 @@ def solve(graph: Graph, settings: SolverSettings, progress: Progress) -> Routing
     return replace(solution, sorties=tuple(spread), interrupted=budget.stopwatch.interrupted)
 
 
-def gives_a_bound(graph: Graph, settings: SolverSettings) -> bool:
-    """Whether `solve` tries to prove how good its routing is."""
+def is_exact(graph: Graph, settings: SolverSettings) -> bool:
+    """Whether the solver tries to prove that its routing is optimal."""
     return settings.solver in ("mip", "arc-mip") or (
         settings.solver == "auto" and len(graph.block_ids) <= AUTO_PROVES_BLOCKS
     )

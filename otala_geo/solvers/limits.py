@@ -34,6 +34,20 @@ def liftable(graph: Graph) -> Bools:
     )
 
 
+def least_km_per_straight_km(graph: Graph) -> Floats:
+    """(T,): the least length that a sortie of each type can count for a kilometre in a straight line.
+
+    It is under 1 if some way is shorter than the line between its ends, as when spraying is faster than
+    ferrying. Flying such a way is then a short cut to the blocks beyond it.
+    """
+    ways = graph.ways
+    span_km = np.hypot(*(ways.exit[:, :2] - ways.entry[:, :2]).T)
+    short = ways.length_km < span_km
+    by_type = np.ones(len(graph.aircraft_ids))
+    np.minimum.at(by_type, ways.aircraft_type[short], ways.length_km[short] / span_km[short])
+    return by_type
+
+
 def sortie_costs(rates: Rates, km: Floats) -> Floats:
     """`sortie_cost` for lengths that may be infinite. Those cost infinity even where flying is free."""
     finite = np.isfinite(km)

@@ -66,7 +66,7 @@ class Solution:
     status: Status
     duties: tuple[Duty, ...]  # by type, unit and day
     untreated: tuple[int, ...]
-    lower_bound: float | None = None  # on the cost
+    lower_bound: float | None = None  # no plan over the treated blocks costs less
     finish_bound_s: int | None = None  # no plan over the treated blocks ends earlier
     obstacles: dict[int, Obstacle] = field(default_factory=dict)  # for untreated blocks
     shortfall: Shortfall | None = None

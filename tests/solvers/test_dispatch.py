@@ -49,14 +49,15 @@ def test_the_mips_agree_with_brute_force(solver, seed):
 
 
 @pytest.mark.parametrize("solver", ["savings", "search"])
-def test_no_heuristic_beats_brute_force_or_claims_a_proof(solver):
+def test_no_heuristic_beats_brute_force_and_its_bound_is_below(solver):
     for instance, (litres, cost) in map(case, range(60)):
         found = answer(instance, solver)
         assert outcome_of(instance, found) >= (litres, cost - 1e-6)
-        assert (found["status"], found["lower_bound"]) == (
-            "partial" if found["untreated"] else "feasible",
-            None,
-        )
+        if found["untreated"]:
+            assert (found["status"], found["lower_bound"]) == ("partial", None)
+        else:
+            assert found["lower_bound"] <= cost + 1e-6
+            assert (found["status"] == "optimal") == (found["lower_bound"] == found["cost"])
 
 
 def test_the_cases_have_both_complete_and_incomplete_answers():
@@ -117,7 +118,15 @@ def test_auto_is_repeatable_where_it_generates_columns():
     assert first.lower_bound and first == solve(graph, "auto", threads=2)
 
 
-def test_ctrl_c_yields_the_best_solution_so_far(monkeypatch):
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell has the commands that it starts in the background ignore Ctrl-C."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_yields_the_best_solution_so_far(monkeypatch, heeding_ctrl_c):
     monkeypatch.setattr(Pricer, "quickly", lambda *_: signal.raise_signal(signal.SIGINT) or [])
     graph = parse_instance(line_instance(*((x, 10) for x in range(25)), count=4))
     solution = solve(graph, "mip")

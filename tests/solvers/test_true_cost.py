@@ -17,6 +17,7 @@ from otala_geo.graph.instance import parse_instance
 from otala_geo.graph.instance_writer import write_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.bound import lower_bound
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.paper.arc_mip import arc_mip
 from otala_geo.solvers.paper.savings import savings
@@ -24,7 +25,6 @@ from otala_geo.solvers.route_mip import route_mip
 from otala_geo.solvers.route_mip.branch_and_price.tree import Tree
 from otala_geo.solvers.route_mip.pricing.pricer import Pricer
 from otala_geo.solvers.route_mip.pricing.subgraph import subgraphs_of
-from otala_geo.solvers.route_mip.simple_bound import simple_bound
 from otala_geo.solvers.routing import routing_of
 from otala_geo.solvers.search import search
 from tests.support.exhaustive import best_outcome
@@ -77,14 +77,14 @@ def test_the_route_mip_finds_the_optimum_of_g_and_of_its_file(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_branch_and_price_proves_it_and_the_simple_bound_is_below(seed):
+def test_branch_and_price_proves_it_and_the_quick_bound_is_below(seed):
     graph, _, (litres, cost) = case(seed)
     pricer = Pricer(graph, subgraphs_of(graph, Budget()), threads=1)
     bound = Tree(graph, pricer, routing_of(graph, "mip", ()), []).explore(Budget())
     assert (bound if pricer.servable.all() else math.inf) == pytest.approx(
         math.inf if litres else cost, rel=2e-6
     )
-    assert litres or simple_bound(graph) <= cost
+    assert litres or lower_bound(graph) <= cost
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -53,7 +53,7 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
         "Finish": finish_lines(plan),
         "Overnight": overnight_lines(plan),
         "Weather": weather_lines(plan),
-        "Solver": [solver_text(plan)],
+        "Solver": solver_lines(plan),
         "Airfields": [f"{len(summary['airfields'])} of {len(plan.airfields)}" + _airfield_ids(plan)],
         "Sorties": [_sorties(plan)],
         "Moves": _moves(plan, unit),
@@ -123,13 +123,22 @@ def wind(plan: Plan) -> list[str]:
     return [] if from_deg is None else [f"planned for a wind from {from_deg:03.0f}° true"]
 
 
-def solver_text(plan: Plan) -> str:
-    summary = plan.summary
+def solver_lines(plan: Plan) -> list[str]:
+    """How much cheaper a plan could be: with the passes as they are laid out, and with any passes."""
+    lines = [_bound(plan.summary)]
+    if share := plan.summary.get("spraying_share"):
+        lines.append(f"spraying alone takes {share:.0%} of the cost, which no plan can avoid")
+    return lines
+
+
+def _bound(summary: dict[str, Any]) -> str:
     if summary["status"] == "optimal":
         return f"{summary['solver']}, proved optimal for these blocks and ways"
     if summary.get("lower_bound") is None or summary.get("gap") is None:
         return f"{summary['solver']}, no lower bound proved"
-    return f"{summary['solver']}, lower bound {money(summary['lower_bound'])}, gap {summary['gap']:.2%}"
+    blocks = "the blocks flown and their ways" if summary["status"] == "partial" else "these blocks and ways"
+    bound = f"lower bound {money(summary['lower_bound'])} for {blocks}"
+    return f"{summary['solver']}, {bound}, gap {summary['gap']:.2%}"
 
 
 def buffers(plan: Plan, unit: Units) -> list[str]:

@@ -81,7 +81,7 @@ def method(plan: Plan, unit: Units) -> dict[str, list[str]]:
     """How the plan was made, by heading."""
     fuel_price = plan.summary["fuel_price"] * unit.volume.size
     rows = {
-        "Solver": [figures.solver_text(plan)],
+        "Solver": figures.solver_lines(plan),
         "Fuel price": [f"{fuel_price:,.2f} per {unit.volume.symbol}"],
         "Wind": figures.wind(plan),
         "Labels": [

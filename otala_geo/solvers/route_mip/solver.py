@@ -6,6 +6,7 @@ from dataclasses import replace
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.bound import lower_bound
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.construction.draft import Draft
 from otala_geo.solvers.construction.insertion import complete
@@ -16,7 +17,6 @@ from otala_geo.solvers.route_mip.pricing.enumeration import ListingLimit
 from otala_geo.solvers.route_mip.pricing.pricer import Pricer
 from otala_geo.solvers.route_mip.pricing.subgraph import fits_in_memory, subgraphs_of
 from otala_geo.solvers.route_mip.set_partitioning import choose_cheapest, choose_most
-from otala_geo.solvers.route_mip.simple_bound import simple_bound
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
 
 _FEW = ListingLimit(paths=100_000, sorties=2_500)  # the model over all of these is solved at once
@@ -30,7 +30,7 @@ _SEARCH_S_PER_BLOCK = 0.15
 def route_mip(graph: Graph, settings: SolverSettings, budget: Budget, progress: Progress) -> Routing:
     """The best solution found, with a bound if it treats every block."""
     if not fits_in_memory(graph):
-        progress.note("G has too many arcs for mip to price them all, so its bound is a simple, weak one.")
+        progress.note("G has too many arcs for mip to price them all, so its bound is only the quick one.")
         return _concluded(graph, _search(graph, settings, budget, progress)[0], -math.inf)
     small = len(graph.block_ids) <= _MOST_LISTED_BLOCKS
     pricer = None
@@ -88,5 +88,5 @@ def _from_all(graph: Graph, columns: list[Column], start: Routing, budget: Budge
 
 def _concluded(graph: Graph, best: Routing, bound: float) -> Routing:
     """`bound` is on the cost of treating every block; infinite if that cannot be done."""
-    bound = max(bound, simple_bound(graph))
+    bound = max(bound, lower_bound(graph))
     return replace(with_bound(best, bound), solver="mip", infeasible=bound == math.inf)

@@ -11,6 +11,7 @@ from otala_geo.domain.calendar import FOREVER_S, Calendar, merged, overlap
 from otala_geo.graph.campaign import Campaign
 from otala_geo.graph.model import Graph
 from otala_geo.performance.rates import leg_hours, unit_hours
+from otala_geo.solvers.limits import least_km_per_straight_km
 
 
 def shortest_per_block(graph: Graph, by_way: Floats) -> Floats:
@@ -31,25 +32,13 @@ def _nearest_airfield_km(graph: Graph, poses: Floats) -> Floats:
     return nearest_km
 
 
-def _slowest_share(graph: Graph) -> Floats:
-    """(W,): the least that a kilometre in a straight line counts for, on a sortie of the way's type.
-
-    It is under 1 for a type that works faster than it ferries, and so can gain time by flying other blocks.
-    """
-    ways = graph.ways
-    straight_km = np.hypot(*(ways.exit[:, :2] - ways.entry[:, :2]).T)
-    share = np.ones(len(graph.aircraft_ids))
-    np.minimum.at(share, ways.aircraft_type, ways.length_km / np.maximum(straight_km, 1e-12))
-    return share[ways.aircraft_type]
-
-
 def earliest_landings_s(graph: Graph, campaign: Campaign, can_fly: Bools) -> Ints:
     """(B,): when a sortie that flies the block can land at the earliest, whatever the deadline; or FOREVER_S.
 
     `can_fly` is (T, B).
     """
     ways, windows, flying_s = graph.ways, campaign.windows, campaign.calendar.flying_s
-    rates, share = graph.fleet.rates[ways.aircraft_type], _slowest_share(graph)
+    rates, share = graph.fleet.rates[ways.aircraft_type], least_km_per_straight_km(graph)[ways.aircraft_type]
     out_s, over_s, home_s = (
         np.floor(np.where(can_fly, shortest_per_block(graph, 3600 * hours), 0)).astype(np.int64)
         for hours in (

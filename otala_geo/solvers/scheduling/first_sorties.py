@@ -8,7 +8,7 @@ from otala_geo.graph.campaign import Campaign, PlannedSortie
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.dispatch import gives_a_bound, solve
+from otala_geo.solvers.dispatch import is_exact, run_solver
 from otala_geo.solvers.limits import demand_l
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.scheduling.lots import Lots
@@ -44,7 +44,7 @@ def starts_for(
     ):
         return starts
     exact, moving = (
-        gives_a_bound(graph, settings),
+        is_exact(graph, settings),
         campaign.moves.allowed.any() and len(graph.airfield_ids) > 1,
     )
     graphs = [within_deadline(graph, campaign) if exact else as_the_clock_allows(graph, campaign, lots)]
@@ -55,7 +55,7 @@ def starts_for(
             update={"time_limit": settings.time_limit * ROUTING_SHARE / len(graphs)}
         )
     for shaped in graphs:
-        routing = solve(shaped, settings, progress)
+        routing = run_solver(shaped, settings, progress)
         unhindered = not (exact or moving) and np.array_equal(shaped.fleet.max_hours, graph.fleet.max_hours)
         starts.append(
             Start(

@@ -23,7 +23,7 @@ _ABOVE_THE_BOUND = (
 
 def within_deadline(graph: Graph, campaign: Campaign) -> Graph:
     """No plan that meets the deadline is lost, so a bound on this graph's cost bounds the campaign's."""
-    calendar = campaign.calendar
+    calendar, graph = campaign.calendar, _from_where_they_stand(graph, campaign)
     if calendar.deadline_s == FOREVER_S:
         return graph
     return _with_hours(graph, _hours_in(graph, calendar.flying_until(calendar.deadline_s)))

@@ -6,6 +6,7 @@ from otala_geo.graph.campaign import Campaign
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.bound import lower_bound
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.dispatch import solve
 from otala_geo.solvers.limits import PROOF_GAP
@@ -14,6 +15,7 @@ from otala_geo.solvers.scheduling.duties import duties_in_order, duties_of
 from otala_geo.solvers.scheduling.first_sorties import ROUTING_SHARE, Start, starts_for
 from otala_geo.solvers.scheduling.kernels.records import NONE
 from otala_geo.solvers.scheduling.lots import Lots, find_lots
+from otala_geo.solvers.scheduling.shaping import within_deadline
 from otala_geo.solvers.scheduling.shortfall import obstacle_to, shortfall_of
 from otala_geo.solvers.solution import Solution
 
@@ -25,13 +27,16 @@ def solve_campaign(
     if not campaign.needs_scheduling or not len(graph.ways.block):
         with progress.stage("Solving"):
             routing = solve(graph, settings, progress)
+            bound = routing.lower_bound
+            if routing.untreated and routing.sorties:
+                bound = lower_bound(graph, ~np.isin(np.arange(len(graph.block_ids)), routing.untreated))
         duties = duties_in_order(graph, campaign, routing.sorties)
         return Solution(
             routing.solver,
             routing.status,
             duties,
             routing.untreated,
-            routing.lower_bound,
+            bound,
             interrupted=routing.interrupted,
         )
     lots = find_lots(graph, campaign)
@@ -64,15 +69,19 @@ def _scheduled(
     can_fly = np.isfinite(lots.sortie_km).any(axis=1)
     left_out = ~flown & (lots.of_block >= 0)
     finish_s = outcome.possible_finish_s
-    bound = starts[-1].lower_bound if flown.all() else None
-    optimal = bound is not None and bound >= cost * (1 - PROOF_GAP) and not campaign.earliest_finish
+    bound = lower_bound(
+        within_deadline(graph, campaign), flown, campaign.endurance, campaign.moves.allowed.any()
+    )
+    if flown.all():
+        bound = max(bound, starts[-1].lower_bound or 0.0)
+    optimal = flown.all() and bound >= cost * (1 - PROOF_GAP) and not campaign.earliest_finish
     timed = campaign.calendar.start is not None
     return Solution(
         solver=starts[-1].solver,
         status="optimal" if optimal else "feasible" if flown.all() else "partial",
         duties=duties_of(campaign, table),
         untreated=tuple(np.flatnonzero(~flown).tolist()),
-        lower_bound=bound,
+        lower_bound=bound if flown.any() else None,
         finish_bound_s=finish_bound_s(graph, campaign, can_fly & flown, lots.landing_s)
         if timed and flown.any()
         else None,

@@ -7,7 +7,7 @@ import numpy as np
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Graph
 from otala_geo.performance.rates import km_within, leg_cost, never_free
-from otala_geo.solvers.limits import ROUNDING, demand_l
+from otala_geo.solvers.limits import ROUNDING, demand_l, least_km_per_straight_km
 from otala_geo.solvers.search.kernels.problem import BlockRecord, CachedArc, Flights, TypeRecord, VisitRecord
 from otala_geo.solvers.search.kernels.typed import Table, new_table
 
@@ -48,7 +48,7 @@ def tabulate(graph: Graph) -> Tables:
         limit_km = np.minimum(types["range_km"], km_within(rates, types["max_hours"], 1))
     solo_km = np.full((*visits.shape, len(graph.airfield_ids)), np.inf)
     searched = np.zeros(len(blocks), dtype=bool)
-    ways, shrinkage = graph.ways, _shrinkage(graph)
+    ways, shrinkage = graph.ways, least_km_per_straight_km(graph)[graph.ways.aircraft_type]
     for airfield, xy in enumerate(graph.airfield_xy):
         usable = able & graph.fleet.may_use[:, airfield]
         km = _least(graph, graph.out_km[airfield] + ways.length_km + graph.home_km[airfield])
@@ -73,20 +73,6 @@ def new_flights(tables: Tables) -> Flights:
     size = 1 if straight else min(1 << (_CACHED_PER_WAY * len(graph.ways.block)).bit_length(), _MOST_CACHED)
     cache = new_table(CachedArc, size)
     return Flights(graph.ways, arcs, graph.out_km, graph.home_km, cache, straight, tables.missing_km)
-
-
-def _shrinkage(graph: Graph) -> Floats:
-    """(W,): for the way's type, the least length that a flight can count for each straight kilometre.
-
-    It is under 1 if some way is shorter than the line between its ends, as when spraying is faster than
-    ferrying. Flying such a way is then a short cut to the blocks beyond it.
-    """
-    ways = graph.ways
-    span_km = np.hypot(*(ways.exit[:, :2] - ways.entry[:, :2]).T)
-    short = ways.length_km < span_km
-    by_type = np.ones(len(graph.aircraft_ids))
-    np.minimum.at(by_type, ways.aircraft_type[short], ways.length_km[short] / span_km[short])
-    return by_type[ways.aircraft_type]
 
 
 def _surcharges(visits: Table[VisitRecord], types: Table[TypeRecord]) -> Floats:

@@ -34,9 +34,12 @@ def test_us_units():
 
 
 def test_products_bound_and_credit():
-    texts = by_label(with_summary(oddly_named_plan(), lower_bound=270, gap=0.029))
+    texts = by_label(with_summary(oddly_named_plan(), lower_bound=270, gap=0.029, spraying_share=0.412))
     assert texts["By product"][0] == "=1+1: 44 ha with 880 L in 2 sorties"
-    assert texts["Solver"] == ["search, lower bound 270.00, gap 2.90%"]
+    assert texts["Solver"] == [
+        "search, lower bound 270.00 for the blocks flown and their ways, gap 2.90%",
+        "spraying alone takes 41% of the cost, which no plan can avoid",
+    ]
     assert texts["Credit"] == [CREDIT]
 
 

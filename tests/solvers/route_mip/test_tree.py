@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from otala_geo.graph.instance import parse_instance
+from otala_geo.solvers.bound import lower_bound
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.route_mip.branch_and_price import tree
 from otala_geo.solvers.route_mip.pricing import subgraph
 from otala_geo.solvers.route_mip.pricing.enumeration import ListingLimit
 from otala_geo.solvers.route_mip.pricing.pricer import Pricer
 from otala_geo.solvers.route_mip.set_partitioning import choose_cheapest
-from otala_geo.solvers.route_mip.simple_bound import simple_bound
 from otala_geo.solvers.routing import routing_of
 from tests.support.exhaustive import random_instance
 
@@ -61,7 +61,7 @@ def test_no_bound_exceeds_the_optimum_when_the_work_runs_out(seed):
     for work_s in (0.01, 0.04, 0.1):
         bound = tree.Tree(graph, pricer, routing_of(graph, "mip", ()), []).explore(Budget(work_s=work_s))
         assert bound <= optimum * (1 + 1e-9)
-    assert not pricer.servable.all() or simple_bound(graph) <= optimum
+    assert not pricer.servable.all() or lower_bound(graph) <= optimum
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -80,7 +80,7 @@ def test_pricing_misses_no_sortie_under_any_prices(seed):
     assert least_sum - 1e-9 <= found.min(initial=0) <= reduced.min(initial=0) + 1e-9
 
     def sets(some):
-        return {(column.kind, column.airfield, frozenset(column.blocks)) for column in some}
+        return {(column.aircraft_type, column.airfield, frozenset(column.blocks)) for column in some}
 
     listed = pricer.list_cheap(prices, 5.0, ListingLimit(200_000, 200_000), Budget())
     assert sets(listed) == sets(column for column, cost in zip(everything, reduced, strict=True) if cost < 5)

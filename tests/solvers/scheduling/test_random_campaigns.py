@@ -51,6 +51,7 @@ def test_the_cost_and_the_finish_match_brute_force(seed, earliest_finish):
 
         assert rank(figures(graph, campaign, solution)) == min(map(rank, plans))
         assert solution.finish_bound_s <= min(finish_s for _, finish_s, _ in plans)
+        assert 0 < solution.lower_bound <= min(cost for cost, _, _ in plans)
 
 
 @settings(max_examples=60)
@@ -89,4 +90,5 @@ def test_every_rule_is_kept_under_random_windows(seed):
     assert all(len(set(parcel) & set(solution.untreated)) != 1 for parcel in campaign.parts)
     assert set(solution.obstacles) == set(solution.untreated)
     if solution.duties:
-        assert solution.finish_bound_s <= figures(graph, campaign, solution)[1]
+        cost, finish_s, _ = figures(graph, campaign, solution)
+        assert solution.finish_bound_s <= finish_s and 0 < solution.lower_bound <= cost

@@ -140,7 +140,7 @@ def test_every_solver_is_scheduled(solver):
     graph = graph_at(AROUND, 100, HOME, ({"units": 4, "max_sorties": 1},))
     solution = scheduled(graph, campaign_on(graph), solver=solver)
     assert takeoffs(solution) == [0, 60, 120, 180]
-    assert solution.status == ("feasible" if solver == "savings" else "optimal")
+    assert solution.status == "optimal"
 
 
 def with_battery(graph, range_km, count=0, charge_h_per_km=0.0, radius_km=np.inf):
