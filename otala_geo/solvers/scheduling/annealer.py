@@ -27,6 +27,7 @@ class Scale(NamedTuple):
     """What an aim's weights are measured in."""
 
     sortie_cost: float  # of an average sortie
+    premium: float  # how much more the dearest type pays for it
     sortie_s: float  # with its turnaround
     working_s: float  # that the whole job is expected to take
 
@@ -131,7 +132,7 @@ class Annealer:
     ) -> None:
         fields = {
             "deadline_s": deadline_s,
-            "cost_weight": aim.cost / self.scale.sortie_cost,
+            "cost_weight": min(aim.cost / self.scale.sortie_cost, aim.most_premium / self.scale.premium),
             "busy_weight": aim.busy / self.scale.sortie_s,
             "late_weight": aim.late / self.scale.sortie_s,
             "order_weight": aim.order,

@@ -77,7 +77,9 @@ def _scale(graph: Graph, lots: Lots, job: Job) -> Scale:
     weights = np.maximum(fill, 1e-9)
     sortie_s = max(float(np.average(busy_s, weights=weights)), 1.0)
     working_s = max(float(busy_s @ fill) / len(job.units), sortie_s)
-    return Scale(float(np.average(costs.min(axis=0), weights=weights)) or 1.0, sortie_s, working_s)
+    least = float(np.average(costs.min(axis=0), weights=weights)) or 1.0
+    most = float(np.average(costs.max(axis=0, where=np.isfinite(costs), initial=0), weights=weights))
+    return Scale(least, max(most - least, least * 1e-9), sortie_s, working_s)
 
 
 class _Runs:
