@@ -1,11 +1,15 @@
 import base64
 import dataclasses
+import re
 import shutil
 import subprocess
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pandas as pd
 import pytest
+import shapely
+from pyproj import Geod
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.select import Select
 
@@ -14,10 +18,12 @@ from otala_geo.export.report.tables import staging
 from otala_geo.export.report.timeline import timeline
 from tests.support import exported
 from tests.support.browser import chromium, requested
-from tests.support.exported import export, oddly_named_plan
-from tests.support.plans import plan_without_routes, small_plan
+from tests.support.exported import export, oddly_named_plan, with_summary
+from tests.support.plans import plan_without_routes, small_plan, with_move
+from tests.support.timed_plans import plan_in_weather
 
 START = datetime(2027, 5, 1, 6, tzinfo=ZoneInfo("Europe/Belgrade"))
+PAPERS = {"a4": (8.27, 11.69), "letter": (8.5, 11)}
 
 
 @pytest.fixture(scope="module")
@@ -48,10 +54,11 @@ def drawn(browser):
     return browser.execute_script("return document.getElementById('map').toDataURL()")
 
 
-def printed_pages(browser):
+def printed_pages(browser, inches=PAPERS["letter"]):
     if not shutil.which("pdftotext"):
         pytest.skip("needs pdftotext")
-    pdf = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", {})["data"])
+    paper = {"paperWidth": inches[0], "paperHeight": inches[1]}
+    pdf = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", paper)["data"])
     text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
     return text.split("\f")[:-1]
 
@@ -109,7 +116,8 @@ def test_a_sheet_prints_alone_on_one_page(browser, open_report):
         "106 gal",
         "4.37 gal",
         "06:00",
-        "090°",
+        "090°T",
+        "084°M",
         "SW",
         "back-and-forth",
         "power line",
@@ -123,6 +131,111 @@ def test_printing_gives_the_report_and_then_a_page_for_each_sortie(browser, open
     pages = printed_pages(browser)
     assert "Aerial treatment plan" in pages[0]
     assert [page[:7] for page in pages[-3:]] == ["Route 1", "Route 2", "Route 3"]
+
+
+def with_blocks(plan, count):
+    """The first sortie flies its first block so many times."""
+    first = plan.blocks.iloc[:1]
+    passes = plan.passes[plan.passes["block_id"] == first["block_id"].item()]
+    blocks = [first.assign(block_id=100 + seq, seq=seq) for seq in range(1, count + 1)]
+    copies = [passes.assign(block_id=100 + n, seq=passes["seq"] + 100 * n) for n in range(1, count + 1)]
+    return dataclasses.replace(
+        plan, routes=plan.routes.iloc[:1], blocks=pd.concat(blocks), passes=pd.concat(copies)
+    )
+
+
+def crowded_plan(blocks):
+    """With weather, a move and heights on its sheet."""
+    plan = with_blocks(plan_in_weather(), blocks)
+    route = plan.routes.iloc[0]
+    moved = with_move(small_plan(), START).moves.set_crs(plan.routes.crs, allow_override=True)
+    ends = dict.fromkeys(["from_id", "to_id"], route["airfield_id"])
+    profile = plan.routes[["route_id"]].set_geometry(plan.routes.force_3d(30))
+    return dataclasses.replace(
+        with_summary(plan, move_cost=1.0, hazard_buffer_m=50),
+        moves=moved.assign(aircraft_id=route["aircraft_id"], before_sortie=route["sortie"], **ends),
+        blocks=plan.blocks.assign(hazards="power line"),
+        profiles=profile,
+        fleet=plan.fleet.assign(spray_height_m=3.0, turn_height_m=20.0, ferry_height_m=30.0),
+    )
+
+
+@pytest.mark.parametrize(("blocks", "sheets"), [(1, 1), (5, 1), (16, 1), (50, 4)])
+def test_each_sheet_is_one_page_on_both_papers(browser, open_report, blocks, sheets):
+    find = open_report(crowded_plan(blocks))
+    find(".sortie").click()
+    find("#open-sheet").click()
+    shown = len(browser.find_elements("css selector", "#preview .sheet"))
+    assert 1 + (sheets > 1) <= shown <= sheets
+    for inches in PAPERS.values():
+        pages = printed_pages(browser, inches)
+        assert len(pages) == shown
+        assert all(
+            words in page for page in pages for words in ("Forecast", "Fly empty", "Heights", "Loaded by")
+        )
+        assert " ".join("".join(pages).split()).count("power line") == blocks
+
+
+def test_a_sheet_leads_to_the_first_pass(open_report):
+    plan = small_plan(START)
+    find = open_report(plan)
+    find('.sortie[data-route="3"]').click()
+    find("#open-sheet").click()
+    text = find("#preview .block").text
+    found = [(float(east), float(north)) for north, east in re.findall(r"[AB] ([\d.]+)N ([\d.]+)E", text)]
+    first = plan.passes[plan.passes["route_id"] == 3].geometry.iloc[0]
+    assert exported.in_metres(plan, found) == pytest.approx(shapely.get_coordinates(first), abs=0.1)
+    bearing_deg, _, metres = Geod(ellps="WGS84").inv(19.8, 45.3, *found[0])
+    assert f"A is {metres / 1000:.2f} km on {bearing_deg - 5.7:03.0f}°M from the airfield" in text
+    assert "Lines left of A–B: 0, 1, 2 … 5" in text
+    assert "004" in find("#preview .overview").text and "004" in find("#preview .thumbnail").text
+
+
+def test_a_sheet_says_when_the_magnetic_model_has_expired(open_report):
+    find = open_report(small_plan(START.replace(year=2060)))
+    find(".sortie").click()
+    find("#open-sheet").click()
+    assert "The magnetic model expired" in find("#preview").text
+
+
+OFF_THE_SCREEN = """
+return [...document.querySelectorAll(arguments[0])]
+  .filter((element) => !element.closest(".lanes, svg *") && element.getBoundingClientRect().right > 390.5)
+  .map((element) => element.outerHTML.slice(0, 80));
+"""
+
+
+@pytest.mark.parametrize("plan", [oddly_named_plan, lambda: crowded_plan(3)])
+def test_on_a_phone_nothing_is_off_the_screen(browser, open_report, plan):
+    phone = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        find = open_report(plan())
+        assert browser.execute_script(OFF_THE_SCREEN, "#report *") == []
+        browser.execute_script("document.querySelector('.sortie').click(); byId('open-sheet').click()")
+        assert "Hazards: " in find("#preview .block").text
+        assert browser.execute_script(OFF_THE_SCREEN, "#preview *") == []
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_long_timeline_is_printed_with_every_sorties_number(browser, open_report):
+    plan, ids = small_plan(), range(701, 801)
+    layers = {
+        name: pd.concat([layer[layer["route_id"] == 1].assign(route_id=n) for n in ids], ignore_index=True)
+        for name, layer in ((name, getattr(plan, name)) for name in ("routes", "passes", "blocks", "ferries"))
+    }
+    layers["routes"]["sortie"] = range(1, 101)
+    open_report(dataclasses.replace(plan, **layers))
+    browser.execute_script("askedSheets = []")
+    text = "".join(printed_pages(browser))
+    assert [n for n in ids if str(n) not in re.findall(r"\d+", text)] == []
+
+
+def test_the_report_has_the_jobs_name_and_currency(browser, open_report):
+    find = open_report(with_summary(small_plan(), settings={"job_name": exported.IMAGE, "currency": "R$"}))
+    assert exported.IMAGE in find("h1").text and exported.IMAGE in browser.title
+    assert f"R${small_plan().cost:,.2f}" in find("#cost").text
 
 
 def test_a_plan_without_sorties_says_why(open_report):

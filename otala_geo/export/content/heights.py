@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from otala_geo.export.content.lines import lines_of
 from otala_geo.export.content.sorties import PlannedSortie, as_text
-from otala_geo.export.content.units import Units, counted
+from otala_geo.export.content.units import Units
 from otala_geo.flight.heights.levels import Levels
 from otala_geo.flight.heights.track import levels_of
 
 CHART_WIDTH, CHART_HEIGHT = 1400, 100  # in the units of the chart's points
-_WIRES_NAMED = 6
+_WIRES_PLACED = 6  # with more crossings, only their lines are named
 
 
 def heights_line(sortie: PlannedSortie, unit: Units) -> str:
@@ -54,14 +55,18 @@ def profile_chart(sortie: PlannedSortie, unit: Units) -> dict[str, Any] | None:
 
 
 def wires_line(sortie: PlannedSortie, block_id: int, unit: Units) -> str:
-    """Which of the block's passes cross a wire, counted by each time that the spray goes on."""
+    """Which of the block's lines cross a wire, and how far after the spray goes on."""
     passes = [row for row in sortie.passes if row.block_id == block_id]
-    crossings = [
-        f"{number} at {' and '.join(unit.width.text(float(at_m)) for at_m in text.split(', '))}"
-        for number, row in enumerate(passes, 1)
-        if (text := as_text(getattr(row, "wires_at_m", "")))
-    ]
-    if not crossings:
+    wires = [as_text(getattr(row, "wires_at_m", "")) for row in passes]
+    if not any(wires):
         return ""
-    more = ", ..." if len(crossings) > _WIRES_NAMED else ""
-    return f"WIRE across {counted(len(crossings), 'pass')}: no. {', '.join(crossings[:_WIRES_NAMED])}{more}"
+    lines = lines_of(sortie, block_id)
+    crossed = [(number, text) for number, text in zip(lines.numbers, wires, strict=True) if text]
+    if len(crossed) > _WIRES_PLACED:
+        return f"WIRE across lines {lines.listed(sorted({number for number, _ in crossed}, key=abs))}"
+    places = (
+        f"line {lines.name(number)} after "
+        + " and ".join(unit.width.text(float(at_m)) for at_m in text.split(", "))
+        for number, text in crossed
+    )
+    return f"WIRE across {', '.join(places)}"

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from markupsafe import Markup
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content import clock, figures, weather
+from otala_geo.export.content.job import currency_of, job_name
 from otala_geo.export.content.label import briefings, drift_notices, is_provisional
 from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import PlannedSortie, plan_code, sorties_of
@@ -25,7 +27,7 @@ from otala_geo.export.report.timeline import timeline
 from otala_geo.version import __version__
 
 _STYLES = ("report.css", "timeline.css", "sheet.css")
-_SCRIPTS = ("shapes.js", "map.js", "gestures.js", "sketch.js", "sheet.js", "report.js")
+_SCRIPTS = ("shapes.js", "map.js", "gestures.js", "sketch.js", "sheet.js", "strips.js", "report.js")
 
 
 def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
@@ -42,7 +44,8 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"money": money, "duration": duration, "counted": counted, "zone": zone_name}
+    environment.filters |= {"duration": duration, "counted": counted, "zone": zone_name}
+    environment.filters["money"] = partial(money, currency=currency_of(plan))
     environment.filters["deadline"] = clock.deadline_text
     environment.filters["moment"] = clock.moment_text
     page = environment.get_template("report.html").render(
@@ -51,6 +54,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=map_data(plan, sorties, unit) | {"sheets": sheets},
         version=__version__,
+        job=job_name(plan),
         code=plan_code(plan),
         summary=plan.summary,
         unit=unit,

@@ -1,16 +1,25 @@
 """The words and figures on a sortie's sheet. The page draws its maps."""
 
+import math
+from datetime import date
 from typing import Any
 
-import shapely
+import numpy as np
+from pyproj import Geod
 
 from otala_geo.export.content.clock import span_text
+from otala_geo.export.content.compass import Compass, compass_at, true_text
+from otala_geo.export.content.figures import some
 from otala_geo.export.content.heights import heights_line, profile_chart, wires_line
 from otala_geo.export.content.label import Briefing, barred_winds_text
+from otala_geo.export.content.lines import lines_of
 from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, block_times, sortie_line
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.wgs84 import ToDegrees
+
+_EARTH = Geod(ellps="WGS84")
+_PARCELS_NAMED = 24  # of one block
 
 
 def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: ToDegrees) -> dict[str, Any]:
@@ -18,17 +27,24 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
     route, aircraft = sortie.route, sortie.aircraft
     rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
     reserve = f"+ {unit.volume.text(sortie.reserve_l)} reserve" if sortie.reserve_l else "and no reserve"
-    longitude, latitude = degrees(shapely.get_coordinates(sortie.airfield.geometry))[0]
+    home, entry = degrees(np.array([sortie.airfield.geometry.coords[0], sortie.pass_ends[0, 0]]))
+    compass = compass_at(entry[0], entry[1], sortie.times[0].date() if sortie.times else date.today())
+    blocks = [_block(block, sortie, compass, unit, degrees) for block in sortie.blocks]
+    near = ", ".join(block["seq"] for block in blocks if block["hazards"])
     slots = {
         "title": sortie.title,
         "line": sortie_line(sortie, unit),
         "airfield": airfield_label(sortie.airfield),
-        "position": f"{_angle(latitude, 'NS')} {_angle(longitude, 'EW')}",
-        "blocks": f"Route {route.route_id}: {counted(len(sortie.blocks), 'block')}",
+        "position": _position(*home, decimals=4),
+        "variation": compass.line,
+        "compassDoubt": compass.doubt,
         "when": span_text(*sortie.times) if sortie.times else "",
         "moveBefore": " ".join(move_line(move, unit) for move in sortie.moves_before),
         "moveAfter": " ".join(move_line(move, unit) for move in sortie.moves_after),
         "heights": heights_line(sortie, unit),
+        "hazardsNear": f"See block{'s' * (',' in near)} {near}."
+        if near
+        else "None is mapped near the blocks.",
         "product": sortie.product,
         "load": unit.volume.text(route.load_l),
         "loadNote": f"at {rates}; hopper {unit.volume.text(aircraft.hopper_l)}",
@@ -41,7 +57,7 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
     }
     return {
         "slots": slots | briefing._asdict(),
-        "blocks": [_block_slots(block, sortie, unit) for block in sortie.blocks],
+        "blocks": blocks,
         "profile": profile_chart(sortie, unit),
     }
 
@@ -56,26 +72,45 @@ def _time_note(sortie: PlannedSortie, unit: Units) -> str:
     return note
 
 
-def _angle(degrees: float, sides: str) -> str:
-    return f"{abs(degrees):.4f}°{sides[int(degrees < 0)]}"
+def _position(longitude: float, latitude: float, decimals: int) -> str:
+    """
+    >>> _position(-80.5, 33.25, 4)
+    '33.2500N 80.5000W'
+    """
+    north, east = "NS"[int(latitude < 0)], "EW"[int(longitude < 0)]
+    return f"{abs(latitude):.{decimals}f}{north} {abs(longitude):.{decimals}f}{east}"
 
 
-def _block_slots(block: Any, sortie: PlannedSortie, unit: Units) -> dict[str, str]:
-    barred = barred_winds_text([block], unit)
-    stretches = sum(row.block_id == block.block_id for row in sortie.passes)
+def _block(
+    block: Any, sortie: PlannedSortie, compass: Compass, unit: Units, degrees: ToDegrees
+) -> dict[str, Any]:
+    """Its slots; and for its map `parcelIds`, the metres `aToB`, and in `lines` each stretch's line."""
+    lines, barred = lines_of(sortie, block.block_id), barred_winds_text([block], unit)
+    home, a, b = degrees(np.array([sortie.airfield.geometry.coords[0], lines.a, lines.b]))
+    bearing_deg, _, distance_m = _EARTH.inv(*home, *a)
+    stretches = len(lines.numbers)
+    parcel_ids = list(dict.fromkeys(row.parcel_id for row in sortie.passes if row.block_id == block.block_id))
+    pauses = f", spray on {stretches} times" if stretches > block.passes else ""
+    rate = unit.rate.text(sortie.block_rates_l_ha[block.block_id])
     return {
         "seq": str(block.seq),
-        "parcels": block.parcel_ids,
+        "parcels": some(parcel_ids, _PARCELS_NAMED),
+        "noun": "Parcels" if len(parcel_ids) > 1 else "Parcel",
+        "parcelIds": parcel_ids,
         "times": block_times(block),
         "barred": f"Not in {barred}" if barred and len(sortie.blocks) > 1 else "",
-        "heading": f"{round(block.heading_deg) % 360 or 360:03d}°",
+        "magnetic": compass.magnetic(block.heading_deg),
+        "true": true_text(block.heading_deg),
         "entry": block.entry_corner,
-        "pattern": block.pattern,
-        "passes": counted(block.passes, "pass"),
-        "pauses": f"spray on {stretches} times" if stretches > block.passes else "",
+        "a": _position(*a, decimals=6),
+        "b": _position(*b, decimals=6),
+        "aToB": round(math.dist(lines.a, lines.b), 1),
+        "fromAirfield": f"{unit.distance.text(distance_m / 1000)} on {compass.magnetic(bearing_deg)}",
+        "passes": counted(block.passes, "pass") + (f", {block.pattern}" if block.passes > 1 else "") + pauses,
+        "order": lines.text(),
+        "lines": [lines.name(number) for number in lines.numbers],
         "load": unit.volume.text(block.load_l),
-        "area": unit.area.text(block.area_ha),
-        "rate": unit.rate.text(sortie.block_rates_l_ha[block.block_id]),
+        "area": unit.area.text(block.area_ha) + (f" at {rate}" if len(sortie.rates_l_ha) > 1 else ""),
         "hazards": ". ".join(
             filter(None, [as_text(block.hazards), wires_line(sortie, block.block_id, unit)])
         ),

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content import figures
+from otala_geo.export.content.job import currency_of
 from otala_geo.export.content.label import labels_of, limits_text, mix_l
 from otala_geo.export.content.sorties import PlannedSortie, airfield_label, by_unit
-from otala_geo.export.content.units import Units
+from otala_geo.export.content.units import Units, money
 from otala_geo.export.maps import palette
 
 
@@ -82,7 +83,7 @@ def method(plan: Plan, unit: Units) -> dict[str, list[str]]:
     fuel_price = plan.summary["fuel_price"] * unit.volume.size
     rows = {
         "Solver": figures.solver_lines(plan),
-        "Fuel price": [f"{fuel_price:,.2f} per {unit.volume.symbol}"],
+        "Fuel price": [f"{money(fuel_price, currency_of(plan))} per {unit.volume.symbol}"],
         "Wind": figures.wind(plan),
         "Labels": [
             f"{product}: {limits_text(label, unit)}".removeprefix(": ")

@@ -4,7 +4,6 @@ const MOST_SHEETS_UNASKED = 200; // the browser's own Print adds the sheets, unl
 
 const byId = (id) => document.getElementById(id);
 const sortiesById = new Map(plan.sorties.map((sortie) => [String(sortie.id), sortie]));
-const parcelsById = new Map(plan.parcels.map((parcel) => [parcel.id, parcel]));
 const map = new PlanMap(byId("map"));
 
 function choose({ sortie = null, parcel = null }) {
@@ -53,6 +52,24 @@ function filterSorties() {
   else choose({});
 }
 
+let previewWidth = 0;
+
+function showPreview() {
+  previewWidth = byId("preview-sheet").clientWidth;
+  byId("preview-sheet").replaceChildren(...previewOf(map.sortie, previewWidth));
+}
+
+// A phone has been turned.
+window.addEventListener("resize", () => {
+  if (![0, previewWidth].includes(byId("preview-sheet").clientWidth)) showPreview();
+});
+
+// On a phone, a table's cells stand one above the other, each with its heading.
+for (const table of document.querySelectorAll(".scroller table")) {
+  const [headings, ...rows] = table.rows;
+  for (const cell of rows.flatMap((row) => [...row.cells])) cell.dataset.heading = headings.cells[cell.cellIndex].textContent;
+}
+
 let askedSheets = null; // by a button of the page; an empty list is the report alone
 
 function printSheets(sorties) {
@@ -64,7 +81,8 @@ window.addEventListener("beforeprint", () => {
   const asked = askedSheets ?? (byId("preview").open ? [map.sortie] : null);
   const sorties = asked ?? (map.shown.length <= MOST_SHEETS_UNASKED ? map.shown : []);
   document.body.classList.toggle("sheets-only", Boolean(asked?.length));
-  byId("printed").replaceChildren(...sorties.map(sheetOf));
+  byId("printed").replaceChildren(...sorties.flatMap(pagesOf));
+  cutTimeline();
 });
 window.addEventListener("afterprint", () => {
   askedSheets = null;
@@ -76,8 +94,8 @@ const actions = {
   "zoom-all": () => map.showAll(),
   clear: () => choose({}),
   "open-sheet": () => {
-    byId("preview-sheet").replaceChildren(sheetOf(map.sortie));
     byId("preview").showModal();
+    showPreview();
   },
   "print-sheet": () => printSheets([map.sortie]),
   "print-listed": () => printSheets(map.shown),

@@ -132,12 +132,14 @@ for (const feature of [...plan.parcels, ...plan.zones, ...plan.hazards, ...plan.
   feature.shape = Shape.unpacked(feature.shape);
 }
 for (const parcel of plan.parcels) parcel.inside = unpack(parcel.inside);
+const parcelsById = new Map(plan.parcels.map((parcel) => [parcel.id, parcel]));
 plan.sorties.forEach((sortie, index) => {
   sortie.sheet = plan.sheets[index];
   sortie.route = Shape.unpacked(sortie.route);
   sortie.ferries = Shape.unpacked(sortie.ferries);
   sortie.moves = Shape.unpacked(sortie.moves);
-  for (const block of sortie.blocks) {
+  for (const [place, block] of sortie.blocks.entries()) {
+    block.text = sortie.sheet.blocks[place];
     const ends = unpack(block.passes);
     block.shape = Shape.unpacked(block.shape);
     block.passes = new Shape(Array.from({ length: ends.length / 4 }, (_, i) => ends.subarray(4 * i, 4 * i + 4)));

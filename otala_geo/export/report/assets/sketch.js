@@ -3,6 +3,7 @@
 class Sketch {
   constructor(width, height, box, margin) {
     this.view = new View(width, height).fit(box, margin);
+    this.taken = []; // the boxes that labels keep out of
     this.svg = document.getElementById("sketch-template").content.firstElementChild.cloneNode();
     for (const [name, value] of Object.entries({ width, height, viewBox: `0 0 ${width} ${height}` })) {
       this.svg.setAttribute(name, value);
@@ -63,43 +64,126 @@ class Sketch {
     const halo = { stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" };
     this.add("text", { x, y, "font-size": 11, "text-anchor": "middle", ...halo, ...more }, text);
   }
+
+  reserve(x, y, width, height) {
+    this.taken.push([x - width / 2, y - height / 2, x + width / 2, y + height / 2]);
+  }
+
+  // Writes the text centred on the first of the spots where it covers nothing, if there is one.
+  label(spots, text, size, more = {}) {
+    const [across, up] = [text.length * size * 0.33 + 1, size / 2 + 1];
+    const free = ([x, y]) =>
+      x >= across && x + across <= this.view.width && y >= up && y + up <= this.view.height &&
+      !this.taken.some((box) => x - across < box[2] && x + across > box[0] && y - up < box[3] && y + up > box[1]);
+    const spot = spots(across, up).find(free);
+    if (!spot) return;
+    this.reserve(...spot, 2 * across, 2 * up);
+    this.text(spot[0], spot[1] + size * 0.36, text, { "font-size": size, ...more });
+  }
+
+  // These parcels come first. Any other is named only if its name fits inside it.
+  nameParcels(ids, size) {
+    const { view } = this;
+    const own = new Set(ids.map((id) => parcelsById.get(id)));
+    for (const { id, inside } of own) {
+      const [x, y] = view.toScreen(...inside);
+      const around = (across, up) => AROUND.map(([u, v]) => [x + u * (across + 8), y + v * (up + 8)]);
+      this.label(around, id, size, { "font-weight": 700 });
+    }
+    const { box } = view;
+    for (const parcel of plan.parcels.filter((parcel) => parcel.shape.meets(box) && !own.has(parcel))) {
+      const [left, top, right, bottom] = parcel.shape.box.map((metres) => metres * view.scale);
+      const fits = (across, up) => right - left > 3 * across && bottom - top > 5 * up;
+      this.label((...half) => (fits(...half) ? [view.toScreen(...parcel.inside)] : []), parcel.id, size - 1, { fill: "#666" });
+    }
+  }
+
+  // A dot where the block is entered, and an arrow along its first pass.
+  entry({ passes }, length) {
+    const [ax, ay, bx, by] = passes.runs[0];
+    const [x, y] = this.view.toScreen(ax, ay);
+    const angle = Math.atan2(by - ay, bx - ax);
+    const [x2, y2] = [x + length * Math.cos(angle), y + length * Math.sin(angle)];
+    this.arrowhead(x2, y2, angle, 0.7);
+    this.add("line", { x1: x, y1: y, x2, y2, stroke: "#000", "stroke-width": 1.8 });
+    this.add("circle", { cx: x, cy: y, r: 3 });
+    this.reserve(x, y, 6, 6);
+    this.reserve(x2, y2, 8, 8);
+  }
+
+  scaleAndNorth() {
+    const { width, height, scaleBar } = this.view;
+    this.add("rect", { x: 10, y: height - 10, width: scaleBar.pixels, height: 2.5 });
+    this.text(10 + scaleBar.pixels / 2, height - 14, scaleBar.label);
+    this.reserve(10 + scaleBar.pixels / 2, height - 14, scaleBar.pixels, 20);
+    this.arrowhead(width - 16, 16, ((plan.north - 90) * Math.PI) / 180, 1.1);
+    this.text(width - 16, 33, "N");
+    this.reserve(width - 16, 22, 16, 30);
+  }
 }
 
-function routeSketch(sortie, height) {
-  const sketch = new Sketch(700, height, sortie.route.box, 16);
+const AROUND = [[0, 0], [0, 0.5], [0, -0.5], [0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
+const CLOSE_UP_SHARE = 0.5; // blocks that span less of their route get a map of their own
+const LEAST_LETTERED = 120; // pixels across a block's map
+
+// The whole route; and beside it the blocks, where there are several and it shows them too small.
+function overviewBoxes(sortie, blocks) {
+  const span = ([left, top, right, bottom]) => Math.max(right - left, bottom - top);
+  const whole = { box: sortie.route.box, detailed: true };
+  const close = { box: boxAround(blocks.map(({ shape }) => shape)), detailed: true };
+  const tooSmall = blocks.length > 1 && span(close.box) < CLOSE_UP_SHARE * span(whole.box);
+  return tooSmall ? [{ ...whole, detailed: false }, close] : [whole];
+}
+
+function routeSketch(sortie, blocks, { box, detailed }, [width, height]) {
+  const sketch = new Sketch(width, height, box, 18);
   const { view } = sketch;
   sketch.ground(sortie.kind);
   sketch.draw([sortie.route], "none", sortie.colour, 0.4, { "stroke-opacity": 0.5 });
-  sketch.draw(sortie.blocks.map(({ shape }) => shape), sortie.colour, "#000", 0.5, { "fill-opacity": 0.4 });
-  sketch.draw([sortie.ferries], "none", "#000", 1.1);
+  sketch.draw(blocks.map(({ shape }) => shape), sortie.colour, "#000", 0.5, { "fill-opacity": 0.4 });
+  sketch.draw([sortie.ferries], "none", "#000", detailed && blocks.length > 4 ? 0.6 : 1.1);
   for (const arrow of view.arrows(sortie.ferries, 45)) sketch.arrowhead(...arrow, 0.8);
-  view.entries(sortie.blocks, 14).forEach(([cx, cy], index) => {
+  const numbered = detailed ? blocks : blocks.slice(0, 1);
+  view.entries(numbered, 14).forEach(([cx, cy], index) => {
     sketch.add("circle", { cx, cy, r: 7.5, stroke: "#fff" });
-    sketch.text(cx, cy + 3.7, index + 1, { fill: "#fff", stroke: "none", "font-weight": 700, "font-size": 10 });
+    sketch.text(cx, cy + 3.4, blocks[index].text.seq, { fill: "#fff", stroke: "none", "font-weight": 700, "font-size": 9 });
+    sketch.reserve(cx, cy, 15, 15);
   });
   const airfield = plan.airfields.find(({ id }) => id === sortie.airfield);
   const [x, y] = view.toScreen(...airfield.shape.points[0]);
   sketch.add("path", { d: `M${x} ${y - 8}l8 8l-8 8l-8 -8Z`, stroke: "#fff" });
-
-  const { pixels, label } = view.scaleBar;
-  sketch.add("rect", { x: 10, y: view.height - 10, width: pixels, height: 2.5 });
-  sketch.text(10 + pixels / 2, view.height - 14, label);
-  sketch.arrowhead(view.width - 16, 16, ((plan.north - 90) * Math.PI) / 180, 1.1);
-  sketch.text(view.width - 16, 33, "N");
+  sketch.reserve(x, y, 15, 15);
+  sketch.scaleAndNorth();
+  if (detailed) sketch.nameParcels(blocks.map(({ text }) => text.parcelIds[0]), 9);
   return sketch.svg;
 }
 
-function blockSketch({ shape, passes }, { colour, kind }, height) {
-  const sketch = new Sketch(Math.max(height, 130), height, boxAround([shape, passes]), 10);
+function blockSketch(block, { colour, kind }, [width, height]) {
+  const { shape, passes, text } = block;
+  const lettered = Math.min(width, height) >= LEAST_LETTERED;
+  const sketch = new Sketch(width, height, boxAround([shape, passes]), lettered ? 22 : 6);
+  const { view } = sketch;
   sketch.ground(kind);
   sketch.draw([shape], colour, "#000", 0.5, { "fill-opacity": 0.15 });
   sketch.draw([passes], "none", colour, 0.4);
+  sketch.entry(block, lettered ? 18 : 11);
+  if (!lettered) return sketch.svg;
+
+  // Labels stand off the ends of each line, away from the block.
   const [ax, ay, bx, by] = passes.runs[0];
-  const [x, y] = sketch.view.toScreen(ax, ay);
-  const angle = Math.atan2(by - ay, bx - ax);
-  const [x2, y2] = [x + 18 * Math.cos(angle), y + 18 * Math.sin(angle)];
-  sketch.arrowhead(x2, y2, angle, 0.8);
-  sketch.add("line", { x1: x, y1: y, x2, y2, stroke: "#000", "stroke-width": 1.8 });
-  sketch.add("circle", { cx: x, cy: y, r: 3.2 });
+  const length = Math.hypot(bx - ax, by - ay);
+  const along = ([x, y]) => (x * (bx - ax) + y * (by - ay)) / length;
+  const off = ([x, y], way) => () =>
+    [10, 14, 19].map((pixels) => [x + (way * pixels * (bx - ax)) / length, y + (way * pixels * (by - ay)) / length]);
+  const beyond = (line, way) => {
+    const ends = passes.runs.filter((_, i) => text.lines[i] === line).flatMap((run) => [run.slice(0, 2), run.slice(2)]);
+    return off(view.toScreen(...ends.reduce((best, end) => (way * along(end) > way * along(best) ? end : best))), way);
+  };
+  sketch.label(beyond("0", -1), "A", 11, { "font-weight": 700 });
+  const [x, y] = view.toScreen(ax + ((bx - ax) * text.aToB) / length, ay + ((by - ay) * text.aToB) / length);
+  sketch.add("circle", { cx: x, cy: y, r: 2.5, fill: "#fff", stroke: "#000" });
+  sketch.label(off([x, y], 1), "B", 11, { "font-weight": 700 });
+  for (const line of new Set(text.lines)) if (line !== "0") sketch.label(beyond(line, 1), line, 8);
+  sketch.nameParcels(text.parcelIds, 10);
   return sketch.svg;
 }
