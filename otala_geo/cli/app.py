@@ -12,13 +12,14 @@ from otala_geo.cli.export import export
 from otala_geo.cli.init import init
 from otala_geo.cli.osm import osm
 from otala_geo.cli.plan import plan
+from otala_geo.cli.qgis_plugin import qgis_plugin
 from otala_geo.cli.record import record
 from otala_geo.cli.run import run
 from otala_geo.cli.solve import graph, solve
 from otala_geo.cli.tradeoff import tradeoff
 from otala_geo.version import __version__
 
-COMMANDS = (init, plan, tradeoff, check, export, record, run, solve, graph, osm)
+COMMANDS = (init, plan, tradeoff, check, export, record, run, solve, graph, osm, qgis_plugin)
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -53,10 +53,7 @@ def plan(
         if picture:
             with progress.stage("Drawing the map"):
                 draw_map(made, picture)
-    if as_json:
-        typer.echo(json.dumps(made.summary | {"plan": str(written)}))
-    else:
-        typer.echo("\n".join(summary_lines(made)))
-        typer.echo("\n".join([f"\nWritten to {written}", CAUTION, *drift_notices(made)]))
+    text = "\n".join([*summary_lines(made), f"\nWritten to {written}", CAUTION, *drift_notices(made)])
+    typer.echo(json.dumps(made.summary | {"plan": str(written), "text": text}) if as_json else text)
     if not made.complete:
         raise typer.Exit(ExitStatus.INCOMPLETE)

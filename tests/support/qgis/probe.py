@@ -1,6 +1,6 @@
 """Runs under the system's Python, which has QGIS. Prints as JSON what QGIS makes of a plan.
 
-python3 qgis_probe.py PLAN.gpkg [VIEWS]
+python3 probe.py PLAN.gpkg [VIEWS]
 
 VIEWS is a JSON list of pictures to render from the embedded project. Each has "png", and may have
 "size", "centre" with "scale", "layers", "select" (route ids), "crs", and "time" (two local times).

@@ -1,0 +1,1 @@
+"""One algorithm of Processing for each thing that the plugin does."""
