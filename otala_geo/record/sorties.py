@@ -11,13 +11,13 @@ import pandas as pd
 import pyproj
 import shapely
 
+from otala_geo.export.content.pass_numbers import pass_numbers
 from otala_geo.export.content.sorties import PlannedSortie
 from otala_geo.ingest.crs.transform import WGS84, move_points, move_shapes
 from otala_geo.ingest.shapes import as_shapes, repaired
 from otala_geo.record.flights import Area, Flight, flight_key
 
 _SEAM_M = 0.001  # added round each swath, so that rounding leaves no crack between two that abut
-_IN_LINE_M = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class FlownSortie:
 
     @cached_property
     def _pass_numbers(self) -> np.ndarray:
-        return pass_numbers(self.sortie)
+        counts = {block.block_id: block.passes for block in self.sortie.blocks}
+        return pass_numbers(self.sortie.pass_ends, [row.block_id for row in self.sortie.passes], counts)
 
     def _areas(self, block: Any, flown: np.ndarray) -> list[Area]:
         """The block's load and area are shared among its stretches of spray, so the parts add up to them."""
@@ -105,30 +106,6 @@ def whole_flight(sortie: PlannedSortie, crs: pyproj.CRS, plan_code: str, default
         sortie=int(route.sortie),
         last_pass=int(sortie.pass_count),
     )
-
-
-def pass_numbers(sortie: PlannedSortie) -> np.ndarray:
-    """The pass of each stretch of spray, counted from 1 through the sortie's blocks, as its sheet counts
-    them.
-
-    A stretch goes on with the pass before it if it lies straight ahead. Where the block has more passes than
-    that gives, the aircraft left the line between two stretches, and the widest gaps are taken for those.
-    """
-    starts, ends = sortie.pass_ends[:, 0] @ [1, 1j], sortie.pass_ends[:, 1] @ [1, 1j]
-    forward = np.exp(-1j * np.angle(ends - starts))[:-1]
-    to_start, to_end = (starts[1:] - ends[:-1]) * forward, (ends[1:] - ends[:-1]) * forward
-    aside_m = np.maximum(abs(to_start.imag), abs(to_end.imag))
-    ahead = (aside_m < _IN_LINE_M) & (to_start.real > -_IN_LINE_M) & (to_end.real > to_start.real)
-    gaps_m = np.r_[np.inf, np.where(ahead, to_start.real, np.inf)]
-    numbers, before = np.zeros(len(starts), dtype=int), 0
-    for block in sortie.blocks:
-        own = np.flatnonzero([row.block_id == block.block_id for row in sortie.passes])
-        gaps_m[own[:1]] = np.inf
-        begins = np.zeros(len(own), dtype=int)
-        begins[np.argsort(-gaps_m[own], kind="stable")[: block.passes]] = 1
-        numbers[own] = before + np.cumsum(begins)
-        before += block.passes
-    return numbers
 
 
 def rate_of(row: Any) -> tuple[float, str]:

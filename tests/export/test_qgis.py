@@ -5,6 +5,7 @@ from dataclasses import replace
 import matplotlib.image
 import pandas as pd
 import pytest
+import shapely
 
 from otala_geo.export.geopackage import write_plan
 from tests.support.gis_tools import open_in_qgis, validator_faults
@@ -22,7 +23,8 @@ RENDERERS = {
     "fleet": None,
     "summary": None,
 }
-SECOND_VIEWS = ["sorties", "attention"]
+FOR_THE_ATLAS = ["atlas_passes", "atlas_ferries", "atlas_blocks"]
+SECOND_VIEWS = ["sorties", "attention", "outlines", *FOR_THE_ATLAS]
 FEET = "PROJ:+proj=tmerc +lat_0=45.3 +lon_0=19.8 +datum=WGS84 +units=ft"
 METRES_PER_PIXEL = 5000 * 0.0254 / 96
 
@@ -45,6 +47,10 @@ VIEWS = {
     "route after landing": close_up("routes", (1500, 100), ("06:07", "06:08")),
     "swaths after landing": close_up("passes", (1500, 100), ("06:07", "06:08")),
     "swaths before take-off": close_up("passes", (1500, 660), ("06:07", "06:08")),
+    "numbers": {"layers": ["passes"], "centre": (1500, 100), "scale": 4000, "size": (1400, 400)},
+    "no numbers": {"layers": ["passes"], "centre": (1500, 100), "scale": 10_000},
+    "first page": {"page": 1, "dpi": 40},
+    "last page": {"page": 3, "dpi": 40},
 }
 
 
@@ -107,7 +113,10 @@ def test_our_columns_have_aliases_and_the_users_do_not(seen):
 
 def test_the_project_opens_after_a_move_with_its_layers_in_order(seen, path):
     assert seen["opened"]
-    assert list(seen["project"]) == [*list(RENDERERS)[:3], *SECOND_VIEWS, *list(RENDERERS)[3:]]
+    assert list(seen["project"]) == [
+        *("airfields", "hazard_points", "hazard_lines", "sorties", "attention", "routes", "ferries"),
+        *("outlines", "passes", "blocks", "zones", "parcels", "fleet", "summary", *FOR_THE_ATLAS),
+    ]
     assert {layer["file"] for layer in seen["project"].values()} == {str(path)}
     assert seen["same_crs"]
     assert seen["credit"] == "© OpenStreetMap contributors"
@@ -122,6 +131,40 @@ def test_passes_are_as_wide_as_their_swaths(seen, path):
     assert painted_metres(path, "plane's swaths") == pytest.approx(10 * 20, abs=3)
     assert painted_metres(path, "in feet") == pytest.approx(10 * 20, abs=3)
     assert painted_metres(path, "heli's swaths") == pytest.approx(6 * 10, abs=3)
+
+
+def view(seen, name):
+    return seen["views"][list(VIEWS).index(name)]
+
+
+def test_passes_are_numbered_only_where_the_numbers_have_room(seen):
+    assert set(view(seen, "numbers")["labels"]) == set(map(str, range(1, 11)))
+    assert view(seen, "no numbers")["labels"] == []
+
+
+def test_the_stretches_of_one_pass_share_its_number(path):
+    for route_id, passes in sql(path, "SELECT route_id, sum(passes) FROM blocks GROUP BY 1"):
+        rows = sql(path, f"SELECT pass_number, begins_pass FROM passes WHERE route_id = {route_id}")
+        assert [number for number, begins in rows if begins] == list(range(1, passes + 1))
+
+
+@pytest.mark.parametrize(("name", "row"), [("first page", 0), ("last page", 2)])
+def test_the_atlas_has_a_page_for_each_sortie_framed_on_its_own_ground(seen, name, row):
+    plan, page = small_plan(), view(seen, name)
+    route = plan.routes.iloc[row]
+    blocks = plan.blocks[plan.blocks["route_id"] == route["route_id"]]
+    assert page["pages"] == len(plan.routes)
+    assert page["text"]["title"].startswith(f"Route {route['route_id']}: {AIRCRAFT if row else 'plane'}")
+    assert f"Load: {route['load_l']:.1f}"[:8] in page["text"]["figures"]
+    assert "Take-off: 2026-05-04 06:" in page["text"]["figures"]
+    assert "© OpenStreetMap contributors" in page["text"]["notices"]
+    frame, ground = shapely.box(*page["extent"]), blocks.union_all()
+    assert frame.contains(ground)
+    assert frame.length < 3 * ground.envelope.length
+    assert [label for label in page["labels"] if label.startswith("Block")] == [
+        f"Block {seq}" for seq in blocks["seq"]
+    ]
+    assert "1" in page["labels"]
 
 
 def test_a_selected_sortie_shows_at_any_scale(seen, path):

@@ -1,4 +1,5 @@
-"""Columns that are stored for the map's sake, and dropped on reading: who flies a feature, and when.
+"""Columns that are stored for the map's sake, and dropped on reading: who flies a feature, when, and in
+which pass.
 
 A GeoPackage holds times in UTC, so the zone and the local times are stored beside them.
 """
@@ -6,14 +7,18 @@ A GeoPackage holds times in UTC, so the zone and the local times are stored besi
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
+import shapely
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import zone_of
+from otala_geo.export.content.pass_numbers import pass_numbers
 from otala_geo.export.qgis.styles import flown_by
 
 _TIMES = ("takeoff", "landing")
 _DERIVED = ("flown_by", "takeoff_local", "landing_local", "start_local", "end_local", "time_zone")
+_NUMBERING = ("pass_number", "begins_pass", "begins_block")
 _LOCAL_FORMAT = "%Y-%m-%d %H:%M:%S"
 
 
@@ -43,6 +48,23 @@ def of_blocks(layer: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     return with_derived(layer, plan.routes).assign(**times)
 
 
+def stored_passes(plan: Plan) -> pd.DataFrame:
+    passes = plan.passes
+    lines = passes.geometry.to_numpy()
+    points = [shapely.get_point(lines, index) for index in (0, -1)]
+    ends = np.stack([np.column_stack([shapely.get_x(end), shapely.get_y(end)]) for end in points], axis=1)
+    counts = dict(zip(plan.blocks["block_id"], plan.blocks["passes"], strict=True))
+    block_ids, seq = passes["block_id"].to_numpy(), passes["seq"].to_numpy()
+    numbers, begins = np.zeros(len(passes), dtype=np.int64), np.zeros(len(passes), dtype=bool)
+    is_entry = passes["seq"] == passes.groupby("block_id")["seq"].transform("min")
+    for rows in passes.groupby("route_id").indices.values():
+        own = rows[np.argsort(seq[rows])]
+        own_counts = {block_id: counts.get(block_id, 0) for block_id in block_ids[own]}
+        numbers[own] = pass_numbers(ends[own], block_ids[own].tolist(), own_counts)
+        begins[own] = np.diff(numbers[own], prepend=0) > 0
+    return of_blocks(passes, plan).assign(pass_number=numbers, begins_pass=begins, begins_block=is_entry)
+
+
 def stored_moves(plan: Plan) -> pd.DataFrame:
     units = zip(plan.moves["aircraft_id"], plan.moves["unit"], strict=True)
     return plan.moves.assign(flown_by=[flown_by(*unit) for unit in units], **_local_span(plan.moves, plan))
@@ -61,7 +83,7 @@ def without_derived(layer: pd.DataFrame) -> pd.DataFrame:
         layer = layer.assign(
             **{name: pd.to_datetime(layer[name], utc=True).dt.tz_convert(zone) for name in _TIMES}
         )
-    return layer.drop(columns=list(_DERIVED), errors="ignore")
+    return layer.drop(columns=[*_DERIVED, *_NUMBERING], errors="ignore")
 
 
 def _zone(name: str) -> tzinfo | None:

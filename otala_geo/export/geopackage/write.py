@@ -15,7 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from otala_geo.domain.plan import FORMAT_VERSION, Plan
 from otala_geo.export.geopackage.attributes import add_attributes
 from otala_geo.export.geopackage.database import gdal_misreads, tables
-from otala_geo.export.geopackage.derived import of_blocks, stored_moves, with_derived
+from otala_geo.export.geopackage.derived import of_blocks, stored_moves, stored_passes, with_derived
 from otala_geo.export.geopackage.destination import check_destination, free_name
 from otala_geo.export.geopackage.layers import ABSENT_WHEN_EMPTY, LAYERS
 from otala_geo.export.geopackage.positions import ExactCRS, verify_positions
@@ -96,7 +96,7 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "parcels": plan.parcels.drop(columns=_attribute_names(plan)),
         "airfields": plan.airfields,
         "routes": with_derived(plan.routes, plan.routes),
-        "passes": of_blocks(plan.passes, plan),
+        "passes": stored_passes(plan),
         "blocks": of_blocks(plan.blocks, plan),
         "ferries": with_derived(plan.ferries, plan.routes),
         "profiles": with_derived(plan.profiles, plan.routes),

@@ -1,4 +1,4 @@
-"""The QGIS project: the plan's layers in order, the first view, the campaign's clock and the credit."""
+"""The QGIS project: the plan's layers in order, the first view, the clock, the credit and the atlas."""
 
 import html
 from collections.abc import Mapping
@@ -9,13 +9,15 @@ import pyproj
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.maps.framing import map_bounds
+from otala_geo.export.qgis.atlas import atlas
+from otala_geo.export.qgis.atlas_styles import atlas_layers
 from otala_geo.export.qgis.styles import Style, project_layers
-from otala_geo.export.qgis.xml import QGIS_VERSION, document, node
+from otala_geo.export.qgis.xml import QGIS_VERSION, document, layer_id, node
 from otala_geo.ingest.crs.stored import as_stored
 
 _SHOWN_IN_FLIGHT = ("routes", "ferries", "moves", "downwind")
 _SHOWN_TO_THE_END = ("passes", "blocks")
-_ID_PREFIX = "otala_"
+_UNTICKED = ("profiles", "ground_profiles", *atlas_layers())
 _FOLDED = ("attention", "routes", "ferries", "moves", "passes")  # their legends repeat another layer's
 _TIMES_FROM_EXPRESSIONS = 4  # QGIS's temporal mode
 _FRAME_MINUTES = 10
@@ -27,7 +29,8 @@ def project_xml(
     """The project of a plan stored as `file_name`. QGIS has no way for a project to say "this file"."""
     crs = as_stored(plan.parcels.crs)
     layers = []
-    for name, (table, style) in project_layers(plan, styles).items():
+    views = project_layers(plan, styles) | (atlas_layers() if len(plan.routes) else {})
+    for name, (table, style) in views.items():
         layer = _layer(name, f"./{file_name}|layername={table}", style, crs)
         if _is_timed(plan) and name in _SHOWN_IN_FLIGHT + _SHOWN_TO_THE_END:
             layer.append(_layer_times(name, columns[table], plan.routes))
@@ -50,6 +53,8 @@ def project_xml(
         node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **bounds)),
         version=QGIS_VERSION,
     )
+    if len(plan.routes):
+        root.append(node("Layouts", atlas(plan, views, columns["routes"])))
     if _is_timed(plan):
         root.append(_clock(plan.routes))
     return document(root)
@@ -62,7 +67,7 @@ def _is_timed(plan: Plan) -> bool:
 def _layer(name: str, source: str, style: Style, crs: pyproj.CRS) -> Element:
     layer = node(
         "maplayer",
-        node("id", _ID_PREFIX + name),
+        node("id", layer_id(name)),
         node("datasource", source),
         node("layername", style.title),
         node("provider", "ogr", encoding="UTF-8"),
@@ -74,15 +79,15 @@ def _layer(name: str, source: str, style: Style, crs: pyproj.CRS) -> Element:
 
 
 def _tree_entry(layer: Element) -> Element:
-    layer_id = layer.findtext("id", "")
+    own_id = layer.findtext("id", "")
     return node(
         "layer-tree-layer",
-        id=layer_id,
+        id=own_id,
         name=layer.findtext("layername"),
         source=layer.findtext("datasource"),
         providerKey="ogr",
-        checked="Qt::Checked",
-        expanded=int(layer_id.removeprefix(_ID_PREFIX) not in _FOLDED),
+        checked="Qt::Unchecked" if own_id in map(layer_id, _UNTICKED) else "Qt::Checked",
+        expanded=int(own_id not in map(layer_id, _FOLDED + _UNTICKED)),
     )
 
 

@@ -4,11 +4,17 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
+import shapely
+
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.text import printable
+from otala_geo.export.content.units import units_of
 from otala_geo.export.maps import palette
 from otala_geo.export.qgis.aliases import ALIASES
 from otala_geo.export.qgis.symbols import (
+    AROUND_POINT,
+    HORIZONTAL,
+    OVER_POINT,
     WHITE,
     Category,
     arrows,
@@ -16,20 +22,24 @@ from otala_geo.export.qgis.symbols import (
     fill,
     labels,
     marker,
+    marks,
     selected_only,
     single,
     stroke,
     swath,
     symbol,
+    varied,
 )
-from otala_geo.export.qgis.xml import node
+from otala_geo.export.qgis.xml import expressions, node
 
 # Passes are drawn from the scale at which the narrowest swath is this wide on the screen.
 _LEAST_SWATH_MM = 0.8
+# They are numbered from the scale at which it is this wide.
+_LEAST_NUMBERED_MM = 2
+_TURN_OPACITY = 0.5
 # Parcels are labelled from the scale at which a middling one is this wide.
 _LEAST_LABELLED_MM = 15
 _KIND_DASHES = {"aeroplane": "dash", "helicopter": "dash dot", "drone": "dot"}
-_AROUND_POINT, _HORIZONTAL = 0, 4  # QGIS's label placements
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,7 @@ class Style:
     renderer: Element | None = None
     labeling: Element | None = None
     scales: tuple[int, int] = (0, 0)  # shown between these denominators, near then far; 0 is no limit
+    is_3d: bool = False
 
     def fill_in(self, layer: Element, columns: Iterable[str]) -> Element:
         """Put the style into a QML document's root, or into a project's layer."""
@@ -48,6 +59,8 @@ class Style:
         layer.set("minScale", str(far))
         layer.set("labelsEnabled", str(int(self.labeling is not None)))
         layer.extend(part for part in (self.renderer, self.labeling) if part is not None)
+        if self.is_3d:  # for the 3D view, and the elevation profile of QGIS 3.26 and later
+            layer.append(node("elevation", clamping="Absolute", binding="Vertex", zscale=1, zoffset=0))
         named = (node("alias", field=name, name=ALIASES[name]) for name in columns if name in ALIASES)
         layer.extend([node("aliases", *named), node("previewExpression", self.display)])
         return layer
@@ -94,10 +107,15 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
                 )
             ),
         ),
+        "profiles": _profiles(plan),
         "routes": Style(
             "Routes",
             """concat("route_id", ': ', "flown_by", ', sortie ', "sortie")""",
-            by_unit(lambda colour: symbol("line", stroke(colour, 0.2), arrows(colour, 120))),
+            by_unit(
+                lambda colour: symbol(
+                    "line", stroke(colour, 0.15), arrows(colour, 120), opacity=_TURN_OPACITY
+                )
+            ),
             scales=zoomed_in,
         ),
         "ferries": Style(
@@ -108,8 +126,9 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
         ),
         "passes": Style(
             "Passes",
-            """concat('route ', "route_id", ', pass ', "seq")""",
-            by_unit(lambda colour: symbol("line", swath(colour, 0.3))),
+            """concat('route ', "route_id", ', pass ', "pass_number")""",
+            by_unit(lambda colour: symbol("line", swath(colour, 0.35))),
+            pass_labels(round(detail * _LEAST_SWATH_MM / _LEAST_NUMBERED_MM)),
             scales=zoomed_in,
         ),
         "blocks": Style(
@@ -119,6 +138,12 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             scales=zoomed_out,
         ),
         "zones": _zones(plan),
+        "ground_profiles": Style(
+            "Ground under the routes",
+            """concat('ground under route ', "route_id")""",
+            single(symbol("line", stroke(palette.HAZARD_COLOUR, 0.2))),
+            is_3d=True,
+        ),
         "downwind": Style(
             "Downwind ground",
             """concat('downwind of block ', "block_id")""",
@@ -135,17 +160,59 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
 def project_layers(plan: Plan, styles: Mapping[str, Style]) -> dict[str, tuple[str, Style]]:
     """The project's layers from the top, each with its table and style.
 
-    Two second views lie above the flights, for what those would hide: selected sorties, as routes are
-    not drawn when zoomed out, and the outlines of parcels that are not fully treated.
+    Second views lie above the flights, for what those would hide: selected sorties, as routes are not drawn
+    when zoomed out; the parcels that are not fully treated; and every parcel's outline.
     """
     layers = {}
     for name, style in styles.items():
+        if name == "passes":
+            outline = symbol("fill", stroke(palette.INK, 0.2, 0.7))
+            layers["outlines"] = (
+                "parcels",
+                Style("Parcel outlines", '"parcel_id"', single(outline), scales=style.scales),
+            )
         if name == "routes":
             layers["sorties"] = name, Style("Sorties (select to show)", style.display, selected_only())
             if not plan.complete:
                 layers["attention"] = "parcels", _attention_style()
         layers[name] = name, style
     return layers
+
+
+def pass_labels(label_scale: int) -> Element:
+    """Each pass's number, where it begins. Where they crowd, a block's first goes before the others."""
+    where = {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
+    return labels(
+        """if("begins_pass", "pass_number", null)""",
+        7,
+        node("placement", placement=OVER_POINT, geometryGenerator="start_point($geometry)", **where),
+        _drawn_from(label_scale),
+        node("dd_properties", expressions({"Priority": 'if("begins_block", 9, 5)'})),
+        inverted=True,  # so that it is not taken for a parcel's id
+    )
+
+
+def _drawn_from(label_scale: int) -> Element:
+    """Labels are drawn from 1:`label_scale` inwards; always, if that is 0."""
+    limited = int(label_scale > 0)
+    return node(
+        "rendering", drawLabels=1, obstacle=0, scaleVisibility=limited, scaleMin=0, scaleMax=label_scale
+    )
+
+
+def _profiles(plan: Plan) -> Style:
+    """A dot at each bend of a profile: red at the plan's lowest, through green, to blue at its highest."""
+    z_m = shapely.get_coordinates(plan.profiles.geometry.to_numpy(), include_z=True)[:, 2]
+    low_m, high_m = (z_m.min(), max(z_m.max(), z_m.min() + 1)) if len(z_m) else (0, 1)
+    hue = f"scale_linear(z(point_n($geometry, @geometry_point_num)), {low_m:.1f}, {high_m:.1f}, 0, 240)"
+    dot = varied(marker("circle", 1.1, palette.INK, WHITE, 0.05), fillColor=f"color_hsv({hue}, 90, 85)")
+    height = units_of(plan).width.text
+    return Style(
+        f"Profiles (red {height(low_m)}, blue {height(high_m)})",
+        """concat('profile of route ', "route_id")""",
+        single(symbol("line", stroke(palette.MUTED, 0.1), marks("vertex", dot))),
+        is_3d=True,
+    )
 
 
 def _attention_style() -> Style:
@@ -172,7 +239,7 @@ def airfields_style() -> Style:
         labels(
             f"""concat({name}, if("active", '', ' (not used)'))""",
             9,
-            node("placement", placement=_AROUND_POINT, dist=3, distUnits="MM", priority=10),
+            node("placement", placement=AROUND_POINT, dist=3, distUnits="MM", priority=10),
             node("rendering", drawLabels=1, obstacle=1),
         ),
     )
@@ -204,7 +271,7 @@ def _zones(plan: Plan) -> Style:
     return Style("Zones", """concat("kind", ': ', "source")""", categorized(by, kinds))
 
 
-def parcels_style(label_scale: int) -> Style:
+def parcels_style(label_scale: int, label: str = '"parcel_id"') -> Style:
     """By status, and labelled from 1:`label_scale` inwards; always, if that is 0."""
     statuses = []
     for status, colour in palette.STATUS_COLOURS.items():
@@ -218,15 +285,9 @@ def parcels_style(label_scale: int) -> Style:
         '"parcel_id"',
         categorized("status", statuses),
         labels(
-            '"parcel_id"',
+            label,
             8,
-            node("placement", placement=_HORIZONTAL, priority=3),
-            node(
-                "rendering",
-                drawLabels=1,
-                scaleVisibility=int(label_scale > 0),
-                scaleMin=0,
-                scaleMax=label_scale,
-            ),
+            node("placement", placement=HORIZONTAL, priority=3),
+            _drawn_from(label_scale),
         ),
     )

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from otala_geo.export.maps.palette import INK
-from otala_geo.export.qgis.xml import node, options
+from otala_geo.export.qgis.xml import expressions, node, options
 
 WHITE = "#ffffff"
+AROUND_POINT, OVER_POINT, HORIZONTAL = 0, 1, 4  # QGIS's placements of labels
 
 
 class Category(NamedTuple):
@@ -54,13 +55,13 @@ def swath(colour: str, opacity: float) -> Element:
         line_width_unit="RenderMetersInMapUnits",  # true also on a map in degrees or feet
         capstyle="flat",
     )
-    width = {"active": "true", "type": 2, "field": "swath_m"}
-    band.append(
-        node(
-            "data_defined_properties", options({"type": "collection", "properties": {"outlineWidth": width}})
-        )
-    )
-    return band
+    return varied(band, outlineWidth='"swath_m"')
+
+
+def varied(layer: Element, **by_expression: str) -> Element:
+    """The symbol layer, with these properties worked out for each feature."""
+    layer.append(node("data_defined_properties", expressions(by_expression)))
+    return layer
 
 
 def marker(shape: str, size: float, colour: str, outline: str, outline_width: float = 0.3) -> Element:
@@ -76,16 +77,21 @@ def marker(shape: str, size: float, colour: str, outline: str, outline_width: fl
 
 def arrows(colour: str, interval: float | None = None, size: float = 1.6) -> Element:
     """Arrowheads that point the way a line is drawn: at intervals, or else one at its middle."""
+    head = marker("arrowhead", size, colour, colour, size / 6.4)
     if interval is None:
-        line = _layer("MarkerLine", placement="centralpoint")
-    else:
-        line = _layer("MarkerLine", placement="interval", interval=interval, offset_along_line=interval / 2)
-    line.append(symbol("marker", marker("arrowhead", size, colour, colour, size / 6.4)))
+        return marks("centralpoint", head)
+    return marks("interval", head, interval=interval, offset_along_line=interval / 2)
+
+
+def marks(placement: str, mark: Element, **properties: float) -> Element:
+    """A marker on a line, at the places that QGIS calls `placement`."""
+    line = _layer("MarkerLine", placement=placement, **properties)
+    line.append(symbol("marker", mark))
     return line
 
 
 def single(only: Element) -> Element:
-    return node("renderer-v2", node("symbols", only), type="singleSymbol")
+    return node("renderer-v2", _numbered([only]), type="singleSymbol")
 
 
 def selected_only() -> Element:
@@ -93,27 +99,40 @@ def selected_only() -> Element:
 
 
 def categorized(field: str, categories: Sequence[Category]) -> Element:
-    entries = []
-    for index, (value, label, drawn) in enumerate(categories):
+    entries = (
+        node("category", value=value, label=label, symbol=index, render="true")
+        for index, (value, label, _) in enumerate(categories)
+    )
+    symbols = _numbered([category.symbol for category in categories])
+    return node("renderer-v2", node("categories", *entries), symbols, type="categorizedSymbol", attr=field)
+
+
+def ruled(*rules: tuple[str, Element]) -> Element:
+    """Each symbol is drawn for the features that meet its condition."""
+    entries = (node("rule", filter=test, symbol=index) for index, (test, _) in enumerate(rules))
+    symbols = _numbered([drawn for _, drawn in rules])
+    return node("renderer-v2", node("rules", *entries), symbols, type="RuleRenderer")
+
+
+def _numbered(symbols: Sequence[Element]) -> Element:
+    for index, drawn in enumerate(symbols):
         drawn.set("name", str(index))
         for position, layer in enumerate(drawn):
             for inner in layer.findall("symbol"):
                 inner.set("name", f"@{index}@{position}")
-        entries.append(node("category", value=value, label=label, symbol=index, render="true"))
-    symbols = node("symbols", *(category.symbol for category in categories))
-    return node("renderer-v2", node("categories", *entries), symbols, type="categorizedSymbol", attr=field)
+    return node("symbols", *symbols)
 
 
-def labels(expression: str, points: float, placement: Element, rendering: Element) -> Element:
-    """Plain-text labels with a white halo."""
+def labels(expression: str, points: float, *settings: Element, inverted: bool = False) -> Element:
+    """Plain text, dark on a white halo unless inverted. `settings` say where and when it is drawn."""
     text = node(
         "text-style",
         node(
             "text-buffer",
             bufferDraw=1,
-            bufferSize=0.8,
+            bufferSize=0.6 if inverted else 0.8,
             bufferSizeUnits="MM",
-            bufferColor=rgba(WHITE),
+            bufferColor=rgba(INK if inverted else WHITE),
             bufferOpacity=0.85,
         ),
         fieldName=expression,
@@ -122,10 +141,10 @@ def labels(expression: str, points: float, placement: Element, rendering: Elemen
         fontSize=points,
         fontSizeUnit="Point",
         fontWeight=50,
-        textColor=rgba(INK),
+        textColor=rgba(WHITE if inverted else INK),
         textOpacity=1,
     )
-    return node("labeling", node("settings", text, node("text-format"), placement, rendering), type="simple")
+    return node("labeling", node("settings", text, node("text-format"), *settings), type="simple")
 
 
 def _layer(kind: str, /, **properties: Any) -> Element:

@@ -30,5 +30,21 @@ def options(values: Mapping[str, Any], **attributes: str) -> Element:
     return node("Option", *entries, type="Map", **attributes)
 
 
+def expressions(by_property: Mapping[str, str]) -> Element:
+    """Properties whose values QGIS works out for each feature or page."""
+    entries = {name: {"active": "true", "type": 3, "expression": text} for name, text in by_property.items()}
+    return options({"type": "collection", "properties": entries})
+
+
+def quoted(text: str) -> str:
+    """Text as a constant of an expression, which may itself stand between [% and %]."""
+    escaped = text.replace("\\", "\\\\").replace("'", "''").replace("%", "' || char(37) || '")
+    return f"'{escaped}'"
+
+
+def layer_id(name: str) -> str:
+    return f"otala_{name}"
+
+
 def document(root: Element) -> str:
     return "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n" + tostring(root, encoding="unicode")

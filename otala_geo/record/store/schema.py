@@ -6,7 +6,7 @@ from otala_geo.export.geopackage.database import column_types
 from otala_geo.export.geopackage.qgis_tables import add_styles
 from otala_geo.export.maps.palette import MUTED
 from otala_geo.export.qgis.styles import Style
-from otala_geo.export.qgis.symbols import Category, categorized, fill, labels, symbol
+from otala_geo.export.qgis.symbols import HORIZONTAL, Category, categorized, fill, labels, symbol
 from otala_geo.export.qgis.xml import node
 from otala_geo.ingest.crs.transform import WGS84
 
@@ -17,7 +17,6 @@ LINE_COLUMNS = ("line_lon1", "line_lat1", "line_lon2", "line_lat2")
 
 _APPLICATION_ID, _GEOPACKAGE_VERSION = 0x47504B47, 10300  # "GPKG", 1.3
 _LABEL_SCALE = 25_000
-_HORIZONTAL = 4  # QGIS's label placement
 
 # As the GeoPackage standard defines them.
 _STANDARD_TABLES = (
@@ -105,7 +104,7 @@ def _style() -> Style:
         labels(
             f"""if("undone" or "source" = 'log', '', {name})""",
             8,
-            node("placement", placement=_HORIZONTAL),
+            node("placement", placement=HORIZONTAL),
             node("rendering", drawLabels=1, scaleVisibility=1, scaleMin=0, scaleMax=_LABEL_SCALE),
         ),
     )

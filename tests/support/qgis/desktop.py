@@ -38,8 +38,9 @@ def log_of(dialog):
 
 def press_run(dialog, while_running=lambda: None):
     """Returns the dialog's log."""
+    dialog.clearLog()
     dialog.runButton().click()
-    assert not dialog.runButton().isEnabled(), "The dialog refused its values."
+    assert log_of(dialog), "The dialog refused its values."
     while_running()
     wait_until(dialog.runButton().isEnabled)
     return log_of(dialog)

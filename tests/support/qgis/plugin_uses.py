@@ -1,7 +1,6 @@
 """Installs the plugin in QGIS's desktop, uses it in each way, and reports what happened. Runs inside QGIS."""
 
 import shutil
-import time
 from pathlib import Path
 
 from desktop import add_layer, dialog_of, groups, install, log_of, press_run, wait_until
@@ -74,6 +73,12 @@ def the_sample_in_the_dialog(folder, sample):
     seen["atlases"] = {
         layout.name(): layout.atlas().updateFeatures() for layout in PROJECT.layoutManager().printLayouts()
     }
+    (layout,) = PROJECT.layoutManager().printLayouts()
+    seen["atlas's layers"] = [layer.name() for layer in layout.itemById("ground").layers()]
+    layout.atlas().beginRender()
+    layout.atlas().first()
+    seen["atlas's figures"] = layout.itemById("figures").currentText()
+    layout.atlas().endRender()
     seen["check's dialog"] = dialog_of("otala:check").createProcessingParameters()
     return seen
 
@@ -150,7 +155,7 @@ def a_batch(folder):
         if row == panel.batchRowCount():
             panel.addRow()
         values = QUICK | {key: str(folder / file) for key, file in FILES.items()} | {"WHERE": where}
-        for wrapper in panel.wrappers[row]:
+        for wrapper in filter(None, panel.wrappers[row]):
             if (key := wrapper.parameterDefinition().name()) in values:
                 wrapper.setParameterValue(values[key], core.QgsProcessingContext())
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
@@ -206,8 +211,6 @@ def main(plugin, sample):
     seen = {"form": form(), "dialog": the_sample_in_the_dialog(folder, Path(sample))}
     PROJECT.clear()
     for use in (unsaved_layers, a_model, a_batch, faults, a_renamed_plan):
-        began = time.monotonic()
         seen[use.__name__] = use(folder)
-        seen[use.__name__ + " s"] = time.monotonic() - began
     utils.unloadPlugin("otala")
     return seen | {"unloaded": core.QgsApplication.processingRegistry().providerById("otala") is None}

@@ -4,16 +4,19 @@ python3 probe.py PLAN.gpkg [VIEWS]
 
 VIEWS is a JSON list of pictures to render from the embedded project. Each has "png", and may have
 "size", "centre" with "scale", "layers", "select" (route ids), "crs", and "time" (two local times).
+One with "page" is that page of the atlas.
 """
 
 import json
 import os
 import sys
+import tempfile
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 from qgis import core
 from qgis.PyQt.QtCore import QDateTime, QSize, Qt
+from qgis.PyQt.QtGui import QImage
 
 
 def layer_name(layer):
@@ -51,9 +54,10 @@ def first(layer):
 
 def render(project, view):
     settings = core.QgsMapSettings()
-    layers = [layer for layer in project.layerTreeRoot().layerOrder() if layer.isSpatial()]
+    tree = project.layerTreeRoot()
+    shown = view.get("layers", [layer_name(layer) for layer in tree.checkedLayers()])
     settings.setLayers(
-        [layer for layer in layers if layer_name(layer) in view.get("layers", [layer_name(layer)])]
+        [layer for layer in tree.layerOrder() if layer.isSpatial() and layer_name(layer) in shown]
     )
     settings.setDestinationCrs(project.crs())
     settings.setEllipsoid(project.ellipsoid())
@@ -88,6 +92,31 @@ def render(project, view):
     }
 
 
+def page(project, view):
+    """One page of the atlas: its text, and what its large map shows."""
+    (layout,) = project.layoutManager().printLayouts()
+    atlas = layout.atlas()
+    atlas.beginRender()
+    atlas.seekTo(view["page"] - 1)
+    exporter = core.QgsLayoutExporter(layout)
+    settings = core.QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = view.get("dpi", 100)
+    with tempfile.TemporaryDirectory() as folder:  # a TIFF, as QGIS adds the map's place to the file
+        failed = exporter.exportToImage(f"{folder}/page.tif", settings)
+        QImage(f"{folder}/page.tif").save(view["png"])
+    ground = layout.itemById("ground")
+    extent = ground.extent()
+    found = {
+        "errors": [failed] if failed else [],
+        "pages": atlas.count(),
+        "text": {name: layout.itemById(name).currentText() for name in ("title", "figures", "notices")},
+        "extent": [extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()],
+        "labels": sorted(label.labelText for label in exporter.labelingResults()[ground.uuid()].allLabels()),
+    }
+    atlas.endRender()
+    return found
+
+
 def probe(path, views):
     listed = core.QgsProviderRegistry.instance().querySublayers(path)
     alone = {part.name(): describe(core.QgsVectorLayer(part.uri(), part.name(), "ogr")) for part in listed}
@@ -102,7 +131,7 @@ def probe(path, views):
         "same_crs": all(layer.crs() == project.crs() for layer in layers if layer.isSpatial()),
         "clock": [time.toString(Qt.ISODate) for time in (span.begin(), span.end())],
         "credit": project.readEntry("CopyrightLabel", "/Label")[0],
-        "views": [render(project, view) for view in views],
+        "views": [(page if "page" in view else render)(project, view) for view in views],
     }
 
 

@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QTimer
 
 def run_task():
     task = json.loads(os.environ["OTALA_TASK"])
-    faulthandler.dump_traceback_later(90, exit=True, file=sys.__stderr__)  # if a dialog waits for a click
+    faulthandler.dump_traceback_later(550, exit=True, file=sys.__stderr__)  # if a dialog waits for a click
     sys.path.insert(0, task["inside"])
     sys.excepthook = lambda *error: finish(task, {"crash": "".join(traceback.format_exception(*error))})
     finish(task, runpy.run_path(task["script"])["main"](**task["facts"]))
