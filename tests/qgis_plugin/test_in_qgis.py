@@ -1,4 +1,4 @@
-"""The plugin in QGIS's own desktop and in qgis_process. tests/support/qgis/plugin_uses.py does the clicking."""
+"""The plugin in QGIS's own desktop and in qgis_process. support/qgis/plugin_uses.py does the clicking."""
 
 import json
 
