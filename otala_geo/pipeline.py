@@ -37,6 +37,7 @@ from otala_geo.performance.sortie import sortie_models
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
 from otala_geo.solvers.scheduling.solver import solve_campaign
+from otala_geo.solvers.warm_up import compiling_solvers
 from otala_geo.trial import can_run_out, is_good_enough, try_on_fleet
 
 _FAULTS_SHOWN = 10
@@ -50,6 +51,12 @@ def make_plan(settings: Settings, progress: Progress) -> Plan:
 
 def plan_site(site: Site, settings: Settings, progress: Progress) -> Plan:
     """As `make_plan`, from inputs that have been read."""
+    scheduled = settings.start is not None or any(own.moves_by or own.battery_kwh for own in site.fleet)
+    with compiling_solvers(settings, scheduled):
+        return _verified_plan(site, settings, progress)
+
+
+def _verified_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
     site, zones, targets, calendar = _prepared(site, settings)
     block_graph = _cut_into_graph(site, zones, targets, calendar, settings, progress)
     with progress.stage("Building the routing graph"):

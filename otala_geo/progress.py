@@ -34,6 +34,9 @@ class Progress:
     def advance(self, fraction: float) -> None:
         """Say how much of the current stage is done, from 0 to 1."""
 
+    def compiling(self, fraction: float) -> None:
+        """Say how much is done of a kernel that is being compiled on first use, from 0 to 1."""
+
     def note(self, text: str) -> None:
         """Pass on a sentence that the user should see now."""
 

@@ -34,7 +34,7 @@ def terminal_progress(as_json: bool = False) -> Iterator[Progress]:
         progress = Events(lambda event: print_event(**event._asdict()))
     else:
         progress = _Bar(console) if console.is_interactive else _Lines(console)
-    with announce_compiling(progress.note):
+    with announce_compiling(progress.note, progress.compiling):
         yield progress
 
 
@@ -78,6 +78,7 @@ class _Bar(_Lines):
     def __init__(self, console: Console) -> None:
         super().__init__(console)
         self._bar = progress_bars(console)
+        self._compiling = self._bar.add_task("Compiling", total=1, visible=False)
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -91,5 +92,10 @@ class _Bar(_Lines):
         self._console.print(f"{name} ({time.perf_counter() - started:.1f} s)", style="dim")
 
     def advance(self, fraction: float) -> None:
-        for task in self._bar.task_ids:
+        for task in set(self._bar.task_ids) - {self._compiling}:
             self._bar.update(task, total=1, completed=fraction)
+
+    def compiling(self, fraction: float) -> None:
+        if not fraction:
+            self._bar.reset(self._compiling)
+        self._bar.update(self._compiling, completed=fraction, visible=fraction < 1)

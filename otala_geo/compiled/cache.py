@@ -23,9 +23,12 @@ from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from platformdirs import user_cache_path
 
+from otala_geo.compiled import callees
+from otala_geo.compiled.ahead import wait_for
 from otala_geo.compiled.fingerprint import NoFingerprint, fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_PIPELINE = hashlib.sha256(Path(callees.__file__).read_bytes()).hexdigest()
 # numba's settings that change the machine code.
 _SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")
 
@@ -41,13 +44,8 @@ class KernelCache(NullCache):
         name = self._file_name(sig, target_context.codegen())
         if name is None:
             return None
-        for folder in cache_folders():
-            with suppress(Exception):  # Unpickling can raise anything.
-                stored = (folder / name).read_bytes()
-                checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-                if checksum == _checksum(name, payload):
-                    return CompileResult._rebuild(target_context, *pickle.loads(payload))
-        return None
+        found = _load(name, target_context)
+        return _load(name, target_context) if found is None and wait_for(self._kernel) else found
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         name = self._file_name(sig, cres.codegen)
@@ -65,7 +63,7 @@ class KernelCache(NullCache):
             source = fingerprint(self._kernel, signature)
         except NoFingerprint:
             return None
-        versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+        versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, _PIPELINE)
         settings = [getattr(config, name, None) for name in _SETTINGS]
         key = hashlib.sha256(repr((source, versions, settings, codegen.magic_tuple())).encode())
         return f"{self._kernel.py_func.__name__.strip('<>')}-{key.hexdigest()[:32]}.nbc"
@@ -80,6 +78,25 @@ def cache_folders() -> list[Path]:
         Path(chosen).mkdir(parents=True, exist_ok=True)
     writable = os.access(chosen, os.W_OK | os.X_OK) and Path(chosen).is_dir()
     return [Path(chosen)] if writable else [Path(chosen), *usual]
+
+
+def can_store() -> bool:
+    for folder in cache_folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK | os.X_OK):
+                return True
+    return False
+
+
+def _load(name: str, target_context: Any) -> CompileResult | None:
+    for folder in cache_folders():
+        with suppress(Exception):  # Unpickling can raise anything.
+            stored = (folder / name).read_bytes()
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if checksum == _checksum(name, payload):
+                return CompileResult._rebuild(target_context, *pickle.loads(payload))
+    return None
 
 
 def _checksum(name: str, payload: bytes) -> bytes:

@@ -8,6 +8,7 @@ import dis
 import enum
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -42,6 +43,17 @@ def fingerprint(kernel: Dispatcher, argument_types: Any = ()) -> str:
         functions += [callee for callee in dict.fromkeys(callees) if callee not in functions]
         digest.update(f"{description} calls {[functions.index(callee) for callee in callees]}".encode())
     return digest.hexdigest()
+
+
+def kernels_in(kernel: Dispatcher) -> set[object]:
+    """The Python functions of a kernel and of all the kernels that it calls, as far as they can be found."""
+    functions = [kernel]
+    for function in functions:
+        callees: list[Any] = []
+        with suppress(NoFingerprint, ValueError):
+            _describe_function(function, callees)
+        functions += [callee for callee in dict.fromkeys(callees) if callee not in functions]
+    return {function.py_func for function in functions if isinstance(function, Dispatcher)}
 
 
 def _describe_function(function: Any, callees: list[Any]) -> str:

@@ -33,14 +33,17 @@ class _Fields(AttributeTemplate):
 
     def generic_resolve(self, reference: _Reference, name: str) -> types.Type | None:
         target = reference.target
-        return target[target.fields.index(name)] if name in target.fields else None
+        field = target[target.fields.index(name)] if name in target.fields else None
+        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
 @lower_getattr_generic(_Reference)
 def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
-    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
-    return imputils.impl_ret_borrowed(context, builder, reference.target[index], value)
+    address = cgutils.gep_inbounds(builder, pointer, 0, index)
+    if isinstance(reference.target[index], types.BaseNamedTuple):
+        return address
+    return imputils.impl_ret_borrowed(context, builder, reference.target[index], builder.load(address))
 
 
 @intrinsic

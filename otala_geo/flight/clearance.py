@@ -11,9 +11,10 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
+from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.flight.dubins import WORDS, Path, Pose, candidate, length_of
-from otala_geo.flight.legs import NO_PATH, advance, inner_kernel
+from otala_geo.flight.legs import NO_PATH, advance
 
 _MOST_CELLS = 500_000  # in the grid; a larger site gets larger cells
 _SMALLEST_CELL_M = 20.0  # smaller cells would make a test take needlessly short steps
@@ -57,7 +58,7 @@ def build_grid(zones: shapely.Geometry, radius: float) -> Grid:
     return Grid(origin[0], origin[1], cell_m, room_m, np.append(0, np.cumsum(counts)), edges)
 
 
-@inner_kernel
+@inner
 def shortest_clear(grid: Grid, start: Pose, end: Pose, radius: float, below: float) -> tuple[Path, float]:
     """The shortest Dubins word under `below` that crosses no edge, or NO_PATH; and the shortest's length."""
     word = int(np.int64(0))  # for each literal, numba would compile `candidate` anew
@@ -83,7 +84,7 @@ def shortest_clear(grid: Grid, start: Pose, end: Pose, radius: float, below: flo
             return paths[chosen], direct
 
 
-@inner_kernel
+@inner
 def _path_is_clear(grid: Grid, start: Pose, path: Path, radius: float) -> bool:
     pose = start[0], start[1], path[0]
     for turn, length in ((path[1], path[2]), (path[3], path[4]), (path[5], path[6])):
@@ -93,7 +94,7 @@ def _path_is_clear(grid: Grid, start: Pose, path: Path, radius: float) -> bool:
     return True
 
 
-@inner_kernel
+@inner
 def is_clear(grid: Grid, pose: Pose, turn: float, length: float, radius: float) -> bool:
     """Whether one piece of a path crosses no edge."""
     proved = _room_at(grid, pose[0], pose[1])[0]
@@ -124,7 +125,7 @@ def is_clear(grid: Grid, pose: Pose, turn: float, length: float, radius: float) 
     return True
 
 
-@inner_kernel
+@inner
 def _room_at(grid: Grid, x: float, y: float) -> tuple[float, int]:
     """A distance within which there is no edge, and the nearest cell. The grid's rim lists no edges."""
     columns, rows = grid.room_m.shape
@@ -134,7 +135,7 @@ def _room_at(grid: Grid, x: float, y: float) -> tuple[float, int]:
     return max(grid.room_m[column, row], off_grid * grid.cell_m), column * rows + row
 
 
-@inner_kernel
+@inner
 def _meets_straight(
     edge: tuple[float, float, float, float], east: float, north: float, length: float
 ) -> bool:
@@ -146,7 +147,7 @@ def _meets_straight(
     return 0 <= (x * dy - y * dx) / slant <= length
 
 
-@inner_kernel
+@inner
 def _meets_arc(
     edge: tuple[float, float, float, float], heading: float, turn: float, length: float, radius: float
 ) -> bool:

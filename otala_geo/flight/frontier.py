@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Floats, Ints
-from otala_geo.flight.legs import inner_kernel
 
 
 class Frontier(NamedTuple):
@@ -19,12 +19,12 @@ def empty_frontier(capacity: int) -> Frontier:
     return Frontier(np.zeros(1, dtype=np.int64), np.empty(capacity), np.empty(capacity, dtype=np.int64))
 
 
-@inner_kernel
+@inner
 def least_key(heap: Frontier) -> float:
     return heap.key[0] if heap.size[0] else math.inf
 
 
-@inner_kernel
+@inner
 def push(heap: Frontier, key: float, item: int) -> None:
     at = heap.size[0]
     heap.size[0] += 1
@@ -37,7 +37,7 @@ def push(heap: Frontier, key: float, item: int) -> None:
     heap.key[at], heap.item[at] = key, item
 
 
-@inner_kernel
+@inner
 def pop(heap: Frontier) -> int:
     """Remove and return the item of the least key."""
     least, last = heap.item[0], heap.size[0] - 1

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.flight.clearance import Grid, shortest_clear
 from otala_geo.flight.dubins import length_of
 from otala_geo.flight.frontier import Frontier, empty_frontier, least_key, pop, push
-from otala_geo.flight.legs import borrowing_kernel, inner_kernel, pose_at, store_leg
+from otala_geo.flight.legs import pose_at, store_leg
 from otala_geo.flight.links import Links
 
 _NONE = -1
@@ -58,7 +59,7 @@ def search(gate_graph: GateGraph, queries: Queries, rows: Floats) -> None:
     _search_all(gate_graph, queries, tree, rows)
 
 
-@borrowing_kernel
+@inner
 def _search_all(gate_graph: GateGraph, queries: Queries, tree: _Tree, rows: Floats) -> None:
     links, gates, written = queries.links, gate_graph.gates.poses, int(np.int64(0))
     for row in range(len(queries.start)):
@@ -85,7 +86,7 @@ def _search_all(gate_graph: GateGraph, queries: Queries, tree: _Tree, rows: Floa
         queries.legs[row] = legs
 
 
-@inner_kernel
+@inner
 def _restart(queries: Queries, first_row: int, gates: Floats, tree: _Tree) -> None:
     links, start = queries.links, queries.start[first_row]
     west, south, east, north = math.inf, math.inf, -math.inf, -math.inf
@@ -102,7 +103,7 @@ def _restart(queries: Queries, first_row: int, gates: Floats, tree: _Tree) -> No
         push(tree.frontier, _at_least(links, start, gates, gate) + _to_goal(tree.goal, gates, gate), ~link)
 
 
-@inner_kernel
+@inner
 def _arrive(
     gate_graph: GateGraph, links: Links, tree: _Tree, start: int, end: int, best: float
 ) -> tuple[float, int]:
@@ -131,7 +132,7 @@ def _arrive(
     return best, last
 
 
-@inner_kernel
+@inner
 def _settle_next(gate_graph: GateGraph, links: Links, tree: _Tree, start: int) -> int:
     """Take one item off the frontier. Returns the gate that this settles, if any."""
     item, gates = pop(tree.frontier), gate_graph.gates
@@ -153,14 +154,14 @@ def _settle_next(gate_graph: GateGraph, links: Links, tree: _Tree, start: int) -
     return item
 
 
-@inner_kernel
+@inner
 def _reach(tree: _Tree, gates: Floats, start: int, gate: int, length: float, parent: int) -> None:
     if length < (tree.length_m[gate] if tree.reached[gate] == start else math.inf):
         tree.reached[gate], tree.length_m[gate], tree.parent[gate] = start, length, max(parent, _NONE)
         push(tree.frontier, length + _to_goal(tree.goal, gates, gate), gate)
 
 
-@inner_kernel
+@inner
 def _length(gate_graph: GateGraph, links: Links, pose: int, link: int) -> float:
     if math.isnan(links.length_m[link]):
         tail, head = pose_at(links.poses, pose), pose_at(gate_graph.gates.poses, links.gate[link])
@@ -170,14 +171,14 @@ def _length(gate_graph: GateGraph, links: Links, pose: int, link: int) -> float:
     return links.length_m[link]
 
 
-@inner_kernel
+@inner
 def _to_goal(goal: Floats, gates: Floats, gate: int) -> float:
     """A shade under the straight line, or rounding could settle a gate by a path that is a hair too long."""
     dx, dy = gates[gate, 0] - goal[0], gates[gate, 1] - goal[1]
     return 0.9999 * max(math.sqrt(dx * dx + dy * dy) - goal[2], 0.0)
 
 
-@inner_kernel
+@inner
 def _at_least(links: Links, pose: int, gates: Floats, gate: int) -> float:
     """The straight line, less a hair, so that it bounds a link's length in spite of rounding."""
     dx, dy = gates[gate, 0] - links.poses[pose, 0], gates[gate, 1] - links.poses[pose, 1]

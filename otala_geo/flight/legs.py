@@ -12,11 +12,6 @@ from otala_geo.flight.dubins import Path, Pose, length_of, shortest
 NO_PATH = (0.0, 0.0, math.inf, 0.0, 0.0, 0.0, 0.0)
 LEG_COLUMNS = 9
 
-# For kernels that allocate nothing: counting references to their arrays would cost more than their work.
-borrowing_kernel = kernel(_nrt=False)
-# The same, for those that only other kernels call. They compile faster with no entry from Python.
-inner_kernel = kernel(_nrt=False, no_cpython_wrapper=True)
-
 
 class Legs(NamedTuple):
     """The legs of a batch of paths. Those of one path are in the order flown; a path may have none."""

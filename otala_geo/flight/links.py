@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.flight.clearance import Grid, is_clear
 from otala_geo.flight.gates import MOST_HEADINGS, Corners
-from otala_geo.flight.legs import borrowing_kernel, inner_kernel, pose_at
+from otala_geo.flight.legs import pose_at
 
 _SECTORS = 16  # directions round a pose
 # Each sector has places for each class of corner: within a turn's reach; grazed, on a hull or not; swept.
@@ -68,7 +69,7 @@ def _choose(corners: Corners, poses: Floats, cones: Floats, radius: float) -> tu
     return counts, np.concatenate(chosen)
 
 
-@borrowing_kernel
+@inner
 def _mark_useful(grid: Grid, gates: Floats, radius: float, tails: Ints, heads: Ints, useful: Bools) -> None:
     """Strike out links on which the aircraft would turn away from a corner, and long ones with no sight."""
     for link in range(len(tails)):
@@ -84,7 +85,7 @@ def _mark_useful(grid: Grid, gates: Floats, radius: float, tails: Ints, heads: I
             useful[link] = is_clear(grid, (tail[0], tail[1], bearing), 0.0, away, radius)
 
 
-@borrowing_kernel
+@inner
 def _choose_all(
     corners: Corners,
     poses: Floats,
@@ -115,7 +116,7 @@ def _choose_all(
         counts[row] = used - begin
 
 
-@inner_kernel
+@inner
 def _shortlist(
     corners: Corners,
     x: float,
@@ -158,7 +159,7 @@ def _shortlist(
             away_m[group, place], listed[group, place] = away, corner
 
 
-@inner_kernel
+@inner
 def _sector(dx: float, dy: float) -> int:
     """One of _SECTORS roughly equal wedges, without the cost of an arc tangent."""
     half = _SECTORS // 2

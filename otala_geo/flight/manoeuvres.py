@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.flight.clearance import Grid, is_clear, shortest_clear
 from otala_geo.flight.dubins import Path, Pose, length_of
@@ -12,8 +13,6 @@ from otala_geo.flight.legs import (
     NO_PATH,
     Legs,
     advance,
-    borrowing_kernel,
-    inner_kernel,
     join,
     pose_at,
     reverse_paths,
@@ -63,7 +62,7 @@ def _manoeuvre(
     return found
 
 
-@borrowing_kernel
+@inner
 def _manoeuvre_all(
     grid: Grid, starts: Floats, ends: Floats, radius: float, found: tuple[Floats, Bools, Ints], rows: Floats
 ) -> None:
@@ -91,7 +90,7 @@ def _manoeuvre_all(
         doubtful[row] = not near or lengths[row] > direct + _GOOD_ENOUGH_RADII * radius
 
 
-@inner_kernel
+@inner
 def _is_trapped(grid: Grid, pose: Pose, radius: float) -> bool:
     """Whether a zone is so close ahead that neither a quarter turn nor flying on avoids it."""
     if radius == 0 or math.isnan(pose[2]):
@@ -102,7 +101,7 @@ def _is_trapped(grid: Grid, pose: Pose, radius: float) -> bool:
     return True
 
 
-@inner_kernel
+@inner
 def _best_swing(grid: Grid, start: Pose, end: Pose, radius: float, below: float) -> tuple[Path, Pose, Path]:
     """A turn and a straight that gain room, the pose they reach, and a Dubins word from there to the end."""
     best: tuple[Path, Pose, Path] = NO_PATH, start, NO_PATH
@@ -127,7 +126,7 @@ def _best_swing(grid: Grid, start: Pose, end: Pose, radius: float, below: float)
     return best
 
 
-@borrowing_kernel
+@inner
 def _pull_back_all(grid: Grid, poses: Floats, most_m: Floats, radius: float, distances: Floats) -> None:
     for row in range(len(poses)):
         pose = pose_at(poses, row)
@@ -146,7 +145,7 @@ def _pull_back_all(grid: Grid, poses: Floats, most_m: Floats, radius: float, dis
         distances[row] = clear
 
 
-@inner_kernel
+@inner
 def _can_circle(grid: Grid, pose: Pose, back: float, radius: float) -> bool:
     x, y, heading = advance(pose, 0.0, -back, radius)
     for turn in (1.0, -1.0):

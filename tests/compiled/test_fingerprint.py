@@ -104,6 +104,7 @@ def test_a_constant_that_changes_while_running_leaves_no_fingerprint():
 
 def test_every_kernel_of_the_package_has_a_fingerprint_of_its_own():
     names = [found.name for found in pkgutil.walk_packages(otala_geo.__path__, "otala_geo.")]
-    modules = [importlib.import_module(name) for name in names if not name.endswith("__main__")]
+    names = [name for name in names if not name.endswith("__main__") and ".qgis_plugin.plugin" not in name]
+    modules = [importlib.import_module(name) for name in names]
     kernels = {item for module in modules for item in vars(module).values() if isinstance(item, Dispatcher)}
     assert len({fingerprint(kernel) for kernel in kernels}) == len(kernels) > 50

@@ -12,7 +12,7 @@ from otala_geo.solvers.scheduling.aims import Aim
 from otala_geo.solvers.scheduling.kernels.anneal import BEST, CURRENT, anneal
 from otala_geo.solvers.scheduling.kernels.objective import NIGHT_WEIGHT, OMISSION_WEIGHT
 from otala_geo.solvers.scheduling.kernels.records import NONE, SCORE, Job, Record, Timetable, Workspace
-from otala_geo.solvers.scheduling.tables import new_workspace
+from otala_geo.solvers.scheduling.tables import empty_timetable, new_workspace
 
 _STAGES = 24  # a run cools in this many steps of temperature
 _LEAST_STAGES = 2  # after the first, before a fair cost ends a run
@@ -62,6 +62,11 @@ class _Thread:
     def standing(self) -> tuple[float, float]:
         score = self.scores[CURRENT]
         return OMISSION_WEIGHT * score["omitted"] + NIGHT_WEIGHT * score["nights"], score["weighted"]
+
+
+def compile_for(job: Job) -> None:
+    """Have the kernels ready, by a run of no steps."""
+    _Thread(empty_timetable(job), new_workspace(job)).run(job, 0, 0.0, 0)
 
 
 @dataclass(frozen=True)

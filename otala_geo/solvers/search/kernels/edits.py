@@ -1,10 +1,10 @@
 """The elementary changes to a solution. Each keeps the sums of its sortie, unit and airfield right."""
 
+from otala_geo.compiled import inner
 from otala_geo.performance.rates import leg_hours, unit_hours
 from otala_geo.solvers.search.kernels.flights import leg_km
 from otala_geo.solvers.search.kernels.problem import Problem, SoloRecord, TypeRecord
 from otala_geo.solvers.search.kernels.records import NONE, SortieRecord, State, Workspace
-from otala_geo.solvers.search.kernels.typed import inner
 
 
 @inner

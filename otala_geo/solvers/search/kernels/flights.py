@@ -2,10 +2,10 @@
 
 import math
 
+from otala_geo.compiled import inner
 from otala_geo.graph.arcs import arc_km
 from otala_geo.solvers.search.kernels.problem import Flights
 from otala_geo.solvers.search.kernels.records import NONE
-from otala_geo.solvers.search.kernels.typed import inner
 
 _STRIDE = 2654435761  # scatters the tails over the cache, while the heads of one tail stay side by side
 

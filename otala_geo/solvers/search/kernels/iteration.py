@@ -2,7 +2,8 @@
 
 import math
 
-from otala_geo.compiled import kernel
+from otala_geo.compiled import inner
+from otala_geo.compiled.reference import reference_to
 from otala_geo.solvers.search.kernels.edits import mark_removed
 from otala_geo.solvers.search.kernels.objective import adapt_penalties, cost_rise, excess, update_totals
 from otala_geo.solvers.search.kernels.operators.exchange import remove_for_exchange
@@ -14,13 +15,12 @@ from otala_geo.solvers.search.kernels.pool import SortiePool, add_to_pool
 from otala_geo.solvers.search.kernels.problem import Problem
 from otala_geo.solvers.search.kernels.records import NONE, State, Workspace
 from otala_geo.solvers.search.kernels.rng import random_below, uniform
-from otala_geo.solvers.search.kernels.typed import inner
 
 _REBASING_SHARE = 0.1  # of iterations: they hand over whole sorties instead of ruining some
 _EXCHANGE_SHARE = 0.5  # of the others, while `Parameters.packing`: they remove by load, not by position
 
 
-@kernel(_nrt=False)
+@inner
 def iterate(
     problem: Problem,
     candidate: State,
@@ -34,6 +34,20 @@ def iterate(
 
     `candidate` equals `current` between iterations. Both may exceed a hopper or a range; `best` never does.
     """
+    states = reference_to(candidate), reference_to(current), reference_to(best)
+    _iterate(reference_to(problem), *states, reference_to(work), reference_to(pool), count)
+
+
+@inner
+def _iterate(
+    problem: Problem,
+    candidate: State,
+    current: State,
+    best: State,
+    work: Workspace,
+    pool: SortiePool,
+    count: int,
+) -> None:
     counts = work.counts[0]
     for _ in range(count):
         counts.changed = counts.removed = 0

@@ -1,9 +1,9 @@
 """The penalised cost by which a candidate is judged, and the adaptation of its penalties."""
 
+from otala_geo.compiled import inner
 from otala_geo.performance.rates import sortie_cost
 from otala_geo.solvers.search.kernels.problem import Problem, TypeRecord
 from otala_geo.solvers.search.kernels.records import Penalties, SortieRecord, State, Totals, Workspace
-from otala_geo.solvers.search.kernels.typed import inner
 
 _ADAPTATION_ITERATIONS = 100  # the penalties are adapted this often
 _MOST_INFEASIBLE = 60  # a penalty rises if its limit was broken after more of them, and falls otherwise

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Ints
 from otala_geo.solvers.search.kernels.records import NONE, SortieRecord, State
 from otala_geo.solvers.search.kernels.rng import hashed
-from otala_geo.solvers.search.kernels.typed import Table, inner
+from otala_geo.solvers.search.kernels.typed import Table
 
 
 class PooledSortie:

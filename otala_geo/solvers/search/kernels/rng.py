@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from otala_geo.compiled import inner
 from otala_geo.solvers.search.kernels.records import Rng
-from otala_geo.solvers.search.kernels.typed import inner
 
 # Knuth's constants for a linear congruential generator of 64 bits.
 _MULTIPLIER = np.uint64(6364136223846793005)

@@ -1,18 +1,14 @@
-"""Records that numba can compile and mypy can check, and the decorator of the inner kernels.
+"""Records that numba can compile and mypy can check.
 
 A record is declared as a class of annotated fields. The class is never instantiated: `new_table` makes a
 numpy array of that layout, whose elements have the fields as attributes, in kernels and in Python alike.
 """
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any, Protocol, TypeVar, get_type_hints, overload
 
 import numpy as np
 
-from otala_geo.compiled import kernel
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record", covariant=True)
 
 _DTYPES = {int: np.int64, float: np.float64, bool: np.bool_, np.uint64: np.uint64}
@@ -44,8 +40,3 @@ def _dtype_of(record: type) -> np.dtype[Any]:
     hints = get_type_hints(record, include_extras=True)
     fields = [(name, _DTYPES.get(hint) or hint.__metadata__[0]) for name, hint in hints.items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
-
-
-def inner(function: Function) -> Function:
-    """A kernel that only kernels call. It allocates nothing, and so need not count references."""
-    return kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)(function)

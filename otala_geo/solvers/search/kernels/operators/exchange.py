@@ -6,11 +6,11 @@ with it would leave the least excess. `recreate` then inserts them all as usual.
 
 import math
 
+from otala_geo.compiled import inner
 from otala_geo.solvers.search.kernels.edits import mark_changed, mark_removed, remove_string
 from otala_geo.solvers.search.kernels.problem import Problem
 from otala_geo.solvers.search.kernels.records import NONE, Rng, SortieRecord, State, Workspace
 from otala_geo.solvers.search.kernels.rng import random_below, uniform
-from otala_geo.solvers.search.kernels.typed import inner
 
 _TIE_BREAK_L = 1e-6  # many exchanges only pass the excess on, so this much noise picks one at random
 

@@ -8,13 +8,13 @@ kilometres. Straight lines rule out most positions and ways, before any turn-lim
 import math
 from typing import NamedTuple
 
+from otala_geo.compiled import inner
 from otala_geo.performance.rates import km_costing, km_within, leg_cost, leg_hours
 from otala_geo.solvers.search.kernels.edits import arrival_km, way_at
 from otala_geo.solvers.search.kernels.flights import leg_km, straight_km
 from otala_geo.solvers.search.kernels.problem import Problem, TypeRecord, VisitRecord
 from otala_geo.solvers.search.kernels.records import NONE, Penalties, SortieRecord, State, Workspace
 from otala_geo.solvers.search.kernels.rng import uniform
-from otala_geo.solvers.search.kernels.typed import inner
 
 _NEIGHBOURS = 20  # a sortie is near if it flies one of this many nearest blocks
 _BLINK = 0.01  # SISR's blink rate: the chance that a position is skipped, which varies the outcome

@@ -5,12 +5,12 @@ This leaves a sortie's ways, load and length out of date: `choose_ways` has to f
 
 import math
 
+from otala_geo.compiled import inner
 from otala_geo.solvers.search.kernels.edits import assign, free_unit, mark_changed, unassign
 from otala_geo.solvers.search.kernels.flights import straight_km
 from otala_geo.solvers.search.kernels.problem import Problem
 from otala_geo.solvers.search.kernels.records import NONE, SortieRecord, State, Workspace
 from otala_geo.solvers.search.kernels.rng import random_below, uniform
-from otala_geo.solvers.search.kernels.typed import inner
 
 _SINGLE_SHARE = 0.5  # of rebasings: they hand over one sortie, and the others swap two
 _BEST_BASES = 8  # a single sortie goes to one of this many best bases of one of its blocks

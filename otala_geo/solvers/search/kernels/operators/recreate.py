@@ -5,12 +5,12 @@ A block goes into an existing sortie (see `insertion`) or starts a new one, whic
 
 import math
 
+from otala_geo.compiled import inner
 from otala_geo.solvers.search.kernels.edits import free_unit, insert, mark_changed, open_sortie
 from otala_geo.solvers.search.kernels.operators.insertion import best_insertion
 from otala_geo.solvers.search.kernels.problem import Problem, SoloRecord
 from otala_geo.solvers.search.kernels.records import NONE, State, Workspace
 from otala_geo.solvers.search.kernels.rng import random_below, uniform
-from otala_geo.solvers.search.kernels.typed import inner
 
 # The type that is cheapest over the blocks would attract them all, however far its sorties are, until it is
 # full. So in this share of iterations, insertions are compared without the other types' `surcharge_per_l`.

@@ -1,10 +1,10 @@
 """SISR's adjacent string removal: takes a run of stops out of each of a few neighbouring sorties."""
 
+from otala_geo.compiled import inner
 from otala_geo.solvers.search.kernels.edits import is_changed, mark_changed, mark_removed, remove_string
 from otala_geo.solvers.search.kernels.problem import Problem
 from otala_geo.solvers.search.kernels.records import NONE, Rng, State, Workspace
 from otala_geo.solvers.search.kernels.rng import random_below, uniform
-from otala_geo.solvers.search.kernels.typed import inner
 
 # Where hoppers are full, few large changes fit. So this share of ruins takes two or three short strings.
 _SMALL_SHARE = 0.35

@@ -5,11 +5,11 @@ It is a shortest path through layers, one for each stop with a node for each way
 
 import math
 
+from otala_geo.compiled import inner
 from otala_geo.solvers.search.kernels.edits import lengthen
 from otala_geo.solvers.search.kernels.flights import between_km
 from otala_geo.solvers.search.kernels.problem import Problem
 from otala_geo.solvers.search.kernels.records import NONE, SortieRecord, State, Workspace
-from otala_geo.solvers.search.kernels.typed import inner
 
 
 @inner
