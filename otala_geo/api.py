@@ -163,6 +163,6 @@ def export_record(path: FilePath, output: FilePath, since: date | None = None, u
 
 def _input_files(plan: Plan) -> list[Path]:
     """An earlier plan can be a source of parcels, airfields or zones, and must then not be replaced."""
-    values = plan.summary.get("settings", {}).values()
+    values = [value for name, value in plan.summary.get("settings", {}).items() if name != "previous"]
     sources = [source for value in values for source in (value if isinstance(value, list) else [value])]
     return [Path(source) for source in sources if str(source).lower().endswith(".gpkg")]

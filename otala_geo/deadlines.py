@@ -10,8 +10,7 @@ from otala_geo.assembly.summary import INTERRUPTED
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.tradeoff import Choice, Tradeoff
 from otala_geo.errors import InputError
-from otala_geo.ingest.site import read_site
-from otala_geo.pipeline import plan_site
+from otala_geo.pipeline import plan_site, read_job
 from otala_geo.progress import Progress
 from otala_geo.settings.tradeoff import TradeoffSettings
 
@@ -20,7 +19,7 @@ _SAME_AREA = 0.995  # plans that do the same work differ a little in area, as th
 
 def find_tradeoff(settings: TradeoffSettings, progress: Progress) -> Tradeoff:
     """Makes the cheapest plan and the fastest, then one for the end of each day between them."""
-    site = read_site(settings, progress)
+    site = read_job(settings, progress)
     latest = settings.deadline and settings.local(settings.deadline)
 
     def planned(what: str, deadline: datetime | None, objective: str = "cost") -> Choice:

@@ -11,6 +11,7 @@ import pandas as pd
 from otala_geo.assembly.airfields import airfields_layer
 from otala_geo.assembly.blocks import blocks_layer
 from otala_geo.assembly.campaign import clock_figures, clock_notes
+from otala_geo.assembly.done import done_layer
 from otala_geo.assembly.flights import ferries_layer, fly, passes_layer
 from otala_geo.assembly.label import with_labels, with_weather
 from otala_geo.assembly.moves import moves_layer
@@ -68,6 +69,7 @@ def assemble(
         parcel_rules=_parcel_rules(site.parcels, calendar),
         impossible_flights=pd.DataFrame(sorted(site.impossible_flights), columns=["from_id", "to_id"]),
         moves=moves,
+        done=done_layer(site),
         summary=summary,
     )
     plan = with_labels(plan, block_graph, flights, site, targets)

@@ -12,7 +12,7 @@ from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.hours.limits import day_h
 from otala_geo.ingest.findings import counted, listed
 from otala_geo.settings import Settings
-from otala_geo.solvers.solution import Shortfall, Solution
+from otala_geo.solvers.solution import Obstacle, Shortfall, Solution
 
 _ALLOWED = "--finish-parcels any allows it"
 _TOO_LARGE = "one aircraft's day cannot hold it"
@@ -37,7 +37,17 @@ def clock_figures(
         "working_hours": calendar.working_s(finish_s or 0) / 3600,
         "bound_working_hours": calendar.working_s(solution.finish_bound_s or 0) / 3600,
         "overnight": _overnight(solution, block_graph, site, calendar, settings),
+        "late": _late(solution, block_graph, site),
     }
+
+
+def _late(solution: Solution, block_graph: BlockGraph, site: Site) -> list[str]:
+    """The parcels that miss their window or the deadline."""
+    for_time = (Obstacle.NO_HOURS, Obstacle.DEADLINE, Obstacle.WINDOW)
+    blocks = (block_graph.blocks[index] for index, why in solution.obstacles.items() if why in for_time)
+    return (
+        site.parcels["parcel_id"].iloc[sorted({p for block in blocks for p in block.patch.parcels})].tolist()
+    )
 
 
 def _overnight(

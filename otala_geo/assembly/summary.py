@@ -6,10 +6,11 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from otala_geo.assembly.done import record_figures, record_notes
 from otala_geo.assembly.label import mix_notes
 from otala_geo.coverage.targets import Targets
 from otala_geo.domain.aircraft import Aircraft
-from otala_geo.domain.plan import FORMAT_VERSION
+from otala_geo.domain.plan import FORMAT_VERSION, Plan
 from otala_geo.domain.site import Site
 from otala_geo.performance.aircraft import Costs, flight_costs, rates_of, spraying_cost_per_ha
 from otala_geo.performance.rates import Rates, leg_cost
@@ -40,11 +41,17 @@ def summary_of(
     cost = sum(costs.values())
     bound = None if solution.lower_bound is None else min(solution.lower_bound, cost)
     sprayed = parcels["status"].isin(["treated", "partial"])
-    wet_ha = parcels["coverage"] * sprayed * targets.area_m2 / 1e4
+    wet_m2 = parcels["coverage"] * (targets.open_m2 + targets.sprayed_m2) - targets.sprayed_m2
+    wet_ha = sprayed * wet_m2.clip(lower=0) / 1e4
     spraying_cost = min(float(wet_ha.sum()) * spraying_cost_per_ha(site.fleet, rates), cost)
     counts = parcels["status"].value_counts()
     complete = parcels["status"].isin(["treated", "skipped"]).all()
-    notes = [*site.notes, *_option_notes(site.fleet, settings), *mix_notes(site, targets)]
+    notes = [
+        *site.notes,
+        *_option_notes(site.fleet, settings),
+        *mix_notes(site, targets),
+        *record_notes(parcels),
+    ]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
     if solution.interrupted:
         notes.append(INTERRUPTED)
@@ -78,6 +85,7 @@ def summary_of(
             }
             for product, own in routes.groupby("product")
         },
+        **record_figures(site, targets, parcels),
         "notes": notes,
         "units": settings.units,
         "settings": _as_json(settings),
@@ -120,6 +128,8 @@ def _as_json(settings: Settings) -> dict[str, Any]:
             return [plain(item) for item in value]
         if isinstance(value, pd.DataFrame | pd.Series):
             return "(a table in memory)"
+        if isinstance(value, Plan):
+            return "(a plan in memory)"
         if isinstance(value, Path):
             return str(value.absolute())
         return value if isinstance(value, str | int | float | dict | None) else str(value)

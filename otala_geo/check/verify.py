@@ -14,6 +14,7 @@ from otala_geo.check.rules import (
     moves,
     parcel_rules,
     passes,
+    record,
     sorties,
     totals,
     units,
@@ -44,6 +45,8 @@ _RULES = (
     parcel_rules.check_headings,
     parcel_rules.check_impossible_flights,
     coverage.check_coverage,
+    record.check_second_dose,
+    record.check_fleet_at_start,
     totals.check_costs,
     totals.check_totals,
 )

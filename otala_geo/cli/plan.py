@@ -35,7 +35,7 @@ def plan(
     from otala_geo.ingest.files.paths import input_files
     from otala_geo.pipeline import make_plan
 
-    inputs = input_files(settings)
+    inputs = input_files(settings.model_copy(update={"previous": None}))  # the new plan may take its place
     check_destination(output, inputs)
     if picture:
         check_map_destination(picture, inputs)

@@ -10,6 +10,7 @@ With weather, `edges` comes before step 3. It cuts a patch into parts that are f
 The steps are handed what they need of these:
 
 - `targets`: what each parcel asks for. Where, how much, in which direction, and by which types.
+- `remainder`: what is left of a parcel that is partly sprayed, and the lines to go on with.
 - `zones`: where no swath may fall, and where no aircraft may fly.
 - `bases`: a guess at which type will fly each parcel, and from how far away.
 - `wind`: the winds that carry drift to a zone, and the hours in which the others blow.

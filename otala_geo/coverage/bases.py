@@ -4,7 +4,7 @@ The solver decides both, but only after the ground is cut. So the cuts are made 
 choice of airfields for each type, on rough costs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -57,13 +57,18 @@ def expect_bases(
     airfields: gpd.GeoDataFrame,
     models: Sequence[SortieModel],
     keep_out: Sequence[shapely.STRtree],
+    standing: Mapping[tuple[str, int], str] | None = None,
 ) -> ExpectedBases:
-    """`airfields` is `Site.airfields`, and `keep_out` each type's no-fly zones."""
+    """`airfields` and `standing` are the site's, and `keep_out` is each type's no-fly zones."""
     airfield_xy = shapely.get_coordinates(airfields.geometry.to_numpy())
     activation_cost = airfields["activation_cost"].to_numpy(dtype=float)
     usable = may_use([model.aircraft for model in models], airfields)
     for own, zones in zip(usable, keep_out, strict=True):
         own[zones.query(airfields.geometry.to_numpy(), "intersects")[0]] = False
+    for own, model in zip(usable, models, strict=True):
+        places = [place for (name, _), place in (standing or {}).items() if name == model.aircraft.id]
+        if len(places) >= model.aircraft.count and not model.aircraft.moves_by:
+            own &= airfields["airfield_id"].isin(places).to_numpy()
     centre_xy = np.nan_to_num(targets.centre_xy)
     apart_m = np.hypot(*(centre_xy[:, None, axis] - airfield_xy[:, axis] for axis in (0, 1)))
     parcels, shape = np.arange(len(apart_m)), (len(models), len(apart_m))

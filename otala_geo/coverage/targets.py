@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyproj
 import shapely
 
+from otala_geo.coverage.remainder import Remainder, Sprayed
 from otala_geo.coverage.sweep.headings import Sector
 from otala_geo.coverage.sweep.outlines import Outlines, outlines_of
 from otala_geo.coverage.wind.directions import WINDS
@@ -28,7 +30,8 @@ class Targets:
     """A table with a row for each parcel of the site."""
 
     ids: np.ndarray  # the parcel_id
-    shapes: Shapes  # the ground to spray: outside zones, and not another parcel's. None where skipped
+    ground: Shapes  # its ground outside zones that is not another parcel's. None where skipped
+    sprayed: Sprayed  # what needs no more spray
     centre_xy: Floats  # (parcels, 2) the middle of its bounds; NaN where skipped
     rate_l_m2: Floats
     product: Ints  # the same number for the same product
@@ -46,7 +49,25 @@ class Targets:
     speed_kmh: Floats  # of each aircraft type
     good_hours: Sequence[GoodHours] = ()  # empty where the job has no weather
 
+    @cached_property
+    def remainder(self) -> Remainder:
+        return Remainder(self.ground, self.product, self.sprayed)
+
     @property
+    def shapes(self) -> Shapes:
+        """The ground to spray."""
+        return self.remainder.shapes
+
+    @property
+    def sprayed_m2(self) -> Floats:
+        return self.remainder.sprayed_m2
+
+    @property
+    def open_m2(self) -> Floats:
+        """The ground that is not sprayed, with the slivers that are not worth flying."""
+        return np.nan_to_num(shapely.area(self.ground)) - self.sprayed_m2
+
+    @cached_property
     def area_m2(self) -> Floats:
         return np.nan_to_num(shapely.area(self.shapes))
 
@@ -114,12 +135,17 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
     # A stated dose of concentrate takes another strength of mix at each rate.
     dosed = np.array([label.concentrate_l_ha > 0 for label in labels])
     mixes = pd.Series(zip(parcels["product"], parcels["rate_l_ha"].where(dosed, 0), strict=True))
+    # A parcel that allows only grounded types keeps them, so that the plan can say why it is not flown.
+    flying = allowed & [site.flying_units(aircraft) > 0 for aircraft in site.fleet]
+    allowed = np.where(flying.any(axis=1, keepdims=True), flying, allowed)
+    product, product_names = pd.factorize(parcels["product"])
     return Targets(
         ids=parcels["parcel_id"].to_numpy(),
-        shapes=zones.outside(ground, buffer_m),
+        ground=zones.outside(ground, buffer_m),
+        sprayed=_recorded(site, product_names),
         centre_xy=centre_xy,
         rate_l_m2=parcels["rate_l_ha"].to_numpy(dtype=float) / 1e4,
-        product=pd.factorize(parcels["product"])[0].astype(np.int64),
+        product=product.astype(np.int64),
         mix=pd.factorize(mixes)[0].astype(np.int64),
         allowed=allowed,
         pins=pd.factorize(parcels["units"])[0].astype(np.int64),
@@ -134,6 +160,17 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
         downwind_m=np.array([label.downwind_buffer_m for label in labels], dtype=float),
         zones=zones,
         speed_kmh=np.array([aircraft.speed_kmh for aircraft in site.fleet], dtype=float),
+    )
+
+
+def _recorded(site: Site, product_names: pd.Index) -> Sprayed:
+    if site.done is None:
+        return Sprayed(np.empty(0, dtype=object), np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
+    return Sprayed(
+        site.done.geometry.to_numpy(),
+        product_names.get_indexer(site.done["product"]),
+        np.radians(90 - site.done["heading_deg"].to_numpy(dtype=float)),
+        site.done["swath_m"].astype(float).fillna(min(a.swath_m for a in site.fleet)).to_numpy(),
     )
 
 

@@ -11,6 +11,8 @@ from otala_geo.domain.label import Label
 
 FORMAT_VERSION = 1
 TREATED_COVERAGE = 0.95
+NEEDED_COVERAGE = 0.955  # what the planner aims at, so that no way of measuring falls below that line
+ALREADY_TREATED = "It is already treated, by the record."  # the reason of such a skipped parcel
 PROFILE_FIGURES = ("highest_m", "highest_ground_m", "too_high_km")
 LABEL_COLUMNS = tuple(column.name for column in fields(Label))
 WEATHER_COLUMNS = ("time", "until", "wind_kmh", "wind_from_deg", "temperature_c", "humidity_pct", "rain_mm")
@@ -62,6 +64,7 @@ class Plan:
         The summary's height_reference says whether heights are above "sea-level" or the "ground". Moves then
         have altitude_m: level flight there keeps the ferry height above all the ground on the way.
     ground_profiles: with terrain, the ground under each profile, as such a line. route_id.
+    done: the ground that the record shows as sprayed, on these parcels and with their products. product.
     zones: kind, source, buffer_m, ceiling_m and aircraft_kind (null: at any height, for all aircraft).
     hazards: kind, name, height_m (null where it is not known).
     fleet: the fleet as read, in metric columns. A limit that is not set is null; airfields is text.
@@ -88,6 +91,10 @@ class Plan:
         the finish that each limit bars. Its keys are min_wind_kmh, max_wind_kmh, max_temperature_c,
         min_humidity_pct, rain, rainfast_h (dry, but too soon before rain) and no_forecast (a gap). An hour
         counts under every limit that bars it, and once under "any".
+        With a record, also: done_ha and left_ha (of the parcels, before this plan is flown), already_treated
+        (a count of parcels) and standing (each unit's label to the airfield where it starts). grounded lists
+        labels. With a previous plan: changes (sentences), and previous (its code as plan, and its counts of
+        sorties, flown and unchanged). A timed plan's late lists the parcels that miss their time.
     """
 
     parcels: gpd.GeoDataFrame
@@ -110,9 +117,10 @@ class Plan:
     downwind: gpd.GeoDataFrame = field(default_factory=_no_shapes("block_id", "route_id", "buffer_m"))
     profiles: gpd.GeoDataFrame = field(default_factory=_no_shapes("route_id", *PROFILE_FIGURES))
     ground_profiles: gpd.GeoDataFrame = field(default_factory=_no_shapes("route_id"))
+    done: gpd.GeoDataFrame = field(default_factory=_no_shapes("product"))
 
     def __post_init__(self) -> None:
-        for name in ("moves", "downwind", "profiles", "ground_profiles"):
+        for name in ("done", "moves", "downwind", "profiles", "ground_profiles"):
             if (layer := getattr(self, name)).crs is None:
                 object.__setattr__(self, name, layer.set_crs(self.parcels.crs))
 
@@ -124,3 +132,8 @@ class Plan:
     def complete(self) -> bool:
         """Whether every parcel with something to spray is treated."""
         return bool(self.parcels["status"].isin(["treated", "skipped"]).all())
+
+    @property
+    def finished(self) -> bool:
+        """Whether the record shows that nothing is left to spray."""
+        return len(self.done) > 0 and bool((self.parcels["status"] == "skipped").all())

@@ -42,6 +42,9 @@ class Site:
         the row holds, then wind_kmh, wind_from_deg (true), temperature_c, humidity_pct and rain_mm. A value
         is NaN where it is not given. Between one row's until and the next one's time there may be a gap.
     terrain: None where the job has none.
+    done: None with no record. Else the rows of `Done.sprayed` that lie on a parcel of their product.
+    standing: the airfield at which the record left each unit (type id, number) that flies on from there.
+    grounded: the units that cannot fly.
     notes: what was repaired, assumed or left out on reading, as sentences for the user.
     provenance: facts to store in the plan's summary, such as credits and the buffers used.
     """
@@ -57,5 +60,12 @@ class Site:
     labels: Mapping[str, Label] = field(default_factory=dict)
     weather: pd.DataFrame | None = None
     terrain: Terrain | None = None
+    done: gpd.GeoDataFrame | None = None
+    standing: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    grounded: frozenset[tuple[str, int]] = frozenset()
     notes: tuple[str, ...] = ()
     provenance: dict[str, str | float] = field(default_factory=dict)
+
+    def flying_units(self, aircraft: Aircraft) -> int:
+        """How many units of the type are not grounded."""
+        return aircraft.count - sum(name == aircraft.id for name, _ in self.grounded)

@@ -123,6 +123,7 @@ class Campaign:
     forecast_end_s: int = FOREVER_S
     provisional_surcharge: Floats | float = 0.0
     begun: tuple[int, ...] = ()  # blocks of parcels that lie half sprayed at the start, which go first
+    any_grounded: bool = False  # some units of the fleet are not among `units`, as they cannot fly
     previous: tuple[PlannedSortie, ...] = ()  # each unit's in their order. The plan keeps close to them
 
     @property
@@ -132,6 +133,7 @@ class Campaign:
         return (
             self.calendar.start is not None
             or standing
+            or self.any_grounded
             or bool(self.previous)
             or self.endurance.binds
             or self.moves.allowed.any()

@@ -32,7 +32,6 @@ def read_done(source: str | os.PathLike[str], since: date | None, crs: pyproj.CR
         left_at={(row.aircraft_id, row.unit): row.airfield_id for row in at_airfields},
         opened=frozenset(row.airfield_id for row in at_airfields),
         last_landing=max(filter(None, landings), default=None),
-        last_date=max(map(date.fromisoformat, flights["date"]), default=None),
     )
 
 
@@ -59,10 +58,7 @@ def _projected(sprayed: gpd.GeoDataFrame, crs: pyproj.CRS) -> gpd.GeoDataFrame:
         move_points(sprayed[[f"line_lon{end}", f"line_lat{end}"]].to_numpy(), WGS84, crs) for end in "12"
     )
     with np.errstate(invalid="ignore"):
-        middle, step = (first + second) / 2, second - first
-        heading_deg = np.degrees(np.arctan2(*step.T)).round(7) % 180
-    lines = {"heading_deg": heading_deg, "line_x": middle[:, 0], "line_y": middle[:, 1]}
-    table = pd.DataFrame(sprayed[["product", "parcel_id", "aircraft_id", "swath_m"]])
-    table = table.assign(exact=(sprayed["source"] == "plan").to_numpy(dtype=bool), **lines)
+        heading_deg = np.degrees(np.arctan2(*(second - first).T)).round(7) % 180
+    table = pd.DataFrame(sprayed[["product", "date", "swath_m"]]).assign(heading_deg=heading_deg)
     frame = gpd.GeoDataFrame(table, geometry=shapes, crs=crs)
     return frame[~frame.geometry.isna()].reset_index(drop=True)

@@ -17,7 +17,7 @@ from otala_geo.regional.jobs.pipeline_file import Pipeline
 from otala_geo.regional.log import Log
 from otala_geo.regional.output.files import make_folder
 from otala_geo.regional.output.index import check_index, write_index
-from otala_geo.regional.output.job_folder import JobFolder, Need
+from otala_geo.regional.output.job_folder import FINISHED, FORCED, JobFolder, Need
 from otala_geo.regional.output.manifest import Manifest, now
 from otala_geo.regional.output.names import INDEX, MANIFEST, PLAN
 from otala_geo.regional.output.overview import check_overview, write_overview
@@ -120,7 +120,7 @@ class _Run:
                 continue
             try:
                 folder.check(self._found.inputs)
-                tasks[name] = _task(folder, need)
+                tasks[name] = self._task(folder, need)
             except (OtalaError, OSError) as error:
                 self._fail(name, error)
                 continue
@@ -128,6 +128,15 @@ class _Run:
             self._log.event("queued", name, need.reason)
         self._save()
         return dict(sorted(tasks.items(), key=lambda item: -self._found.work[item[0]][0].job.size))
+
+    def _task(self, folder: JobFolder, need: Need) -> Task:
+        job, settings = folder.job, folder.settings(afresh=need == FORCED)
+        if job.settings.done and settings.done is None:
+            self._log.event(
+                "note", job.name, f"{job.settings.done} does not exist yet, so nothing counts as done."
+            )
+        stored = (folder.path / PLAN).read_bytes() if need.action == "export" else None
+        return Task(settings, job.table.exports, job.table.options.map, job.table.options.timeout, stored)
 
     def settle(self, name: str, result: Outcome | JobError) -> None:
         folder, _ = self._found.work[name]
@@ -165,6 +174,12 @@ class _Run:
         change = f" ({plan.change.cost:+,.2f})" if plan.change else ""
         left_out = f", {counted(plan.left_out, 'parcel')} left out" if plan.left_out else ""
         message = f"cost {money(plan.cost)}{change}, {counted(plan.sorties, 'sortie')}{left_out}: {path}"
+        if plan.progress:
+            message = (
+                f"{FINISHED}: {path}"
+                if plan.progress.finished
+                else f"{plan.progress.done_share:.0%} done; {message}"
+            )
         facts = {"cost": plan.cost, "left_out": plan.left_out, "seconds": record.seconds, "plan": str(path)}
         self._log.event("planned", name, message, **facts)
 

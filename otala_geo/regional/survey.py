@@ -10,7 +10,7 @@ from otala_geo.ingest.files.paths import input_files
 from otala_geo.regional.jobs.listing import find_jobs, workers_of
 from otala_geo.regional.jobs.pipeline_file import Pipeline
 from otala_geo.regional.log import Log
-from otala_geo.regional.output.job_folder import JobFolder, Need
+from otala_geo.regional.output.job_folder import FORCED, JobFolder, Need
 from otala_geo.regional.output.manifest import DamagedManifestError, JobRecord, Manifest, read_manifest
 from otala_geo.regional.output.names import MANIFEST, assign_folders
 from otala_geo.regional.workers.child import JobError
@@ -63,8 +63,12 @@ def survey(pipeline: Pipeline, pool: Pool, log: Log, *, force: bool = False) -> 
     for job in jobs:
         folder = JobFolder(pipeline.output, job, manifest.jobs[job.name])
         folder.record.table = tables[job.name]
-        work[job.name] = folder, Need("plan", "forced") if force else folder.need()
-    inputs = {file for table in pipeline.tables for file in input_files(table.settings)}
+        work[job.name] = folder, FORCED if force else folder.need()
+    inputs = {
+        file
+        for table in pipeline.tables
+        for file in input_files(table.settings.model_copy(update={"previous": None}))
+    }
     return Survey(manifest, damaged, work, errors, [pipeline.path, *inputs])
 
 
@@ -74,7 +78,7 @@ def dry_run(pipeline: Pipeline, log: Log, *, force: bool = False) -> None:
         found = survey(pipeline, pool, log, force=force)
         faults = {name: list(error.args) for name, error in found.errors.items()}
         calls = {
-            name: Call(partial(check_inputs, folder.job.settings), folder.job.table.options.timeout)
+            name: Call(partial(check_inputs, folder.settings(afresh=True)), folder.job.table.options.timeout)
             for name, (folder, _) in found.work.items()
         }
         for name, result in pool.results(calls):

@@ -1,11 +1,11 @@
 """The options of a plan that is made on the clock."""
 
 import re
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from otala_geo.settings.buffers import MAX_BUFFER_M
 from otala_geo.settings.groups import OptionGroup
@@ -14,6 +14,7 @@ from otala_geo.settings.parsing import did_you_mean
 DEFAULT_DAILY_HOURS = 8.0
 MOST_DAYS = 3660  # from the start to the last landing
 YEARS = range(1900, 2200)
+_ROLLING = re.compile(r"(?P<day>today|tomorrow)(?:\s+at)?[\sT]+(?P<hour>\d\d?)(?P<rest>:\S+)", re.IGNORECASE)
 
 
 def date_as_its_end(value: Any) -> Any:
@@ -23,6 +24,24 @@ def date_as_its_end(value: Any) -> Any:
     if type(value) is date and value.year in YEARS:
         return datetime.combine(value + timedelta(days=1), time.min)
     return value
+
+
+def rolling_start(text: str, zone_name: Any, now: datetime | None = None) -> datetime | None:
+    """A start such as "tomorrow 06:00"; None for any other text.
+
+    The day is counted in the named zone, or else at the offset written, or else on this machine's clock.
+    """
+    match = _ROLLING.fullmatch(text.strip())
+    if match is None:
+        return None
+    try:
+        clock = time.fromisoformat(f"{int(match['hour']):02d}{match['rest']}")
+    except ValueError:
+        return None
+    named = ZoneInfo(zone_name) if isinstance(zone_name, str) and zone_name in available_timezones() else None
+    today = (now or datetime.now(UTC)).astimezone(named or clock.tzinfo).date()
+    start = datetime.combine(today + timedelta(days=match["day"].lower() == "tomorrow"), clock)
+    return start if start.tzinfo or named else start.astimezone()
 
 
 def _known_time_zone(name: str | None) -> str | None:
@@ -39,7 +58,9 @@ class ClockOptions(OptionGroup):
 
     heading = "The clock"
 
-    start: datetime | None = Field(None, description="First take-off. The plan is then made on the clock.")
+    start: datetime | None = Field(
+        None, description="First take-off, or 'tomorrow 06:00'. The plan is then made on the clock."
+    )
     time_zone: TimeZoneName = Field(None, description="Zone of times with no offset, as Europe/Belgrade.")
     daily_hours: float | None = Field(
         None, gt=0, le=24, description="Hours flown each day, from the start's time of day. Default: 8."
@@ -99,15 +120,22 @@ class ClockOptions(OptionGroup):
             raise ValueError(f"the year should be from {YEARS[0]} to {YEARS[-1]}")
         return moment
 
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_today(cls, values: Any) -> Any:
+        if isinstance(values, dict) and isinstance(text := values.get("start"), str):
+            return values | {"start": rolling_start(text, values.get("time_zone")) or text}
+        return values
+
     def _clock_faults(self) -> list[str]:
-        if self.start is None:
-            return []
-        if self.start.tzinfo is None and self.time_zone is None:
+        if self.start is not None and self.start.tzinfo is None and self.time_zone is None:
             return ["--start has no offset. Add one, as in 2027-04-20T06:00+02:00, or give --time-zone."]
-        if (
-            self.deadline is not None
-            and self.local(self.deadline).timestamp() <= self.local_start.timestamp()
-        ):
+        return []
+
+    def deadline_faults(self) -> list[str]:
+        if self.start is None or self.deadline is None or self._clock_faults():
+            return []
+        if self.local(self.deadline).timestamp() <= self.local_start.timestamp():
             deadline, start = (
                 t.isoformat(timespec="minutes") for t in (self.local(self.deadline), self.local_start)
             )

@@ -22,6 +22,7 @@ from otala_geo.settings.groups import (
 )
 from otala_geo.settings.heights import HeightOptions
 from otala_geo.settings.parsing import flag
+from otala_geo.settings.replan import ReplanOptions
 
 # Options that do nothing without another.
 _NEEDS = {
@@ -32,6 +33,7 @@ _NEEDS = {
     "settlements_no_fly": "osm",
     "weather": "start",
     "terrain_unit": "terrain",
+    "done_since": "done",
     **{option: "start" for option in ClockOptions.model_fields if option != "start"},
 }
 
@@ -73,6 +75,10 @@ class Settings(
             if self._is_changed(option) and _is_unset(getattr(self, needed))
         ]
         faults += self._clock_faults()
+        if (
+            self.done is None
+        ):  # with a record, the work may be finished, and its deadline then does not matter
+            faults += self.deadline_faults()
         if self.fuel_price_unit == "gal" and "fuel_price" not in self.model_fields_set:
             faults.append("--fuel-price-unit gal needs a --fuel-price: the default price is for a litre.")
         if self.rate == 0 and self.rate_field is None and self.products is None:

@@ -109,7 +109,7 @@ def test_each_product_keeps_its_own_least_buffer():
 def test_ground_that_only_a_drone_may_spray_goes_to_the_drone():
     field, river = box(0, 0, 800, 800), box(810, -400, 850, 1200)
     options = {"no_spray": layer([river]), "no_spray_buffer": {"aeroplane": 250, "drone": 20}}
-    plan = planned([field], [AEROPLANE, DRONE], **options)
+    plan = planned([field], [AEROPLANE, DRONE | {"hourly_cost": 100}], **options)
     by_plane = plan.passes["swath_m"] == AEROPLANE["swath_m"]
     assert 250 <= shapely.distance(swaths(plan)[by_plane], river).min() < 280
     assert 20 <= shapely.distance(swaths(plan)[~by_plane], river).min() < 30

@@ -37,9 +37,8 @@ def test_the_planner_gets_the_ground_and_its_lines(timed, record):
     found = done(record)
     (row,) = found.sprayed.itertuples()
     assert row.geometry.hausdorff_distance(shapely.box(1000, 0, 2000, 200)) < 0.01
-    assert (row.exact, row.parcel_id, row.aircraft_id, row.swath_m) == (True, "001", "plane", 20)
+    assert (row.date, row.swath_m) == ("2027-05-10", 20)
     assert (row.product, row.heading_deg) == (timed.routes["product"][0], pytest.approx(90))
-    assert row.line_y % 20 == pytest.approx(10)
     assert (found.left_at, found.opened) == ({("plane", 1): "home"}, {"home"})
 
 
@@ -60,13 +59,9 @@ def test_the_same_ground_on_another_date_is_a_new_flight(timed, record):
     assert sprayed_ha(record) == about(76)
     assert sprayed_ha(record, date(2027, 5, 24)) == about(26)
     late = done(record, date(2027, 6, 1))
-    assert (late.left_at, late.last_landing, late.last_date) == (
-        {("heli", 1): "home"},
-        None,
-        date(2027, 6, 1),
-    )
+    assert (late.left_at, late.last_landing) == ({("heli", 1): "home"}, None)
     nothing = done(record, date(2028, 1, 1))
-    assert (len(nothing.sprayed), nothing.left_at, nothing.opened, nothing.last_date) == (0, {}, set(), None)
+    assert (len(nothing.sprayed), nothing.left_at, nothing.opened) == (0, {}, set())
 
 
 def test_a_sortie_flown_a_day_late_is_not_taken_again_on_its_planned_day(timed, record):

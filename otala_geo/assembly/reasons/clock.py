@@ -15,6 +15,8 @@ def clock_reasons(solution: Solution, campaign: Campaign, site: Site) -> dict[in
 
     def reason(block: int, obstacle: Obstacle) -> str:
         closes_s = int(campaign.windows.closes_s[block])
+        if obstacle is Obstacle.NO_UNIT and site.grounded:
+            return "The units that could fly it are grounded, or stand out of its reach. Allow another on it."
         if obstacle is Obstacle.NO_UNIT:
             return "No unit that is allowed on it can fly it from its base. Allow another, or let units move."
         if obstacle is Obstacle.DEADLINE:

@@ -69,6 +69,7 @@ LAYERS = {
         | _each("time", "start", "end", optional=True),
         _LINE,
     ),
+    "done": Layer(_each("text", "product"), _AREA),
     "zones": Layer(
         _each("text", "kind")
         | _each("text", "source", "aircraft_kind", optional=True)

@@ -26,6 +26,14 @@ def open_ground(plan: Plan, parcels: pd.DataFrame) -> tuple[Shapes, Floats]:
     return ground, doubt
 
 
+def not_done(plan: Plan, parcels: pd.DataFrame, ground: Shapes) -> Shapes:
+    """Each parcel's ground, less what the record shows as sprayed with its product."""
+    done = plan.done.geometry.to_numpy()
+    parcel, row = shapely.STRtree(done).query(ground, predicate="intersects")
+    alike = parcels["product"].to_numpy()[parcel] == plan.done["product"].to_numpy()[row]
+    return without(ground, parcel[alike], done[row[alike]])
+
+
 def without(shapes: Shapes, index: Ints, cutters: Shapes) -> Shapes:
     """A copy of `shapes` with each cutter taken out of the shape at its index."""
     left = shapes.copy()

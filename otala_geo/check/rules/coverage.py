@@ -7,14 +7,15 @@ import pandas as pd
 import shapely
 
 from otala_geo.check.faults import AREA_TOLERANCE, report
-from otala_geo.check.measures.ground import open_ground, without
+from otala_geo.check.measures.ground import not_done, open_ground, without
 from otala_geo.check.measures.plane import Swaths
 from otala_geo.check.measures.wet import wet_share
 from otala_geo.domain.arrays import Floats, Ints
-from otala_geo.domain.plan import TREATED_COVERAGE, Plan
+from otala_geo.domain.plan import ALREADY_TREATED, TREATED_COVERAGE, Plan
 
 _COVERAGE_TOLERANCE = 0.003
 _ROUNDING_HA = 0.005
+_WIDEST_SLIVER_M = 40  # the plan does not store the swaths of the record, and half of one may be this wide
 
 
 def check_coverage(plan: Plan) -> Iterator[str]:
@@ -25,12 +26,17 @@ def check_coverage(plan: Plan) -> Iterator[str]:
         (status != "treated") & (parcels["reason"].str.strip() == ""),
         "Parcel {parcel_id} has the status {status}, but the plan does not say why.",
     )
+    yield from _check_finished(plan, parcels[parcels["reason"] == ALREADY_TREATED])
     parcels = parcels[status != "skipped"]
     status, stated = parcels["status"], parcels["coverage"].to_numpy()
     ground, doubt = open_ground(plan, parcels)
-    yield from _check_demand(parcels, ground, doubt)
+    left = not_done(plan, parcels, ground)
+    yield from _check_demand(parcels, left, doubt)
 
-    own, most = _wet_shares(plan, parcels, ground)
+    left_share = np.divide(
+        *shapely.area([left, ground]), out=np.ones(len(left)), where=shapely.area(ground) > 0
+    )
+    own, most = (1 - left_share * (1 - share) for share in _wet_shares(plan, parcels, left))
     flown = status.isin(["treated", "partial"]).to_numpy()
     highest = most / np.maximum(1 - doubt, 1e-9) + _COVERAGE_TOLERANCE
     short = (status == "treated") & (np.minimum(highest, stated + 1e-4) < TREATED_COVERAGE)
@@ -48,6 +54,26 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     ):
         least = np.minimum(most, stated)
         yield from report(parcels, broken, "Parcel {parcel_id} " + sentence, most=most, least=least)
+
+
+def _check_finished(plan: Plan, parcels: pd.DataFrame) -> Iterator[str]:
+    """A parcel is skipped as already treated only if the record covers it, but for slivers."""
+    if parcels.empty:
+        return
+    ground, _ = open_ground(plan, parcels)
+    others = plan.parcels.geometry.to_numpy()
+    row, other = shapely.STRtree(others).query(ground, predicate="intersects")
+    distinct = other != parcels.index.to_numpy()[row]
+    left = not_done(plan, parcels, without(ground, row[distinct], others[other[distinct]]))
+    wide = np.flatnonzero(shapely.area(left) > (1 - TREATED_COVERAGE) * shapely.area(ground))
+    lacking = np.zeros(len(left), dtype=bool)
+    lacking[wide] = ~shapely.is_empty(shapely.buffer(left[wide], -_WIDEST_SLIVER_M / 2))
+    yield from report(
+        parcels,
+        lacking,
+        "Parcel {parcel_id} is skipped as already treated, but {left_ha:,.2f} ha of it are not done.",
+        left_ha=shapely.area(left) / 10_000,
+    )
 
 
 def _check_demand(parcels: pd.DataFrame, ground: np.ndarray, doubt: Floats) -> Iterator[str]:

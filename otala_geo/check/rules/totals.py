@@ -77,7 +77,7 @@ def check_totals(plan: Plan) -> Iterator[str]:
     if _states_moves(plan):
         totals["moves"] = len(plan.moves)
     yield from _compare("The summary", plan.summary, totals)
-    yield from _check_treated_area("The summary", plan.summary, parcels)
+    yield from _check_treated_area("The summary", plan.summary, parcels, len(plan.done) > 0)
 
     listed, used = plan.summary.get("airfields"), sorted(set(routes["airfield_id"]))
     if not isinstance(listed, list | tuple) or sorted(map(str, listed)) != used:
@@ -100,14 +100,20 @@ def _check_products(plan: Plan) -> Iterator[str]:
     for name, stated in products.items():
         routes, who = plan.routes[plan.routes["product"] == name], f"For the product '{name}', the summary"
         yield from _compare(who, stated, {"sorties": len(routes), "load_l": routes["load_l"].sum()})
-        yield from _check_treated_area(who, stated, plan.parcels[plan.parcels["product"] == name])
+        yield from _check_treated_area(
+            who, stated, plan.parcels[plan.parcels["product"] == name], len(plan.done) > 0
+        )
 
 
-def _check_treated_area(who: str, stated: dict[str, Any], parcels: pd.DataFrame) -> Iterator[str]:
+def _check_treated_area(
+    who: str, stated: dict[str, Any], parcels: pd.DataFrame, any_done: bool
+) -> Iterator[str]:
     sprayed = parcels[parcels["status"].isin(["treated", "partial"])]
     most_ha = sprayed["area_ha"].sum()
     treated = sprayed[(sprayed["status"] == "treated") & (sprayed["rate_l_ha"] > 0)]
     least_ha = (treated["demand_l"] / treated["rate_l_ha"] * treated["coverage"]).sum()
+    if any_done:  # a parcel's coverage then includes ground that its demand does not
+        least_ha -= (treated["area_ha"] * (1 - treated["coverage"])).sum()
     area_ha = stated.get("treated_ha")
     if not is_number(area_ha) or not (
         least_ha * (1 - AREA_TOLERANCE) - 0.01 <= area_ha <= most_ha * (1 + AREA_TOLERANCE) + 0.01

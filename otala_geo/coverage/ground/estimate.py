@@ -44,4 +44,6 @@ class Estimator:
 
     def _try(self, pieces: Pieces, members: Ints, aircraft_type: int, count: int) -> Floats:
         outlines, sector = pieces.simplified(self._tolerance_m), self._sector_of(pieces.parcels[members[0]])
+        if seam := pieces.seams.get(members[0]):
+            sector = Sector(seam.heading, 0.0)
         return try_headings(outlines, members, sector, self.specs[aircraft_type], self._fit, count)

@@ -24,7 +24,10 @@ def join_keys(pieces: Pieces, targets: Targets, likely_type: Ints) -> Ints:
     """
     by_parcel = [targets.product, targets.rate_l_m2, targets.fixed_deg, likely_type]
     by_parcel += [targets.pins, *targets.window_s.T]
+    seam_heading = np.full(len(pieces.parcels), np.nan)
+    seam_heading[list(pieces.seams)] = [round(seam.heading, 5) for seam in pieces.seams.values()]
     columns = [
+        seam_heading,
         *(column[pieces.parcels] for column in by_parcel),
         *targets.allowed_on(pieces.polygons, pieces.parcels).T,
     ]

@@ -3,7 +3,9 @@
 import numpy as np
 import shapely
 
+from otala_geo.coverage.remainder import Seam
 from otala_geo.coverage.sweep.outlines import Outlines, outlines_of, polygons_in
+from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 
 # A fragment is a detached polygon smaller than a square of one swath. A parcel's fragments are left dry if
@@ -15,8 +17,9 @@ _SPECK_SHARE = 1e-4  # a fragment of no more than this share of its parcel is le
 class Pieces:
     """Polygons of ground to spray, sorted by parcel. A piece is a row number of these arrays."""
 
-    def __init__(self, polygons: Shapes, parcels: Ints) -> None:
+    def __init__(self, polygons: Shapes, parcels: Ints, seams: dict[int, Seam] | None = None) -> None:
         self.polygons = polygons
+        self.seams = seams or {}  # of the pieces that go on from sprayed ground
         self.parcels = parcels  # the parcel that each is a part of
         self.area_m2: Floats = shapely.area(polygons)
         self._simplified: dict[float, Outlines] = {}
@@ -39,3 +42,14 @@ def pieces_of(shapes: Shapes, swath_m: float, keep_fragments: bool) -> Pieces:
     worth_a_pass &= area_m2 > _SPECK_SHARE * parcel_m2[parcels]
     kept = ~fragment | worth_a_pass | keep_fragments
     return Pieces(polygons[kept], parcels[kept])
+
+
+def with_seams(pieces: Pieces, targets: Targets) -> Pieces:
+    """A piece goes on along the lines of its parcel's sprayed part, if its parcel allows that heading."""
+    seams = {}
+    for piece in np.flatnonzero(np.isin(pieces.parcels, list(targets.remainder.begun))).tolist():
+        parcel = int(pieces.parcels[piece])
+        seam = targets.remainder.seam_of(pieces.polygons[piece], parcel)
+        if seam and targets.sector(parcel).allows(seam.heading):
+            seams[piece] = seam
+    return Pieces(pieces.polygons, pieces.parcels, seams) if seams else pieces

@@ -45,7 +45,9 @@ def cut_into_blocks(
     cutter = _Cutter(bases, rules, models, capacity, fill)
     parts: dict[int, list[PatchWays]] = {}
     # The patch that would lose most under another type is cut first, while its best type has sorties left.
-    for index in sorted(range(len(patches)), key=lambda index: -regret(offers[index])):
+    # Only the previous plan's blocks go before it.
+    turns = [(laid.kept_for is None, -regret(own)) for laid, own in zip(patches, offers, strict=True)]
+    for index in sorted(range(len(patches)), key=turns.__getitem__):
         most_m2 = _most_in_a_span_m2(patches[index], targets)
         parts[index] = cutter.cut(patches[index], rates_l_m2[index], offers[index], most_m2)
     return [
@@ -104,7 +106,8 @@ class _Cutter:
         available = [o for o in offers if self._sorties_left(o) >= min(o.sorties, self._fill)] or offers
         # In the paper's model a parcel that fits an aircraft is never cut, even for a cheaper one.
         keep_whole = len(laid.patch.parcels) == 1 and all(m.aircraft.max_sorties == 1 for m in self._models)
-        for offer in available if keep_whole else available[:1]:
+        as_before = [offer for offer in offers if offer.aircraft_type == laid.kept_for]
+        for offer in as_before + (available if keep_whole else available[:1]):
             if self._fits(laid.patch, laid.ways[offer.aircraft_type][0], offer.aircraft_type):
                 self._capacity.spend(offer.aircraft_type, offer.sorties, offer.sortie_m)
                 types = _types_of(offers)

@@ -11,11 +11,14 @@ from otala_geo.coverage.ground.estimate import Estimator
 from otala_geo.coverage.ground.joining import JoinedPieces
 from otala_geo.coverage.ground.neighbours import connected
 from otala_geo.coverage.ground.pieces import Pieces
-from otala_geo.coverage.passes.needs import even_needs_m2, raised_needs_m2, shared_needs_m2
+from otala_geo.coverage.passes.needs import counted_m2, even_needs_m2, raised_needs_m2, shared_needs_m2
 from otala_geo.coverage.passes.patch import Patch
 from otala_geo.coverage.passes.rules import PassRules
+from otala_geo.coverage.passes.seams import lie_flush
 from otala_geo.coverage.passes.way_finder import WayFinder
 from otala_geo.coverage.passes.ways import Way
+from otala_geo.coverage.remainder import Seam
+from otala_geo.coverage.sweep.lines import MOST_OVERLAP
 from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.progress import Progress
@@ -29,6 +32,9 @@ class PatchWays:
 
     patch: Patch
     ways: tuple[list[Way], ...]  # for each type, shortest first; empty if it may not or cannot fly the patch
+    kept_for: int | None = (
+        None  # the type for which the previous plan cut it, where it is a block of that plan
+    )
 
     @cached_property
     def wet_m2(self) -> Floats:
@@ -75,7 +81,7 @@ class _PassLayer:
         self._rules, self._estimator = rules, estimator
         self._allowed = targets.allowed_on(pieces.polygons, pieces.parcels)
         self._barred = targets.barred_over(pieces.polygons, pieces.parcels, bases.likely_type)
-        self.need_m2 = even_needs_m2(pieces, targets.area_m2)
+        self.need_m2 = even_needs_m2(pieces, counted_m2(targets))
 
     def lay(self, members: Ints, need_m2: Floats) -> PatchWays:
         """`need_m2` is how much of each of all the pieces must be wet."""
@@ -83,13 +89,21 @@ class _PassLayer:
         targets, parcel, allowed = self._targets, parcels[0], self._allowed[members[0]]
         keep_dry = targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcel])
         upwind = targets.upwind(parcel, self._barred[members].any(axis=0))
-        patch = Patch(polygons, parcels, need_m2[members], keep_dry, upwind, targets.follows_weather(parcel))
+        seams = [self._pieces.seams[piece] for piece in members.tolist() if piece in self._pieces.seams]
+        seam = Seam(seams[0].heading, np.concatenate([own.edges for own in seams])) if seams else None
+        patch = Patch(
+            polygons, parcels, need_m2[members], keep_dry, upwind, targets.follows_weather(parcel), seam
+        )
         found: dict[PassRules, list[Way]] = {}
         for aircraft_type, rules in enumerate(self._rules):
             if allowed[aircraft_type] and rules not in found:
                 headings = self._estimator.headings(self._pieces, members, aircraft_type)
                 found[rules] = WayFinder(patch, rules).best_ways(headings)
-        ways = (found[rules] if may else [] for rules, may in zip(self._rules, allowed, strict=True))
+        ways = [found[rules] if may else [] for rules, may in zip(self._rules, allowed, strict=True)]
+        if seam:  # a swath that does not fit the gap would dose part of it twice
+            loads_m2 = np.array([own[0].pass_set.load_m2 if own else np.inf for own in ways])
+            most_m2 = (1 + MOST_OVERLAP) * loads_m2.min(where=self._bases.serves[:, parcel], initial=np.inf)
+            ways = [own if load_m2 <= most_m2 else [] for own, load_m2 in zip(ways, loads_m2, strict=True)]
         return PatchWays(patch, tuple(ways))
 
     def better_alone(self, members: Ints, laid: PatchWays) -> list[int]:
@@ -97,7 +111,8 @@ class _PassLayer:
         if len(members) == 1:
             return []
         return (
-            self._hindered_by_no_fly(members, laid)
+            self._off_their_lines(members, laid)
+            or self._hindered_by_no_fly(members, laid)
             or self._left_too_dry(members, laid)
             or self._short_of_hours(members, laid)
         )
@@ -117,6 +132,13 @@ class _PassLayer:
                     settled[index], wet_m2[:, members] = (members, wetter), wetter.wet_m2
         shared_m2 = shared_needs_m2(pieces, need_m2, wet_m2, self._targets.allowed, self._bases.likely_type)
         return [PatchWays(replace(laid.patch, need_m2=shared_m2[own]), laid.ways) for own, laid in settled]
+
+    def _off_their_lines(self, members: Ints, laid: PatchWays) -> list[int]:
+        """All the members, if they are of several parcels that were begun on different lines."""
+        seam, pass_sets = laid.patch.seam, [ways[0].pass_set for ways in laid.ways if ways]
+        if seam is None or np.ptp(laid.patch.parcels) == 0:
+            return []
+        return [] if any(lie_flush(own.v, seam, own.swath_m) for own in pass_sets) else members.tolist()
 
     def _hindered_by_no_fly(self, members: Ints, laid: PatchWays) -> list[int]:
         """The members near a no-fly zone, if it parts or shortens the passes, or undoes the saving."""

@@ -9,20 +9,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from otala_geo.coverage.ground.pieces import Pieces
+from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Bools, Floats, Ints
-from otala_geo.domain.plan import TREATED_COVERAGE
+from otala_geo.domain.plan import NEEDED_COVERAGE, TREATED_COVERAGE
 
-# A margin over the line between treated and partial, so that no way of measuring falls below it.
-_NEEDED_COVERAGE = TREATED_COVERAGE + 0.005
-_JUST_ENOUGH = (
-    TREATED_COVERAGE / _NEEDED_COVERAGE
-)  # the share of the need that is still treated, with no margin
+_JUST_ENOUGH = TREATED_COVERAGE / NEEDED_COVERAGE  # of the need is still treated, with no margin
+_LEAST_OF_A_REST, _MOST_OF_A_REST = 0.9, 0.99  # the share of a begun parcel's rest that it may need
+
+
+def counted_m2(targets: Targets) -> Floats:
+    """The area of each parcel from which its need follows.
+
+    A begun parcel needs what it lacks of its coverage, unless its slivers put that out of reach.
+    """
+    left_m2, whole_m2 = targets.area_m2, targets.open_m2 + targets.sprayed_m2
+    lacking_m2 = whole_m2 - targets.sprayed_m2 / NEEDED_COVERAGE
+    in_reach = NEEDED_COVERAGE * lacking_m2 <= _MOST_OF_A_REST * left_m2
+    return np.where(in_reach, np.maximum(lacking_m2, _LEAST_OF_A_REST * left_m2), left_m2)
 
 
 def even_needs_m2(pieces: Pieces, targets_m2: Floats) -> Floats:
     """The same share of each piece of a parcel, with a little more for its dropped fragments."""
     kept_m2 = np.bincount(pieces.parcels, pieces.area_m2, len(targets_m2))
-    return _NEEDED_COVERAGE * pieces.area_m2 * targets_m2[pieces.parcels] / kept_m2[pieces.parcels]
+    return NEEDED_COVERAGE * pieces.area_m2 * targets_m2[pieces.parcels] / kept_m2[pieces.parcels]
 
 
 def raised_needs_m2(pieces: Pieces, need_m2: Floats, wet_m2: Floats) -> Floats:

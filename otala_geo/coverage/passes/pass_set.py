@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from otala_geo.coverage.passes.patch import Patch
-from otala_geo.coverage.passes.segments import OVER_GROUND, areas_m2, segments_of
+from otala_geo.coverage.passes.segments import OVER_GROUND, Segments, areas_m2, segments_of
 from otala_geo.coverage.sweep.outlines import Outlines
 from otala_geo.coverage.sweep.patterns import Passes
 from otala_geo.coverage.wind.barred import swath_outlines
@@ -147,6 +147,19 @@ def pass_set_of(patch: Patch, heading: float, lines: Floats, swath_m: float, edg
     wet_share = wet_m2.sum() / patch.area_m2.sum()
     ground_per_wet = 1 / wet_share if wet_share >= TREATED_COVERAGE else 1.0
     return PassSet(heading, swath_m, lines[flown], side, stretches, wet_m2[flown], ground_per_wet)
+
+
+def pass_set_along(
+    patch: Patch, heading: float, lines: Floats, swath_m: float, stretches: Stretches
+) -> PassSet:
+    """The passes of given stretches. Every line has one."""
+    turned = patch.in_frame(heading)
+    ground = Outlines(turned.first[:-1], turned.edges[: turned.first[-2]])
+    line, _, low_u, high_u = stretches
+    wet_m2 = np.zeros((len(lines), len(patch.parcels)))
+    segments = Segments(line, np.full(len(line), OVER_GROUND), low_u, high_u)
+    np.add.at(wet_m2, line, areas_m2(ground, lines, swath_m, segments))
+    return PassSet(heading, swath_m, lines, np.zeros(len(lines), dtype=np.int64), stretches, wet_m2, 1.0)
 
 
 def _extend(on: Bools, areas: Floats, swath_m2: Floats, need_m2: Floats) -> None:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import shapely
 
+from otala_geo.coverage.remainder import Seam
 from otala_geo.coverage.sweep.lines import spans_of
 from otala_geo.coverage.sweep.outlines import Outlines, in_frame, outlines_of, polygons_in, to_grid
 from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
@@ -28,7 +29,8 @@ class Patch:
     follows_weather: bool = (
         False  # `upwind` is the forecast's, and passes should lie across it if that is cheap
     )
-    edge_part: int = 0  # where edges are cut off for the wind, a number from 1 that only this part has
+    seam: Seam | None = None  # where it meets sprayed ground, whose lines it goes on with
+    edge_part: int = 0  # where edges are cut off for the wind, a number that only this part has
     dry_under: Bools | None = None  # for ground that the winds keep dry: the winds that bar every bit of it
 
     @cached_property

@@ -10,6 +10,7 @@ from otala_geo.coverage.passes.no_fly import ways_beside_zones, with_room_to_tur
 from otala_geo.coverage.passes.pass_set import PassSet, pass_set_of
 from otala_geo.coverage.passes.patch import Patch
 from otala_geo.coverage.passes.rules import PassRules
+from otala_geo.coverage.passes.seams import lines_from_seam
 from otala_geo.coverage.passes.ways import Order, Way, distinct, measured, ways_in_open_air
 from otala_geo.coverage.sweep.lines import (
     CENTRED,
@@ -59,6 +60,9 @@ class WayFinder:
 
         `headings` has rows of a heading and its estimated length; the longest edge's comes first.
         """
+        if seam := self._patch.seam:
+            lines = lines_from_seam(self._patch.spans(seam.heading), seam, self._spec.swath_m)
+            return self.ways(self.passes_on(seam.heading, lines))
         headings = np.array([(heading, m * self._patch.wind_penalty(heading)) for heading, m in headings])
         pass_sets = self._ranked(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])
         found: list[list[Way]] = []

@@ -24,6 +24,9 @@ class Sector(NamedTuple):
     middle: float  # a heading
     half: float  # the angle allowed to either side: 0 fixes the heading; pi / 2 leaves it free
 
+    def allows(self, heading: float) -> bool:
+        return abs(math.remainder(heading - self.middle, math.pi)) <= self.half + 1e-5
+
 
 @kernel
 def _passes_over(outlines: Outlines, lines: Floats) -> Passes:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from otala_geo.domain.plan import Plan
+from otala_geo.domain.plan import ALREADY_TREATED, Plan
 from otala_geo.export.content.clock import finish_lines
 from otala_geo.export.content.job import currency_of
 from otala_geo.export.content.units import Unit, Units, counted, duration, money, units_of
@@ -47,9 +47,14 @@ class LeftOut(NamedTuple):
 def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
     """The summary of a plan, in `units` ("metric" or "us"; default: the plan's)."""
     summary, unit = plan.summary, units_of(plan, units)
-    statuses = ", ".join(f"{summary[status]:,} {status}" for status in _STATUSES if summary[status])
+    finished = summary.get("already_treated", 0)
+    counts = {status: summary[status] for status in _STATUSES}
+    counts |= {"skipped": summary["skipped"] - finished, "already treated": finished}
+    statuses = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
     sections = {
         "Cost": [_cost(plan)],
+        "Done": done_lines(plan, unit),
+        "Changes": summary.get("changes", []),
         "Finish": finish_lines(plan),
         "Overnight": overnight_lines(plan),
         "Weather": weather_lines(plan),
@@ -89,6 +94,24 @@ def notices(plan: Plan) -> list[str]:
 def cost_parts(plan: Plan) -> dict[str, float]:
     parts = {label: plan.summary[key] for key, label in _COST_PARTS.items()}
     return parts | {"moves": plan.summary["move_cost"]} if len(plan.moves) else parts
+
+
+def done_lines(plan: Plan, unit: Units) -> list[str]:
+    """What the record shows, and the state in which the fleet starts."""
+    summary, lines = plan.summary, []
+    if plan.finished:
+        lines.append(
+            f"The job is finished: the record shows {unit.area.text(summary['done_ha'])} as sprayed."
+        )
+    elif "done_ha" in summary:
+        done, left = (unit.area.text(summary[key]) for key in ("done_ha", "left_ha"))
+        lines.append(f"The record shows {done} as sprayed, and {left} are left.")
+        if summary["standing"]:
+            places = [f"{label} at {airfield}" for label, airfield in summary["standing"].items()]
+            lines.append(f"The aircraft start where it left them: {some(places)}.")
+    if grounded := summary.get("grounded"):
+        lines.append(f"Grounded: {some(grounded)}.")
+    return lines
 
 
 def overnight(plan: Plan) -> dict[str, list[str]]:
@@ -168,7 +191,9 @@ def zone_scopes(plan: Plan) -> pd.Series:
 def left_out(plan: Plan) -> list[LeftOut]:
     """Untreated parcels first, then partial and skipped ones; in each, the commonest reason first."""
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
-    parcels = plan.parcels[plan.parcels["status"] != "treated"]
+    parcels = plan.parcels[
+        (plan.parcels["status"] != "treated") & (plan.parcels["reason"] != ALREADY_TREATED)
+    ]
     for parcel_id, status, reason in zip(
         parcels["parcel_id"], parcels["status"], parcels["reason"].fillna(""), strict=True
     ):

@@ -92,6 +92,7 @@ LAYERS = {
         "MultiPolygon",
         {"block_id": WHOLE, "route_id": WHOLE, "buffer_m": REAL},
     ),
+    "done": Layer("The ground that the record shows as sprayed", "Polygon", {"product": TEXT}),
     "zones": Layer(
         "No-spray and no-fly zones, with their buffers",
         "MultiPolygon",
@@ -134,7 +135,7 @@ LAYERS = {
 
 ABSENT_WHEN_EMPTY = (
     *("moves", "zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights"),
-    *("products", "weather", "downwind", "profiles", "ground_profiles"),
+    *("products", "weather", "downwind", "profiles", "ground_profiles", "done"),
 )
 
 SUMMARY_KEYS = (

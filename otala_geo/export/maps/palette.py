@@ -9,6 +9,7 @@ STATUS_OUTLINES = {"treated": "#587f4e", "partial": "#b8860b", "untreated": "#b3
 NEEDING_ATTENTION = ("partial", "untreated")  # hatched, so that no aircraft's tint can pass for them
 ZONE_COLOURS = {"no_spray": "#00b4d8", "no_fly": "#d7263d"}
 ZONE_LABELS = {"no_spray": "No spray", "no_fly": "No fly"}
+DONE_COLOUR = "#9db89a"
 DOWNWIND_COLOUR = "#b58900"
 HAZARD_COLOUR = "#7a3e00"
 INK = "#1f2933"

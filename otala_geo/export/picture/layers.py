@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from otala_geo.domain.plan import Plan
+from otala_geo.domain.plan import ALREADY_TREATED, Plan
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.marks import HALO, areas, lines, positions, short, tint
@@ -56,8 +56,11 @@ def draw_ground(axes: Axes, plan: Plan) -> list[Artist]:
         if status in palette.NEEDING_ATTENTION:
             look["hatch"] = "xxxx"
             areas(axes, parcels, **look | {"facecolor": "none"}, linewidth=1, zorder=6)
-        if status != "treated" and len(parcels):
-            entries.append(Patch(**look, label=f"{len(parcels):,} {status}"))
+        if status != "treated" and (count := (parcels["reason"] != ALREADY_TREATED).sum()):
+            entries.append(Patch(**look, label=f"{count:,} {status}"))
+    if len(plan.done):
+        areas(axes, plan.done, facecolor=palette.DONE_COLOUR, linewidth=0, zorder=1.5)
+        entries.append(Patch(facecolor=palette.DONE_COLOUR, label="Done, by the record"))
     for kind, colour in palette.ZONE_COLOURS.items():
         zones = plan.zones[plan.zones["kind"] == kind]
         look = {

@@ -149,6 +149,11 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             """concat('downwind of block ', "block_id")""",
             single(symbol("fill", fill(palette.DOWNWIND_COLOUR, 0.12, palette.DOWNWIND_COLOUR))),
         ),
+        "done": Style(
+            "Done, by the record",
+            """concat('done: ', "product")""",
+            single(symbol("fill", fill(palette.DONE_COLOUR, 0.9, palette.DONE_COLOUR))),
+        ),
         "parcels": parcels_style(_label_scale(plan)),
         "fleet": Style("Fleet", '"id"'),
         "products": Style("Products", '"product"'),

@@ -41,11 +41,13 @@ def map_data(plan: Plan, sorties: list[PlannedSortie], unit: Units) -> dict[str,
             "fill": palette.STATUS_COLOURS,
             "outline": palette.STATUS_OUTLINES,
             "zone": palette.ZONE_COLOURS,
+            "done": palette.DONE_COLOUR,
             "hazard": palette.HAZARD_COLOUR,
             "ink": palette.INK,
             "muted": palette.MUTED,
         },
         "parcels": _parcels(plan, unit, pack),
+        "done": [{"shape": pack(geometry)} for geometry in plan.done.geometry],
         "zones": [
             {
                 "kind": row.kind,

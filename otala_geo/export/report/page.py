@@ -65,6 +65,7 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         cost_parts=figures.cost_parts(plan),
         flying_parts=figures.flying_parts_km(plan),
         left_out=figures.left_out(plan),
+        since=figures.done_lines(plan, unit) + plan.summary.get("changes", []),
         legend=tables.legend(plan),
         **_timeline(plan, sorties, unit),
         drift_notices=drift_notices(plan),

@@ -73,6 +73,8 @@ def legend(plan: Plan) -> list[Swatch]:
         for kind, colour in palette.ZONE_COLOURS.items()
         if kind in zones
     ]
+    if len(plan.done):
+        swatches.append(Swatch("done", palette.DONE_COLOUR, palette.DONE_COLOUR))
     if len(plan.hazards):
         swatches.append(Swatch("hazard", palette.HAZARD_COLOUR, palette.HAZARD_COLOUR))
     return swatches

@@ -18,7 +18,7 @@ from otala_geo.graph.builder.footprints import footprints_of
 from otala_geo.graph.builder.links import links_of
 from otala_geo.graph.builder.moves import moves_of
 from otala_geo.graph.builder.windows import block_hours
-from otala_geo.graph.campaign import FOOTPRINT, Campaign, Endurance, Unit
+from otala_geo.graph.campaign import FOOTPRINT, NO_AIRFIELD, Campaign, Endurance, Unit
 from otala_geo.hours.weather import forecast_end_s
 from otala_geo.settings import Settings
 
@@ -67,6 +67,12 @@ def build_campaign(
         earliest_finish=settings.objective == "time",
         forecast_end_s=forecast_end_s(site, settings) if targets.good_hours else FOREVER_S,
         provisional_surcharge=hours.provisional_surcharge,
+        begun=tuple(
+            index
+            for index, block in enumerate(block_graph.blocks)
+            if timed and not targets.remainder.begun.keys().isdisjoint(block.patch.parcels.tolist())
+        ),
+        any_grounded=bool(site.grounded),
     )
 
 
@@ -75,13 +81,18 @@ def _separation_m(turn_radius_m: float, settings: Settings) -> float:
 
 
 def _units(site: Site, blocks: int) -> tuple[Unit, ...]:
-    """Those that could get work: no more of a type than there are blocks, and any that is pinned."""
-    pinned = set().union(*site.parcels["units"])
+    """Those that could get work: as many of a type as there are blocks, and any that is named."""
+    named, airfields = (
+        set(site.standing).union(*site.parcels["units"]),
+        site.airfields["airfield_id"].tolist(),
+    )
+    starts = {unit: airfields.index(airfield) for unit, airfield in site.standing.items()}
     return tuple(
-        Unit(aircraft_type, number)
+        Unit(aircraft_type, number, starts.get((aircraft.id, number), NO_AIRFIELD))
         for aircraft_type, aircraft in enumerate(site.fleet)
         for number in range(1, aircraft.count + 1)
-        if number <= max(blocks, 1) or (aircraft.id, number) in pinned
+        if (aircraft.id, number) not in site.grounded
+        and (number <= max(blocks, 1) + len(site.grounded) or (aircraft.id, number) in named)
     )
 
 

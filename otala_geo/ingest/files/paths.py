@@ -26,6 +26,8 @@ def input_files(settings: Settings) -> list[Path]:
         *settings.obstacles,
         settings.products,
         settings.weather,
+        settings.done,
+        settings.previous,
     )
     files = (file for source in sources if isinstance(source, Path) for file in files_of(source))
     return list(dict.fromkeys(files))

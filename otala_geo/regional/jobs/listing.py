@@ -40,6 +40,11 @@ class Job:
         return exports | ({picture: {"format": "map"}} if picture else {})
 
     @property
+    def passing_inputs(self) -> set[str]:
+        """The keys of the basis that change from night to night, and mean nothing to a finished job."""
+        return {"start", "grounded", str(self.basis.settings["weather"])}
+
+    @property
     def size(self) -> int:
         """Grows with the time that it takes: a district's parcels, or else about its files' records."""
         return sum(

@@ -7,6 +7,7 @@ from pathlib import Path
 import jinja2
 
 from otala_geo.errors import InputError
+from otala_geo.export.content.figures import some
 from otala_geo.export.content.units import METRIC, US, counted, duration, money
 from otala_geo.regional.output.files import put
 from otala_geo.regional.output.manifest import Manifest
@@ -27,7 +28,7 @@ def write_index(output: Path, manifest: Manifest, units: str) -> None:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"money": money, "duration": duration, "counted": counted}
+    environment.filters |= {"money": money, "duration": duration, "counted": counted, "some": some}
     template = environment.from_string((files(__package__) / "index.html.jinja").read_text(encoding="utf-8"))
     jobs = sorted(
         manifest.jobs.items(),
@@ -41,6 +42,7 @@ def write_index(output: Path, manifest: Manifest, units: str) -> None:
         jobs=jobs,
         states=Counter(record.state for record in manifest.jobs.values()),
         any_timed=any(record.plan and record.plan.campaign for record in manifest.jobs.values()),
+        any_record=any(record.plan and record.plan.progress for record in manifest.jobs.values()),
         unit=US if units == "us" else METRIC,
         links=[*manifest.written, MANIFEST],
     )

@@ -1,7 +1,7 @@
 """A job's folder: whether its plan still holds, and how a new one takes its place."""
 
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -17,11 +17,17 @@ from otala_geo.regional.output.files import digest_of, file_digest, make_folder,
 from otala_geo.regional.output.manifest import Basis, Figures, JobRecord, PlanFacts, StoredPlan, now
 from otala_geo.regional.output.names import HISTORY, PLAN
 from otala_geo.regional.workers.task import Outcome
+from otala_geo.settings import Settings
+
+FINISHED = "finished: the record shows that nothing is left to spray"
 
 
 class Need(NamedTuple):
     action: Literal["plan", "export", "skip"]
     reason: str
+
+
+FORCED = Need("plan", "forced")
 
 
 class JobFolder:
@@ -35,7 +41,10 @@ class JobFolder:
         record = self.record
         if record.plan is None:
             return Need("plan", "new job")
-        if changes := _changes(record.plan.basis, self.job.basis):
+        finished = record.plan.progress is not None and record.plan.progress.finished
+        if changes := _changes(
+            record.plan.basis, self.job.basis, self.job.passing_inputs if finished else ()
+        ):
             return Need("plan", changes)
         if record.state == "pending":
             return Need("plan", "the last run stopped before finishing it")
@@ -47,7 +56,20 @@ class JobFolder:
             return Need("export", "its exports changed")
         if missing := [name for name in self._exported() if not (self.path / name).exists()]:
             return Need("export", f"missing: {some(missing)}")
-        return Need("skip", "nothing changed")
+        return Need("skip", FINISHED if finished else "nothing changed")
+
+    def settings(self, afresh: bool) -> Settings:
+        """The job's own, and its last plan to start from if it rolls forward.
+
+        Its record may be missing until the first flights are recorded, but not after that.
+        """
+        settings, plan = self.job.settings, self.record.plan
+        rolls = settings.done is not None or settings.weather is not None
+        if rolls and plan and settings.previous is None and not afresh and self._plan_is_sound(plan.file):
+            settings = settings.model_copy(update={"previous": self.path / plan.file})
+        if settings.done and not settings.done.exists() and not (plan and plan.progress):
+            settings = settings.model_copy(update={"done": None, "done_since": None})
+        return settings
 
     def check(self, inputs: list[Path]) -> None:
         """Raise what writing would, before any time is spent on solving."""
@@ -111,12 +133,12 @@ class JobFolder:
         newest = self.record.plan.file if self.record.plan else PLAN
         return [name for name in self.record.written if name not in (PLAN, newest) and not _is_history(name)]
 
-    def _plan_is_sound(self) -> bool:
+    def _plan_is_sound(self, file: str = PLAN) -> bool:
         """QGIS changes a file's bytes by saving a style, so a changed file may still be the plan."""
-        if file_digest(self.path / PLAN) == self.record.written.get(PLAN, ""):
+        if file_digest(self.path / file) == self.record.written.get(file, ""):
             return True
         try:
-            return self.record.plan is not None and read_plan(self.path / PLAN).cost == self.record.plan.cost
+            return self.record.plan is not None and read_plan(self.path / file).cost == self.record.plan.cost
         except InputError:
             return False
 
@@ -153,8 +175,9 @@ def _is_history(name: str) -> bool:
     return name.startswith(f"{HISTORY}/")
 
 
-def _changes(before: Basis, after: Basis) -> str:
+def _changes(before: Basis, after: Basis, ignored: Collection[str]) -> str:
     changed = [*_differing(before.inputs, after.inputs), *_differing(before.settings, after.settings)]
+    changed = [name for name in changed if name not in ignored]
     if before.version != after.version:
         changed.append(f"otala's version, from {before.version}")
     return f"changed: {some(changed)}" if changed else ""

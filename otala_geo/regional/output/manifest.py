@@ -79,6 +79,18 @@ class CampaignFacts(BaseModel):
         return cls.model_validate(summary | {"overnight": len(summary["overnight"])})
 
 
+class WorkDone(BaseModel):
+    """Of a plan made from a record: the parcels' ground that is sprayed, and that which is left."""
+
+    done_ha: float
+    left_ha: float
+    finished: bool
+
+    @property
+    def done_share(self) -> float:
+        return self.done_ha / (self.done_ha + self.left_ha or 1)
+
+
 class PlanFacts(Figures):
     """What a worker reports of a plan. `timings` holds the seconds of each stage."""
 
@@ -89,6 +101,9 @@ class PlanFacts(Figures):
     versions: dict[str, str]
     timings: dict[str, float]
     campaign: CampaignFacts | None = None
+    progress: WorkDone | None = None
+    late: list[str] = []  # the parcels that will miss their window or the deadline
+    changes: list[str] = []  # from the previous plan
 
 
 class StoredPlan(PlanFacts):

@@ -15,7 +15,7 @@ from otala_geo.export.content.figures import left_out_lines, summary_lines
 from otala_geo.export.geopackage import read_plan, write_plan
 from otala_geo.export.options import ExportOptions
 from otala_geo.progress import Progress
-from otala_geo.regional.output.manifest import AircraftUse, CampaignFacts, Figures, PlanFacts
+from otala_geo.regional.output.manifest import AircraftUse, CampaignFacts, Figures, PlanFacts, WorkDone
 from otala_geo.regional.output.names import PLAN
 from otala_geo.settings import Settings
 from otala_geo.version import __version__
@@ -82,9 +82,9 @@ def perform(task: Task, scratch: Path, progress: Progress) -> Outcome:
 
 def check_inputs(settings: Settings, progress: Progress) -> int:
     """Read all that the job would, and count its parcels."""
-    from otala_geo.ingest.site import read_site
+    from otala_geo.pipeline import read_job
 
-    site = read_site(settings, progress)
+    site = read_job(settings, progress)
     for note in site.notes:
         progress.note(note)
     return len(site.parcels)
@@ -134,9 +134,15 @@ def _facts(plan: Plan, timings: dict[str, float]) -> PlanFacts:
         for name, flown in plan.routes.groupby("aircraft_id")
     }
     versions = {"otala": __version__, "python": platform.python_version()}
+    summary = plan.summary
     return PlanFacts(
-        **{key: plan.summary[key] for key in (*Figures.model_fields, "seed", "airfields", "notes")},
-        campaign=CampaignFacts.of(plan.summary),
+        **{key: summary[key] for key in (*Figures.model_fields, "seed", "airfields", "notes")},
+        campaign=CampaignFacts.of(summary),
+        progress=WorkDone.model_validate(summary | {"finished": plan.finished})
+        if "done_ha" in summary
+        else None,
+        late=summary.get("late", []),
+        changes=summary.get("changes", []),
         aircraft=aircraft,
         versions=versions | {name: version(name) for name in _LIBRARIES},
         timings=timings,

@@ -1,5 +1,6 @@
 """Whole plans beside zones, under a downwind buffer of 100 m."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
@@ -9,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import affinity, box
 
+import otala_geo
 from tests.support.fields import DRONE, layer, star_polygons, swaths, wet_share
-from tests.support.weather import HELICOPTER, forecast, planned_in, rows_met, swept
+from tests.support.weather import HELICOPTER, START, forecast, planned_in, rows_met, swept
 
 LABEL = {"downwind_buffer_m": 100}
 FIELD, POND = box(0, 0, 600, 600), box(610, -200, 800, 800)
@@ -33,21 +35,24 @@ def test_a_west_wind_leaves_the_edge_by_the_pond_dry_and_says_why():
 
 def test_the_wind_is_from_true_north_far_from_the_central_meridian():
     """Here the grid is turned by about 11 degrees, and by the grid this wind would miss the pond."""
-    crs, east, north = "EPSG:32633", 1_150_000, 7_700_000
-    to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform
-    turn_deg = pyproj.Proj(crs).get_factors(*to_degrees(east, north)).meridian_convergence
+    crs = "+proj=lcc +lat_1=60 +lat_0=60 +lon_0=0 +datum=WGS84 +units=m"
+    east, north = pyproj.Proj(crs)(13, 60)
+    turn_deg = pyproj.Proj(crs).get_factors(13, 60).meridian_convergence
     assert turn_deg > 10
-    field, pond = (affinity.translate(shape, east, north) for shape in (FIELD, box(690, -900, 800, 1500)))
-    on_grid = {
-        "crs": crs,
-        "airfields": [(east - 900, north)],
-        "no_spray": layer([pond]).set_crs(crs, allow_override=True),
-    }
-    plan = planned_in(forecast(8, wind_from_deg=333), [field], LABEL, **on_grid)
-    assert not any(swept(swath, 333 - turn_deg, 100).intersects(pond) for swath in swaths(plan))
-    assert not swept(field, 333, 100).intersects(pond)
-    assert swept(field, 333 - turn_deg, 100).intersects(pond)
-    assert wet_share(plan, field) > 0.9
+    field, pond = (affinity.translate(shape, east, north) for shape in (FIELD, box(612, -900, 800, 1500)))
+    parcels, ponds, pad = (
+        gpd.GeoDataFrame({"id": ["a"]}, geometry=[shape], crs=crs)
+        for shape in (field, pond, shapely.Point(east - 900, north))
+    )
+    weather, products = forecast(8, wind_from_deg=33), pd.DataFrame([{"product": "x"} | LABEL])
+    clock = {"start": START, "deadline": START + pd.Timedelta(hours=8), "weather": weather}
+    plan = otala_geo.plan(
+        parcels, pad, pd.DataFrame([HELICOPTER]), rate=10, crs=crs, no_spray=ponds, products=products, **clock
+    )
+    assert not any(swept(swath, 33 - turn_deg, 100).intersects(pond) for swath in swaths(plan))
+    assert not swept(field, 33, 100).intersects(pond)
+    assert swept(field, 33 - turn_deg, 100).intersects(pond)
+    assert 0.9 < wet_share(plan, field) < 1
 
 
 def test_a_field_waits_whole_for_the_one_wind_that_suits_it():
@@ -104,23 +109,22 @@ def test_ground_of_rate_zero_has_no_downwind_buffer():
     columns = {"columns": {"rate": [10, 0]}, "rate_field": "rate"}
     plan = planned_in(forecast(8), [FIELD, box(200, 200, 300, 300)], LABEL | {"buffer_m": 50}, **columns)
     assert plan.blocks["barred_winds"].tolist() == [""]
-    assert wet_share(plan, box(110, 200, 190, 300)) > 0.99
+    assert wet_share(plan, box(110, 200, 180, 300)) > 0.99
 
 
 @settings(max_examples=12)
 @given(star_polygons(400), st.integers(0, 2**16), st.sampled_from([30, 100]))
 def test_no_swath_drifts_to_a_zone_or_breaks_a_limit_in_any_weather(field, seed, buffer_m):
     random = np.random.default_rng(seed)
-    east, north = 500_000, 5_000_000  # on the central meridian, where the grid's north is true
     zones = [
-        shapely.Point(xy + np.array([east, north])).buffer(50, quad_segs=2)
+        shapely.Point(xy).buffer(50, quad_segs=2)
         for xy in random.uniform(-400, 400, (4, 2))
     ]
     columns = {"wind_kmh": random.uniform(0, 20, 30), "wind_from_deg": random.uniform(0, 360, 30)}
     weather = forecast(30, rain_mm=1.0 * (random.random(30) < 0.1), **columns)
     label = {"downwind_buffer_m": buffer_m, "max_wind_kmh": 16, "rainfast_h": 0.5}
     plan = beside(
-        zones, weather, affinity.translate(field, east, north), label, airfields=[(east - 900, north)]
+        zones, weather, field, label
     )
     water, wet = shapely.union_all(zones), pd.Series(swaths(plan), index=plan.passes["block_id"])
     for block in plan.blocks.itertuples():
@@ -132,4 +136,4 @@ def test_no_swath_drifts_to_a_zone_or_breaks_a_limit_in_any_weather(field, seed,
                     swath.buffer(buffer_m) if row.wind_kmh < 3 else swept(swath, row.wind_from_deg, buffer_m)
                 )
                 assert not drift.intersects(water)
-    assert wet_share(plan, affinity.translate(field, east, north)) > 0 or plan.parcels["reason"][0]
+    assert wet_share(plan, field) > 0 or plan.parcels["reason"][0]

@@ -25,9 +25,9 @@ def test_lines_take_their_width_or_the_swath_given(record):
     add_to_record(record, log=lines.to_crs(3857), swath=10, product="urea")
     rows = done(record).sprayed
     assert list(rows.area / 1e4) == about([2, 1])
-    assert rows[["product", "exact", "swath_m"]].to_numpy().tolist() == [
-        ["urea", False, 20],
-        ["urea", False, 10],
+    assert rows[["product", "swath_m"]].to_numpy().tolist() == [
+        ["urea", 20],
+        ["urea", 10],
     ]
 
 
@@ -50,8 +50,8 @@ def test_lines_are_taken_only_from_straight_runs(record):
     rows = done(record).sprayed
     assert list(rows["heading_deg"].notna()) == [True, False, True, False, False]
     for row in (0, 2):
-        assert list(rows.loc[row, ["heading_deg", "line_y", "swath_m"]]) == pytest.approx(
-            [90, 10, 20], abs=0.1
+        assert list(rows.loc[row, ["heading_deg", "swath_m"]]) == pytest.approx(
+            [90, 20], abs=0.1
         )
 
 

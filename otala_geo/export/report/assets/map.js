@@ -100,6 +100,7 @@ class PlanMap {
         this.stroke(shape, outline[status], status === "skipped" ? 1 : 2);
       }
     }
+    for (const { shape } of plan.done) this.fill(shape, plan.colours.done);
     for (const { shape, kind } of plan.zones) {
       this.fill(shape, zone[kind], 0.25);
       this.pen.setLineDash(kind === "no_fly" && this.view.scale < 1 ? [5 / this.view.scale] : []);

@@ -128,7 +128,7 @@ class View {
   }
 }
 
-for (const feature of [...plan.parcels, ...plan.zones, ...plan.hazards, ...plan.airfields]) {
+for (const feature of [...plan.parcels, ...plan.done, ...plan.zones, ...plan.hazards, ...plan.airfields]) {
   feature.shape = Shape.unpacked(feature.shape);
 }
 for (const parcel of plan.parcels) parcel.inside = unpack(parcel.inside);

@@ -1,0 +1,190 @@
+"""Takes over the previous plan's blocks that still hold, pass for pass. The other ground is laid anew."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+import shapely
+
+from otala_geo.coverage.ground.neighbours import join_keys
+from otala_geo.coverage.ground.pieces import Pieces
+from otala_geo.coverage.loads.strips import Strip
+from otala_geo.coverage.passes.laying import PatchWays
+from otala_geo.coverage.passes.pass_set import PassSet, Stretches, pass_set_along
+from otala_geo.coverage.passes.patch import Patch
+from otala_geo.coverage.passes.rules import PassRules
+from otala_geo.coverage.passes.ways import Order, Way
+from otala_geo.coverage.remainder import Sprayed
+from otala_geo.coverage.sweep.lines import HAIRLINE_M
+from otala_geo.coverage.sweep.outlines import polygons_in
+from otala_geo.coverage.sweep.patterns import PATTERNS
+from otala_geo.coverage.targets import Targets
+from otala_geo.domain.aircraft import unit_label
+from otala_geo.domain.arrays import Ints
+from otala_geo.domain.site import Site
+from otala_geo.replan.earlier import Earlier, EarlierBlock, EarlierSortie
+from otala_geo.settings import Settings, flag
+
+FLOWN, PARTLY_FLOWN = "flown", "the record shows part of the ground as sprayed"
+_SHAPING_OPTIONS = ("pattern", "edge", "join_gap", "wind_from")
+_PARCELS_CHANGED = "their parcels have changed"
+_SAME_GROUND = 0.999  # of a block must still be ground to spray
+_FLOWN_SHARE = 0.9  # of its passes are sprayed in a block that counts as flown
+_SPILL_SWATHS = 2  # as much of a pass may lie under spray that was spilt from the next block
+_TRACE_M2 = 1.0
+_KEPT_WET = 0.99  # another type must wet this share of what the block's passes do
+
+
+class _NotKeptError(Exception):
+    """Its text is the cause."""
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What becomes of each block of the previous plan: it is in `patches`, or in `causes`."""
+
+    patches: dict[EarlierBlock, PatchWays] = field(default_factory=dict)
+    causes: dict[EarlierBlock, str] = field(default_factory=dict)
+
+    def as_sprayed(self, targets: Targets) -> Sprayed:
+        blocks = list(self.patches)
+        return Sprayed(
+            np.array([block.ground for block in blocks], dtype=object),
+            targets.product[[laid.patch.parcels[0] for laid in self.patches.values()]],
+            np.array([block.heading for block in blocks]),
+            np.array([block.swath_m for block in blocks]),
+        )
+
+    def given_up(self, cause: str) -> "Kept":
+        return Kept({}, self.causes | dict.fromkeys(self.patches, cause))
+
+
+def keep_blocks(
+    earlier: Earlier, site: Site, targets: Targets, rules: Sequence[PassRules], settings: Settings
+) -> Kept:
+    before = earlier.plan.summary.get("settings") or {}
+    changed = [name for name in _SHAPING_OPTIONS if before.get(name) != getattr(settings, name)]
+    keeper, kept = _Keeper(earlier, site, targets, rules, changed), Kept()
+    for sortie in earlier.sorties:
+        for block in sortie.blocks:
+            try:
+                kept.patches[block] = keeper.keep(block, sortie)
+            except _NotKeptError as cause:
+                kept.causes[block] = str(cause)
+    return kept
+
+
+class _Keeper:
+    def __init__(
+        self, earlier: Earlier, site: Site, targets: Targets, rules: Sequence[PassRules], changed: list[str]
+    ) -> None:
+        self._site, self._targets, self._rules, self._changed = site, targets, rules, changed
+        self._types = {aircraft.id: index for index, aircraft in enumerate(site.fleet)}
+        self._tree, self._products = shapely.STRtree(targets.ground), site.parcels["product"].to_numpy()
+        self._rows = {parcel_id: row for row, parcel_id in enumerate(targets.ids)}
+        self._rates_l_ha = earlier.plan.parcels.set_index("parcel_id")["rate_l_ha"].to_dict()
+        self._days: dict[str, set[date | None]] = defaultdict(set)
+        for sortie in earlier.sorties:
+            for parcel_id in {name for block in sortie.blocks for name in block.parcel_ids}:
+                self._days[parcel_id].add(sortie.takeoff and sortie.takeoff.date())
+
+    def keep(self, block: EarlierBlock, sortie: EarlierSortie) -> PatchWays:
+        parcels = np.array([self._rows.get(name, -1) for name in block.parcel_ids])
+        self._check_not_flown(block, parcels)
+        aircraft_type = self._type_of(block, sortie)
+        patch = self._patch(block, sortie, parcels, aircraft_type)
+        pass_set, order = self._passes(block, patch, parcels)
+        patch = self._in_the_weather(patch, pass_set, aircraft_type, block, sortie)
+        if patch.upwind_v(pass_set.heading) * (order.passes[-1] - order.passes[0]) < 0:
+            order = order._replace(passes=order.passes[::-1])
+        patch = replace(patch, need_m2=_KEPT_WET * pass_set.wet_m2.sum(axis=0))
+        strip = Strip(patch, Way(pass_set, order, 0.0, 0.0), np.arange(len(order.passes)))
+        types = np.flatnonzero(self._targets.allowed_on(patch.polygons[:1], patch.parcels[:1])[0]).tolist()
+        laid = strip.with_ways(self._rules, aircraft_type, types)
+        if not laid.ways[aircraft_type] or any(way.pass_set.cramped for way in laid.ways[aircraft_type]):
+            raise _NotKeptError("a no-fly zone leaves no room for their turns")
+        return replace(laid, kept_for=aircraft_type)
+
+    def _check_not_flown(self, block: EarlierBlock, parcels: Ints) -> None:
+        begun = self._targets.remainder.begun
+        if sprayed := [begun[parcel] for parcel in set(parcels.tolist()) if parcel in begun]:
+            lines = shapely.linestrings(block.ends)
+            wet_m = shapely.length(shapely.intersection(lines, shapely.union_all(sprayed)))
+            if wet_m.sum() > _FLOWN_SHARE * shapely.length(lines).sum():
+                raise _NotKeptError(FLOWN)
+            if (wet_m > np.minimum(_SPILL_SWATHS * block.swath_m, shapely.length(lines) / 2)).any():
+                raise _NotKeptError(PARTLY_FLOWN)
+
+    def _type_of(self, block: EarlierBlock, sortie: EarlierSortie) -> int:
+        aircraft_type = self._types.get(sortie.unit[0])
+        if sortie.unit in self._site.grounded:
+            raise _NotKeptError(f"{unit_label(*sortie.unit)} is grounded")
+        if aircraft_type is None or sortie.unit[1] > self._site.fleet[aircraft_type].count:
+            raise _NotKeptError(f"the fleet no longer has {unit_label(*sortie.unit)}")
+        if not np.isclose(self._site.fleet[aircraft_type].swath_m, block.swath_m):
+            raise _NotKeptError(f"the swath of {sortie.unit[0]} has changed")
+        if self._changed:
+            raise _NotKeptError(f"{flag(self._changed[0])} has changed")
+        return aircraft_type
+
+    def _patch(self, block: EarlierBlock, sortie: EarlierSortie, named: Ints, aircraft_type: int) -> Patch:
+        targets = self._targets
+        near = np.sort(self._tree.query(block.ground, "intersects"))
+        parts, source = polygons_in(shapely.intersection(targets.ground[near], block.ground))
+        solid = shapely.area(parts) > _TRACE_M2
+        if not solid.any() or (named < 0).any():
+            raise _NotKeptError(_PARCELS_CHANGED)
+        polygons, parcels = parts[solid], near[source[solid]]
+        allowed = targets.allowed_on(polygons, parcels)[0]
+        keep_dry = targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcels[0]])
+        swaths = shapely.buffer(shapely.linestrings(block.ends), block.swath_m / 2, cap_style="flat")
+        if shapely.STRtree(shapely.buffer(swaths, -0.005)).query(keep_dry, "intersects").size:
+            raise _NotKeptError("a zone now lies on their ground")
+        keys = join_keys(Pieces(polygons, parcels), targets, np.zeros(len(targets.ids), dtype=np.int64))
+        own, sector = set(parcels.tolist()), targets.sector(parcels[0])
+        if (
+            shapely.area(polygons).sum() < _SAME_GROUND * block.ground.area
+            or not own.issuperset(named.tolist())
+            or keys.any()
+            or self._products[parcels[0]] != sortie.product
+            or not allowed[aircraft_type]
+            or not sector.allows(block.heading)
+            or any(targets.no_flight_to[parcel] & own - {parcel} for parcel in own)
+        ):
+            raise _NotKeptError(_PARCELS_CHANGED)
+        return Patch(polygons, parcels, np.zeros(len(parcels)), keep_dry, np.nan)
+
+    def _passes(self, block: EarlierBlock, patch: Patch, parcels: Ints) -> tuple[PassSet, Order]:
+        turned = block.ends @ [1, 1j] * np.exp(-1j * block.heading)
+        v = np.bincount(block.step, turned.imag.mean(axis=1)) / np.bincount(block.step)
+        if (np.diff(np.sort(v)) < block.swath_m / 2).any():
+            raise _NotKeptError("a no-fly zone parts their passes")
+        place = np.argsort(np.argsort(v))
+        low_u, high_u = turned.real.min(axis=1) - HAIRLINE_M, turned.real.max(axis=1) + HAIRLINE_M
+        order = np.lexsort((low_u, place[block.step]))
+        stretches = Stretches(place[block.step][order], parcels[order], low_u[order], high_u[order])
+        pass_set = pass_set_along(patch, block.heading, np.sort(v), block.swath_m, stretches)
+        # The load stays what it was, unless the rate has changed.
+        load_m2 = 1e4 * block.row.load_l / self._rates_l_ha[block.parcel_ids[0]]
+        pass_set = replace(pass_set, ground_per_wet=load_m2 * (1 - 1e-9) / pass_set.wet_m2.sum())
+        return pass_set, Order(PATTERNS.index(block.row.pattern), place, 0)
+
+    def _in_the_weather(
+        self, patch: Patch, pass_set: PassSet, aircraft_type: int, block: EarlierBlock, sortie: EarlierSortie
+    ) -> Patch:
+        targets, parcel = self._targets, patch.parcels[0]
+        barred = targets.barred_winds(pass_set.swaths(), parcel, aircraft_type).any(axis=0)
+        patch = replace(
+            patch, upwind=targets.upwind(parcel, barred), follows_weather=targets.follows_weather(parcel)
+        )
+        if not targets.minds_drift(parcel):
+            return patch
+        if not targets.good_hours[parcel].has(
+            targets.flying_h(1000 * block.row.length_km, aircraft_type), barred
+        ):
+            raise _NotKeptError("the forecast has no wind for their passes")
+        # A parcel that was spread over days for the wind may be so again. Negative numbers are not in use.
+        spread = sortie.takeoff is not None and len(self._days[block.parcel_ids[0]]) > 1
+        return replace(patch, edge_part=-sortie.takeoff.toordinal()) if sortie.takeoff and spread else patch
