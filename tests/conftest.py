@@ -2,12 +2,13 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
+    phases=(Phase.explicit, Phase.generate),  # shrinking a failure would make hundreds of plans
     max_examples=40,
     database=None,
     suppress_health_check=[HealthCheck.too_slow],

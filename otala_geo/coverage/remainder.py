@@ -12,6 +12,7 @@ from otala_geo.domain.plan import NEEDED_COVERAGE
 
 SLIVER_SWATHS = 0.5  # a narrower gap is not flown: most of a pass over it would be a second dose
 _WHOLE_SWATH = 0.9  # spray that reaches this many swaths into a parcel is no spill from its neighbour
+_RIM_SWATHS = 0.3
 _MOSTLY = 0.5
 _AT_THE_EDGE = 0.65  # a sliver is at the edge if sprayed ground borders less than this share of it
 _MARGIN_TO_SPARE = 1.2  # a pass wets a little less than the whole of a sliver
@@ -79,6 +80,13 @@ class Remainder:
             steps = straight[:, 2:] - straight[:, :2]
             heading = math.atan2(*steps[np.hypot(*steps.T).argmax(), ::-1])
         return Seam(float(heading % math.pi), _edges(contacts))
+
+    def keep_dry(self, parcels: Ints) -> Shapes:
+        """The sprayed ground of these parcels, less a rim that a swath may overlap."""
+        begun = sorted(self.begun.keys() & parcels.tolist())
+        rims_m = [_RIM_SWATHS * self.sliver_m[parcel] / SLIVER_SWATHS for parcel in begun]
+        shapes = np.array([self.begun[parcel] for parcel in begun], dtype=object)
+        return polygons_in(shapely.buffer(shapes, -np.array(rims_m), join_style="mitre"))[0]
 
     def _take_off(self, parcel: int, rows: Ints) -> None:
         ground, shapes, swath_m = self.shapes[parcel], self._sprayed.shapes[rows], self._sprayed.swath_m[rows]

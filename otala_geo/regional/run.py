@@ -194,14 +194,6 @@ class _Run:
         self.manifest.save(self._pipeline.output)
 
 
-def _task(folder: JobFolder, need: Need) -> Task:
-    table = folder.job.table
-    stored = (folder.path / PLAN).read_bytes() if need.action == "export" else None
-    settings = folder.job.settings
-    settings = settings.model_copy(update={"job_name": settings.job_name or folder.job.name})
-    return Task(settings, table.exports, table.options.map, table.options.timeout, stored)
-
-
 def _sum_up(manifest: Manifest, output: Path, log: Log) -> None:
     totals = manifest.totals
     states = Counter(record.state for record in manifest.jobs.values())

@@ -45,6 +45,7 @@ class Settings(
     HeightOptions,
     ClockOptions,
     LabelOptions,
+    ReplanOptions,
     ReportOptions,
     SolverSettings,
 ):

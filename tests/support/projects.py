@@ -79,8 +79,8 @@ def wait_for(process, matches):
     raise AssertionError("the run ended without the event")
 
 
-def manifest(folder):
-    return json.loads((folder / "out" / "manifest.json").read_text(encoding="utf-8"))
+def manifest(folder, output="out"):
+    return json.loads((folder / output / "manifest.json").read_text(encoding="utf-8"))
 
 
 def states(folder):

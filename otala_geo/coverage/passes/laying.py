@@ -88,6 +88,8 @@ class _PassLayer:
         polygons, parcels = self._pieces.polygons[members], self._pieces.parcels[members]
         targets, parcel, allowed = self._targets, parcels[0], self._allowed[members[0]]
         keep_dry = targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcel])
+        if targets.remainder.begun:
+            keep_dry = np.r_[keep_dry, targets.remainder.keep_dry(parcels)]
         upwind = targets.upwind(parcel, self._barred[members].any(axis=0))
         seams = [self._pieces.seams[piece] for piece in members.tolist() if piece in self._pieces.seams]
         seam = Seam(seams[0].heading, np.concatenate([own.edges for own in seams])) if seams else None

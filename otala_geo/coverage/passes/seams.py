@@ -10,31 +10,45 @@ from otala_geo.domain.arrays import Floats
 
 _ALONG = 3  # an edge runs with the passes if it goes this many times farther along them than across
 _LEFT_DRY_SWATHS = 0.25  # between two seams, this much width in all is shared out before a line is added
+_REACH_SWATHS = 1.5  # a seam this near to the end of a span bounds it
+_OVERHANG_SWATHS = 0.05  # a span may reach this far past its last swath
 _OFF_SWATHS = 0.15  # a seam this near to the side of a swath is flush with it
 _MOST_OFF = 0.2  # lines fit if no more than this share of the seam is farther off
 
 
-def lines_from_seam(spans: Floats, seam: Seam, swath_m: float) -> Floats:
-    """The v of each line over the sorted `spans`. Swaths lie flush with the seam wherever it runs along."""
+def lines_from_seam(spans: Floats, seam: Seam, swath_m: float, inside: bool) -> Floats:
+    """The v of each line over the sorted `spans`. Swaths lie flush with the seam wherever it runs along.
+
+    With `inside`, they close up a little where that keeps the last one within the span.
+    """
     v, length_m = _along_passes(seam)
     lines = []
     for low, high in _merged(spans):
-        reach_m = min(swath_m, high - low) / 2
+        reach_m = min(_REACH_SWATHS * swath_m, (high - low) / 2)
         at_low, at_high, anywhere = (
-            _median(v[near], length_m[near])
+            _median(v[near], length_m[near], swath_m)
             for near in (abs(v - low) < reach_m, abs(v - high) < reach_m, (v > low) & (v < high))
         )
-        if at_low is not None and at_high is not None:
-            count = math.ceil((at_high - at_low) / swath_m - _LEFT_DRY_SWATHS)
-            between = np.linspace(at_low + swath_m / 2, at_high - swath_m / 2, max(count, 1))
-            lines.append(between if count > 1 else [(at_low + at_high) / 2])
-            continue
+        if inside and at_low is not None and at_high is None:
+            at_high = min(at_low + int((high - at_low) / swath_m + _OVERHANG_SWATHS) * swath_m, high)
+        elif inside and at_high is not None and at_low is None:
+            at_low = max(at_high - int((at_high - low) / swath_m + _OVERHANG_SWATHS) * swath_m, low)
         centred = (low + high - math.ceil((high - low) / swath_m) * swath_m) / 2
-        side = next(known for known in (at_low, at_high, anywhere, centred) if known is not None)
-        first, end = (low - side) / swath_m + _LEFT_DRY_SWATHS, (high - side) / swath_m - _LEFT_DRY_SWATHS
-        steps = np.arange(math.floor(first), max(math.ceil(end), math.floor(first) + 1))
-        lines.append(side + (steps + 0.5) * (swath_m + HAIRLINE_M))
+        sides = [side for side in (at_low, at_high) if side is not None]
+        sides = sides or [centred if anywhere is None else anywhere]
+        first, last = sides[0], sides[-1]
+        count = math.ceil((last - first) / swath_m - _LEFT_DRY_SWATHS)
+        if count > 0:
+            between = np.linspace(first + swath_m / 2, last - swath_m / 2, count)
+            lines.append(between if count > 1 else np.array([(first + last) / 2]))
+        lines += [_outward(first, low, -swath_m), _outward(last, high, swath_m)]
     return np.sort(np.concatenate(lines))
+
+
+def _outward(side: float, end: float, step_m: float) -> Floats:
+    """Lines from the side of a swath to the end of a span."""
+    count = math.ceil((end - side) / step_m - _OVERHANG_SWATHS)
+    return side + (np.arange(count) + 0.5) * (step_m + math.copysign(HAIRLINE_M, step_m))
 
 
 def lie_flush(lines: Floats, seam: Seam, swath_m: float) -> bool:
@@ -52,8 +66,8 @@ def _along_passes(seam: Seam) -> tuple[Floats, Floats]:
     return ((starts + ends).imag / 2)[along], abs(steps.real)[along]
 
 
-def _median(values: Floats, weights: Floats) -> float | None:
-    if not len(values):
+def _median(values: Floats, weights: Floats, least_weight: float) -> float | None:
+    if weights.sum() < least_weight:
         return None
     order = np.argsort(values)
     return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)])

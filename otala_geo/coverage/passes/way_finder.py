@@ -61,7 +61,9 @@ class WayFinder:
         `headings` has rows of a heading and its estimated length; the longest edge's comes first.
         """
         if seam := self._patch.seam:
-            lines = lines_from_seam(self._patch.spans(seam.heading), seam, self._spec.swath_m)
+            lines = lines_from_seam(
+                self._patch.spans(seam.heading), seam, self._spec.swath_m, self._edge == "inside"
+            )
             return self.ways(self.passes_on(seam.heading, lines))
         headings = np.array([(heading, m * self._patch.wind_penalty(heading)) for heading, m in headings])
         pass_sets = self._ranked(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])

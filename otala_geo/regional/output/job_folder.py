@@ -64,6 +64,7 @@ class JobFolder:
         Its record may be missing until the first flights are recorded, but not after that.
         """
         settings, plan = self.job.settings, self.record.plan
+        settings = settings.model_copy(update={"job_name": settings.job_name or self.job.name})
         rolls = settings.done is not None or settings.weather is not None
         if rolls and plan and settings.previous is None and not afresh and self._plan_is_sound(plan.file):
             settings = settings.model_copy(update={"previous": self.path / plan.file})

@@ -98,7 +98,7 @@ def test_in_a_calm_the_buffer_holds_all_round():
 
 
 def test_with_no_deadline_only_the_edge_waits_for_the_forecast_to_end():
-    plan = beside([POND], forecast(8), deadline=None)
+    plan = beside([POND], forecast(8), deadline=None, fleet=[HELICOPTER | {"hopper_l": 320}])
     assert plan.complete
     later = plan.passes["route_id"].isin(plan.routes["route_id"][plan.routes["provisional"]])
     assert shapely.distance(swaths(plan)[~later], POND).min() >= 100
@@ -116,17 +116,12 @@ def test_ground_of_rate_zero_has_no_downwind_buffer():
 @given(star_polygons(400), st.integers(0, 2**16), st.sampled_from([30, 100]))
 def test_no_swath_drifts_to_a_zone_or_breaks_a_limit_in_any_weather(field, seed, buffer_m):
     random = np.random.default_rng(seed)
-    zones = [
-        shapely.Point(xy).buffer(50, quad_segs=2)
-        for xy in random.uniform(-400, 400, (4, 2))
-    ]
+    zones = [shapely.Point(xy).buffer(50, quad_segs=2) for xy in random.uniform(-400, 400, (4, 2))]
     columns = {"wind_kmh": random.uniform(0, 20, 30), "wind_from_deg": random.uniform(0, 360, 30)}
     weather = forecast(30, rain_mm=1.0 * (random.random(30) < 0.1), **columns)
     label = {"downwind_buffer_m": buffer_m, "max_wind_kmh": 16, "rainfast_h": 0.5}
-    plan = beside(
-        zones, weather, field, label
-    )
-    water, wet = shapely.union_all(zones), pd.Series(swaths(plan), index=plan.passes["block_id"])
+    plan = beside(zones, weather, field, label)
+    water, wet = shapely.union_all(zones), pd.Series(np.asarray(swaths(plan)), index=plan.passes["block_id"])
     for block in plan.blocks.itertuples():
         assert not rows_met(plan, block, after_h=0.5)["rain_mm"].any()
         for row in rows_met(plan, block).itertuples():

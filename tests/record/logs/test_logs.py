@@ -50,9 +50,7 @@ def test_lines_are_taken_only_from_straight_runs(record):
     rows = done(record).sprayed
     assert list(rows["heading_deg"].notna()) == [True, False, True, False, False]
     for row in (0, 2):
-        assert list(rows.loc[row, ["heading_deg", "swath_m"]]) == pytest.approx(
-            [90, 20], abs=0.1
-        )
+        assert list(rows.loc[row, ["heading_deg", "swath_m"]]) == pytest.approx([90, 20], abs=0.1)
 
 
 def test_a_crossed_polygon_keeps_both_lobes(record):

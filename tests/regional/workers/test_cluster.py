@@ -132,3 +132,13 @@ def test_jobs_that_another_version_refuses_fail_with_both_versions_named(tmp_pat
     result = otala("run", write_project(tmp_path), "--scheduler", "mocked")
     assert result.exit_code == 1
     assert "Dask is 2024.8.0" in result.stdout and "did not take the job" in result.stdout
+
+
+def test_a_record_and_the_last_plan_travel_to_the_worker(dask, address, tmp_path):
+    dask("worker", address, "--no-nanny", "--nthreads", "1")
+    pipeline = write_project(tmp_path / "project", 'done = "record.gpkg"\nproduct_field = "id"')
+    plan = tmp_path / "project/out/night/plan.gpkg"
+    assert otala("run", pipeline).exit_code == 0
+    otala("record", plan, "--routes", "1", "-o", tmp_path / "project/record.gpkg")
+    assert "25% done" in otala("run", pipeline, "--scheduler", address).output
+    assert read_plan(plan).summary["previous"]["unchanged"] == 3

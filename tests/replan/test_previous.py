@@ -1,0 +1,122 @@
+"""Plans that start from the previous one."""
+
+from datetime import datetime
+
+import pandas as pd
+import pytest
+import shapely
+from shapely import affinity, box
+
+from otala_geo import add_to_record, export_plan, read_plan, write_plan
+from tests.support.fields import AEROPLANE, layer, planned
+from tests.support.projects import ROOT
+from tests.support.season import doses, season
+from tests.support.weather import forecast
+
+FIELDS = [
+    affinity.rotate(box(x, y, x + 1500, y + 500 + x / 10), 10 + y / 100)
+    for x in (0, 2500, 5000)
+    for y in (0, 2500, 5000)
+]
+CLOCK = {"start": "2027-06-01T06:00+00:00", "daily_hours": 2}
+SECOND_DAY = CLOCK | {"start": "2027-06-02T06:00+00:00"}
+
+
+@pytest.fixture(scope="module")
+def first():
+    plan = planned(FIELDS, **CLOCK)
+    assert plan.summary["days"] > 1
+    return plan
+
+
+def flown(plan):
+    """Each sortie's unit, day, load and ground."""
+    ground = plan.blocks.dissolve("route_id").centroid
+    return sorted(
+        (row.unit, row.takeoff.day, round(row.load_l), round(ground[row.route_id].x, -1))
+        for row in plan.routes.itertuples()
+    )
+
+
+def changes(plan):
+    return "\n".join(plan.summary["changes"])
+
+
+def test_a_day_that_went_to_plan_changes_nothing(first, tmp_path):
+    add_to_record(tmp_path / "record.gpkg", first, until="2027-06-01")
+    stored = write_plan(first, tmp_path / "plan.gpkg")
+    again = planned(FIELDS, done=tmp_path / "record.gpkg", previous=stored, seed=5, **SECOND_DAY)
+    assert flown(again) == [sortie for sortie in flown(first) if sortie[1] > 1]
+    assert again.summary["previous"]["unchanged"] == len(again.routes)
+    assert "keep the sorties of their next day" in changes(again)
+    assert read_plan(write_plan(again, stored)).summary["changes"] == again.summary["changes"]
+    export_plan(again, tmp_path / "report.html", "html")
+    assert f"{len(again.routes)} unchanged" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_sorties_that_were_not_flown_are_moved(first):
+    again = planned(FIELDS, previous=first, **SECOND_DAY)
+    assert "Moved to another day, as they were not flown on theirs" in changes(again)
+    assert "The finish moves from" in changes(again)
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "cause"),
+    [
+        (FIELDS, {"grounded": "plane #1"}, "plane #1 is grounded"),
+        (FIELDS, {"no_spray": layer([FIELDS[0].centroid.buffer(60)])}, "a zone now lies on their ground"),
+        ([FIELDS[0].buffer(-50), *FIELDS[1:]], {}, "their parcels have changed"),
+        (FIELDS, {"pattern": "back-and-forth"}, "--pattern has changed"),
+        (FIELDS, {"rate": 15}, "the loads no longer fit"),
+        (FIELDS, {"fleet": [AEROPLANE | {"swath_m": 18}]}, "the swath of plane has changed"),
+        (FIELDS, {"weather": forecast(200, rain_mm=[1.0] * 24 + [0.0] * 176)}, "the forecast"),
+        ([*FIELDS, box(8000, 0, 8500, 300)], {}, "New in this plan: 1 parcel (p9)"),
+    ],
+)
+def test_each_change_has_its_cause(first, fields, options, cause):
+    again = planned(fields, previous=first, **CLOCK | options)
+    assert cause in changes(again)
+    assert again.complete
+
+
+def test_blocks_are_kept_in_another_crs(first):
+    again = planned(FIELDS, previous=first, crs="EPSG:32634", **CLOCK)
+    assert again.summary["previous"]["unchanged"] >= 0.8 * len(first.routes)
+
+
+def test_a_parcel_that_grew_is_sprayed_once_all_over():
+    small, large = box(0, 0, 1000, 400), box(0, 0, 1000, 700)
+    again = planned([large], previous=planned([small]))
+    assert sorted(again.passes.centroid.y) == pytest.approx(range(10, 700, 20), abs=0.01)
+    assert shapely.length(again.passes.geometry.to_numpy()) == pytest.approx(1000, abs=0.01)
+
+
+def test_a_season_on_the_sample_ends_with_every_parcel_treated_once(tmp_path):
+    sample = ROOT / "sample_data"
+    weather = pd.concat([pd.read_csv(sample / "forecast.csv")] * 4)
+    weather["time"] = pd.date_range("2027-05-10", periods=len(weather), freq="h")
+    options = {
+        "where": "district = 'west'",
+        "no_spray": sample / "canal.geojson",
+        "rate": 10,
+        "daily_hours": 3,
+    }
+    plans = list(
+        season(
+            tmp_path / "record.gpkg",
+            [sample / name for name in ("parcels.shp", "airfields.csv", "fleet.csv")],
+            datetime.fromisoformat("2027-05-10T06:00+02:00"),
+            weather,
+            lost_share=0.3,
+            seed=1,
+            products=pd.DataFrame([{"product": "x", "max_wind_kmh": 16, "downwind_buffer_m": 60}]),
+            iterations=200,
+            threads=1,
+            **options,
+        )
+    )
+    assert len(plans) > 2
+    assert plans[-1].finished
+    least, twice = doses(tmp_path / "record.gpkg", plans[-1])
+    assert least > 0.945
+    assert twice < 0.005
