@@ -97,10 +97,14 @@ class _Judge:
             return "left out", "the parcels' reasons say"
         flown = list(filter(None, places))
         day = day_of(sortie, self._campaign.calendar)
-        if sortie.takeoff and self._campaign.calendar.start and any(duty.day != day for duty, _ in flown):
-            return "moved to another day", "they were not flown on theirs" if day is None else self._why(
-                sortie
-            )
+        if sortie.takeoff and self._campaign.calendar.start:
+            days = [duty.day for duty, _ in flown]
+            if day is None:
+                return "moved to another day", "they were not flown on theirs"
+            if max(days) > day:
+                return "put off", self._why(sortie, "other work now takes their place")
+            if min(days) < day:
+                return "brought forward", self._why(sortie, "an earlier day now has room")
         if any((self._graph.aircraft_ids[duty.aircraft_type], duty.unit) != sortie.unit for duty, _ in flown):
             return "given to another aircraft", self._why(sortie)
         if any(self._graph.airfield_ids[own.airfield] != sortie.airfield_id for _, own in flown):
@@ -109,12 +113,12 @@ class _Judge:
             return "loaded with other blocks", self._why(sortie)
         return _SAME, ""
 
-    def _why(self, sortie: EarlierSortie) -> str:
+    def _why(self, sortie: EarlierSortie, otherwise: str = _PAYS) -> str:
         if sortie.airfield_id not in self._graph.airfield_ids:
             return "their airfield is no longer given"
         aircraft_type = self._graph.aircraft_ids.index(sortie.unit[0])
         barred = any(self._is_barred(block, aircraft_type) for block in sortie.blocks)
-        return "the forecast, a window or the deadline rules out their time" if barred else _PAYS
+        return "the forecast, a window or the deadline rules out their time" if barred else otherwise
 
     def _is_barred(self, block: EarlierBlock, aircraft_type: int) -> bool:
         calendar, windows = self._campaign.calendar, self._campaign.windows

@@ -31,7 +31,6 @@ FLOWN, PARTLY_FLOWN = "flown", "the record shows part of the ground as sprayed"
 _SHAPING_OPTIONS = ("pattern", "edge", "join_gap", "wind_from")
 _PARCELS_CHANGED = "their parcels have changed"
 _SAME_GROUND = 0.999  # of a block must still be ground to spray
-_FLOWN_SHARE = 0.9  # of its passes are sprayed in a block that counts as flown
 _SPILL_SWATHS = 2  # as much of a pass may lie under spray that was spilt from the next block
 _TRACE_M2 = 1.0
 _KEPT_WET = 0.99  # another type must wet this share of what the block's passes do
@@ -110,10 +109,10 @@ class _Keeper:
     def _check_not_flown(self, block: EarlierBlock, parcels: Ints) -> None:
         begun = self._targets.remainder.begun
         if sprayed := [begun[parcel] for parcel in set(parcels.tolist()) if parcel in begun]:
-            lines = shapely.linestrings(block.ends)
-            wet_m = shapely.length(shapely.intersection(lines, shapely.union_all(sprayed)))
-            if wet_m.sum() > _FLOWN_SHARE * shapely.length(lines).sum():
+            lines, done = shapely.linestrings(block.ends), shapely.union_all(sprayed)
+            if shapely.intersects_xy(done, *block.ends.mean(axis=1).T).all():
                 raise _NotKeptError(FLOWN)
+            wet_m = shapely.length(shapely.intersection(lines, done))
             if (wet_m > np.minimum(_SPILL_SWATHS * block.swath_m, shapely.length(lines) / 2)).any():
                 raise _NotKeptError(PARTLY_FLOWN)
 

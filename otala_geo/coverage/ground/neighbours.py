@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
@@ -31,8 +30,7 @@ def join_keys(pieces: Pieces, targets: Targets, likely_type: Ints) -> Ints:
         *(column[pieces.parcels] for column in by_parcel),
         *targets.allowed_on(pieces.polygons, pieces.parcels).T,
     ]
-    table = pd.DataFrame(dict(enumerate(columns)))
-    return table.groupby(list(table.columns), dropna=False).ngroup().to_numpy()
+    return np.unique(np.nan_to_num(np.column_stack(columns), nan=-1), axis=0, return_inverse=True)[1].ravel()
 
 
 def neighbours_of(pieces: Pieces, keys: Ints, may_join: Bools, gap_m: float) -> list[set[int]]:

@@ -12,6 +12,7 @@ _ALONG = 3  # an edge runs with the passes if it goes this many times farther al
 _LEFT_DRY_SWATHS = 0.25  # between two seams, this much width in all is shared out before a line is added
 _REACH_SWATHS = 1.5  # a seam this near to the end of a span bounds it
 _OVERHANG_SWATHS = 0.05  # a span may reach this far past its last swath
+_INSET_M = 0.02  # from an edge that a swath must not cross, as a recorded heading is not quite exact
 _OFF_SWATHS = 0.15  # a seam this near to the side of a swath is flush with it
 _MOST_OFF = 0.2  # lines fit if no more than this share of the seam is farther off
 
@@ -30,9 +31,13 @@ def lines_from_seam(spans: Floats, seam: Seam, swath_m: float, inside: bool) -> 
             for near in (abs(v - low) < reach_m, abs(v - high) < reach_m, (v > low) & (v < high))
         )
         if inside and at_low is not None and at_high is None:
-            at_high = min(at_low + int((high - at_low) / swath_m + _OVERHANG_SWATHS) * swath_m, high)
+            at_high = min(
+                at_low + int((high - at_low) / swath_m + _OVERHANG_SWATHS) * swath_m, high - _INSET_M
+            )
         elif inside and at_high is not None and at_low is None:
-            at_low = max(at_high - int((at_high - low) / swath_m + _OVERHANG_SWATHS) * swath_m, low)
+            at_low = max(
+                at_high - int((at_high - low) / swath_m + _OVERHANG_SWATHS) * swath_m, low + _INSET_M
+            )
         centred = (low + high - math.ceil((high - low) / swath_m) * swath_m) / 2
         sides = [side for side in (at_low, at_high) if side is not None]
         sides = sides or [centred if anywhere is None else anywhere]
