@@ -9,10 +9,12 @@ from otala_geo.version import __version__
 
 if TYPE_CHECKING:
     from otala_geo.api import (
+        Comparison,
         Plan,
         Tradeoff,
         add_to_record,
         check_plan,
+        compare_plans,
         export_plan,
         export_record,
         plan,
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CancelledError",
+    "Comparison",
     "InputError",
     "OtalaError",
     "OutputError",
@@ -36,6 +39,7 @@ __all__ = [
     "__version__",
     "add_to_record",
     "check_plan",
+    "compare_plans",
     "export_plan",
     "export_record",
     "plan",

@@ -11,10 +11,12 @@ from typing import Any
 from otala_geo import check
 from otala_geo.compiled import announce_compiling
 from otala_geo.deadlines import find_tradeoff
+from otala_geo.domain.comparison import Comparison
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.tradeoff import Tradeoff
 from otala_geo.errors import InputError
 from otala_geo.export import formats, geopackage
+from otala_geo.export.comparison.plans import compare
 from otala_geo.export.formats import Exported
 from otala_geo.export.options import ExportOptions
 from otala_geo.ingest.findings import Findings
@@ -106,6 +108,11 @@ def try_forecast(plan: Plan, weather: Any) -> tuple[list[str], list[str]]:
     source, findings = Path(weather) if isinstance(weather, str | os.PathLike) else weather, Findings()
     outlook = check.judge_forecast(plan, read_weather(source, check.zone_of(plan), findings))
     return outlook.ruled_out, [*findings.notes, *filter(None, [outlook.caveat])]
+
+
+def compare_plans(a: Plan | FilePath, b: Plan | FilePath) -> Comparison:
+    """Set two plans side by side, as `otala compare` does. Each is a `Plan` or the path of a stored one."""
+    return compare(*(plan if isinstance(plan, Plan) else read_plan(plan) for plan in (a, b)))
 
 
 def export_plan(plan: Plan, path: FilePath, format: str, **options: Any) -> Exported:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from otala_geo.cli.check import check
+from otala_geo.cli.compare import compare
 from otala_geo.cli.exit_status import reporting_errors
 from otala_geo.cli.export import export
 from otala_geo.cli.init import init
@@ -19,7 +20,7 @@ from otala_geo.cli.solve import graph, solve
 from otala_geo.cli.tradeoff import tradeoff
 from otala_geo.version import __version__
 
-COMMANDS = (init, plan, tradeoff, check, export, record, run, solve, graph, osm, qgis_plugin)
+COMMANDS = (init, plan, tradeoff, compare, check, export, record, run, solve, graph, osm, qgis_plugin)
 
 app = typer.Typer(
     no_args_is_help=True,

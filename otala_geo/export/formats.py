@@ -8,10 +8,13 @@ from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
 from otala_geo.export.cockpit.folder import SortieFolder
 from otala_geo.export.cockpit.gpx import write_gpx
+from otala_geo.export.cockpit.guidance.agras import write_agras
+from otala_geo.export.cockpit.guidance.satloc import write_satloc
+from otala_geo.export.cockpit.guidance.shapefiles import write_shapefiles
 from otala_geo.export.cockpit.kml import write_kml
 from otala_geo.export.cockpit.missions.files import write_missions
-from otala_geo.export.cockpit.shapefiles import write_shapefiles
 from otala_geo.export.content.figures import notices
+from otala_geo.export.content.job import with_settings
 from otala_geo.export.content.sorties import plan_code
 from otala_geo.export.content.units import counted
 from otala_geo.export.content.weather import provisional_count
@@ -19,14 +22,19 @@ from otala_geo.export.load_sheets import write_load_sheets
 from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
 from otala_geo.export.report.page import write_report
 from otala_geo.export.safe_write import followed, replacing
+from otala_geo.export.workbook import book
+from otala_geo.export.workbook.cells import is_unedited
 
 # Each writes to the file or into the folder that it is given, and returns its warnings.
 _WRITERS: dict[Format, Callable[[Plan, ExportOptions, Path], list[str]]] = {
     "html": write_report,
     "csv": write_load_sheets,
+    "xlsx": book.write_workbook,
     "kml": write_kml,
     "gpx": write_gpx,
     "shp": write_shapefiles,
+    "satloc": write_satloc,
+    "agras": write_agras,
     "qgc": write_missions,
     "wpl": write_missions,
 }
@@ -41,8 +49,9 @@ class Exported(NamedTuple):
 
 
 def export_plan(plan: Plan, options: ExportOptions, path: str | Path) -> Exported:
-    """Writes the export to `path`: a folder for shp, qgc and wpl; else a file, or a folder to put it in."""
+    """Writes the export to `path`: a folder for the FOLDER_FORMATS; else a file, or a folder to put it in."""
     path = followed(path)
+    plan = with_settings(plan, **options.model_dump(include={"job_name", "currency", "customer_field"}))
     write, warnings = _WRITERS[options.format], _plan_warnings(plan)
     if options.format in FOLDER_FORMATS:
         folder = SortieFolder(path, options.format, plan_code(plan))
@@ -82,6 +91,10 @@ def _check_replaceable(path: Path, plan: Plan, options: ExportOptions) -> None:
         raise InputError(f"{path} has the name of an input of the plan, and is kept. Choose another output.")
     if options.format == "csv" and b"route_id" not in _start_of(path):
         raise InputError(f"{path} exists, and holds no load sheets. Choose another output.")
+    if options.format == "xlsx" and not is_unedited(path, book.SUBJECT):
+        raise InputError(
+            f"{path} is your own workbook, or has been edited, and is kept. Choose another output."
+        )
 
 
 def _start_of(path: Path) -> bytes:

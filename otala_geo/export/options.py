@@ -5,33 +5,53 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-Format = Literal["html", "csv", "kml", "gpx", "shp", "qgc", "wpl"]
+from otala_geo.settings.groups import Currency, JobName
+
+Format = Literal["html", "csv", "xlsx", "kml", "gpx", "shp", "satloc", "agras", "qgc", "wpl"]
 HeightReference = Literal["home", "terrain", "sea-level"]
 Sprayer = Literal["ardupilot", "relay", "servo", "actuator"]
 
 DEFAULT_NAMES: dict[Format, str] = {
     "html": "report.html",
     "csv": "loads.csv",
+    "xlsx": "plan.xlsx",
     "kml": "plan.kml",
     "gpx": "plan.gpx",
     "shp": "shp",
+    "satloc": "satloc",
+    "agras": "agras",
     "qgc": "qgc",
     "wpl": "wpl",
 }
-FOLDER_FORMATS = ("shp", "qgc", "wpl")
+FOLDER_FORMATS = ("shp", "satloc", "agras", "qgc", "wpl")
 MISSION_FORMATS = ("qgc", "wpl")
 UNSAFE = "UNSAFE TO FLY:"  # begins a warning of a mission that must not be flown as it is
 _GENERAL_KEYS = ("format", "units")
+_FORMATS_OF = {  # any other option is for missions
+    "job_name": ("html", "xlsx"),
+    "currency": ("html", "xlsx"),
+    "customer_field": ("xlsx",),
+    "height": (*MISSION_FORMATS, "agras"),
+}
 _CHANNELS = {"relay": range(16), "servo": range(1, 33), "actuator": range(1, 7)}
 
 
 class ExportOptions(BaseModel):
-    """What to write. Every option from `height` on is for the mission formats, qgc and wpl."""
+    """What to write. The options from `height` on are for qgc and wpl, and `height` is for agras too."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    format: Format = Field(description="html, csv, kml and gpx are one file; shp, qgc and wpl, a folder.")
+    format: Format = Field(description="html, csv, xlsx, kml and gpx are one file; the others, a folder.")
     units: Literal["metric", "us"] | None = Field(None, description="Units of figures. Default: the plan's.")
+    job_name: JobName | None = Field(
+        None, description="The job's name, in html and xlsx. Default: the plan's."
+    )
+    currency: Currency | None = Field(
+        None, description="Shown with costs, in html and xlsx. Default: the plan's."
+    )
+    customer_field: str | None = Field(
+        None, description="Parcel attribute that names its customer, in xlsx. Default: the plan's."
+    )
 
     height: float | None = Field(None, description="Spraying height, in metres. Default: the fleet's.")
     height_reference: HeightReference | None = Field(
@@ -62,11 +82,15 @@ class ExportOptions(BaseModel):
 
     @model_validator(mode="after")
     def _fit_the_format(self) -> Self:
+        faults = []
+        for key in self._changed(*(key for key in type(self).model_fields if key not in _GENERAL_KEYS)):
+            if self.format not in (formats := _FORMATS_OF.get(key, MISSION_FORMATS)):
+                named = " and ".join(formats).replace("qgc and wpl", "qgc and wpl missions")
+                faults.append(f"{_named(key)} is for {named}, not for {self.format}.")
         if self.format in MISSION_FORMATS:
-            faults = self._height_faults() + self._sprayer_faults()
-        else:
-            unused = self._changed(*(key for key in type(self).model_fields if key not in _GENERAL_KEYS))
-            faults = [f"{_named(key)} is for qgc and wpl missions, not for {self.format}." for key in unused]
+            faults += self._height_faults() + self._sprayer_faults()
+        elif self.format == "agras" and self.height is not None and self.height <= 0:
+            faults.append(f"{_named('height')} must be above 0.")
         if faults:
             raise ValueError(" ".join(faults))
         return self

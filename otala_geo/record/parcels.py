@@ -4,7 +4,7 @@ import geopandas as gpd
 import pandas as pd
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.geopackage.layers import LAYERS
+from otala_geo.export.content.job import customers_of
 from otala_geo.ingest.attributes import require_attribute
 from otala_geo.ingest.crs.transform import WGS84, move_shapes
 from otala_geo.ingest.files.tables.table import as_text, cells_of
@@ -22,10 +22,10 @@ def plan_parcels(plan: Plan, options: RecordOptions) -> gpd.GeoDataFrame:
     """parcel_id, customer, product, rate (for a hectare; 0 if none) and quantity_unit, in WGS 84."""
     parcels = plan.parcels
     rates = [rate_of(row) for row in parcels.filter(["rate_l_ha", "rate_kg_ha"]).itertuples()]
-    attributes = parcels.drop(columns=[*LAYERS["parcels"].columns, parcels.geometry.name], errors="ignore")
+    customers = customers_of(plan, options.customer_field) or [""] * len(parcels)
     columns = {
         "parcel_id": list(parcels["parcel_id"]),
-        "customer": _customers(attributes, options),
+        "customer": [name or options.customer or "" for name in customers],
         "product": [as_text(cell) for cell in cells_of(parcels["product"])],
         "rate": [rate for rate, _ in rates],
         "quantity_unit": [unit for _, unit in rates],

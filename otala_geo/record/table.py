@@ -5,16 +5,14 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-import openpyxl
 import pandas as pd
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.utils import get_column_letter
 
 from otala_geo.domain.units import HECTARES_PER_ACRE, KG_PER_POUND, LITRES_PER_GALLON
 from otala_geo.errors import InputError
-from otala_geo.export.content.text import printable, spreadsheet_text
+from otala_geo.export.content.text import spreadsheet_text
 from otala_geo.export.maps.palette import unit_label
 from otala_geo.export.safe_write import check_not_input, replacing
+from otala_geo.export.workbook.cells import Column, Table, write_tables
 from otala_geo.record.store.database import reading
 from otala_geo.record.store.read import read_sprayed
 
@@ -24,7 +22,6 @@ COLUMNS = (
 )
 _SUMMED = ("start", "end", "quantity", "area_ha")
 _US_UNITS = {"L": ("gal", LITRES_PER_GALLON), "kg": ("lb", KG_PER_POUND)}
-_WIDEST_COLUMN = 40  # characters
 
 
 def applications(path: Path, since: date | None = None) -> pd.DataFrame:
@@ -93,20 +90,5 @@ def _write_csv(path: Path, rows: list[list[Any]]) -> None:
 
 
 def _write_xlsx(path: Path, rows: list[list[Any]]) -> None:
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("applications")
-    sheet.freeze_panes = "A2"
-    for number, column in enumerate(zip(*rows, strict=True), 1):
-        longest = max(len(str(value or "")) for value in column)
-        sheet.column_dimensions[get_column_letter(number)].width = min(longest, _WIDEST_COLUMN) + 2
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, printable(value))
-        text.data_type = "s"  # never a formula
-        return text
-
-    for row in rows:
-        sheet.append([cell(value) if value != "" else None for value in row])
-    book.save(path)
+    table = Table("applications", [Column(heading) for heading in rows[0]], rows[1:])
+    write_tables(path, [table], "Applications of an otala record")

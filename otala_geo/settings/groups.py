@@ -81,12 +81,15 @@ class SolverSettings(OptionGroup):
 
 
 class ReportOptions(OptionGroup):
-    """What reports and sheets call the job and its money."""
+    """What reports and sheets call the job, its money and its customers."""
 
     heading = "Reports"
 
     job_name: JobName | None = Field(None, description="The job's name. Default: the parcels file's.")
     currency: Currency | None = Field(None, description="Shown with costs, as USD or R$. Converts nothing.")
+    customer_field: str | None = Field(
+        None, description="Parcel attribute that names its customer, for billing."
+    )
 
 
 class ReadingOptions(OptionGroup):

@@ -31,7 +31,8 @@ class RecordOptions(OptionGroup):
     certificate: str | None = Field(None, description="The number of the pilot's certificate.")
     customer: str | None = Field(None, description="For whom it was flown.")
     customer_field: str | None = Field(
-        None, description="Parcel attribute that names its customer. It wins over --customer."
+        None,
+        description="Parcel attribute that names its customer, over --customer. Default: the plan's.",
     )
 
     log: Source = Field(None, description="A guidance system's log: polygons, lines or timed points.")

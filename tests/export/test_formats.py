@@ -4,10 +4,12 @@ import csv
 import dataclasses
 import html
 from datetime import datetime
+from pathlib import Path
 from xml.etree import ElementTree
 from zoneinfo import ZoneInfo
 
 import gpxpy
+import openpyxl
 import pyogrio
 import pytest
 import shapely
@@ -157,9 +159,12 @@ def test_shapes_across_the_antimeridian_stay_in_one_piece(tmp_path):
 @pytest.mark.parametrize("format_name", DEFAULT_NAMES)
 def test_every_export_has_the_caution_and_the_credit(tmp_path, format_name):
     paths = export(oddly_named_plan(), format_name, tmp_path).paths
-    text = paths[-1].read_text(encoding="utf-8")
+    if format_name == "xlsx":
+        text = str(list(openpyxl.load_workbook(paths[0])["Job"].values))
+    else:
+        text = paths[-1].read_text(encoding="utf-8")
     assert CAUTION in text and exported.CREDIT in text
-    assert sorted(tmp_path.rglob("*")) == sorted(paths)
+    assert sorted(filter(Path.is_file, tmp_path.rglob("*"))) == sorted(paths)
 
 
 @pytest.mark.parametrize("format_name", DEFAULT_NAMES)

@@ -21,6 +21,8 @@ CREDIT = "© OpenStreetMap contributors"
 def export(plan, format_name, path, **options):
     if format_name in MISSION_FORMATS:
         options = {"height": 3, "height_reference": "terrain"} | options
+    if format_name == "agras":
+        options = {"height": 3} | options
     return export_plan(plan, ExportOptions(format=format_name, **options), path)
 
 

@@ -89,6 +89,7 @@ def clock_plan(start="2027-06-01T06:00+02:00", takeoffs_min=(0, 40, 70), **setti
         "finish_bound": (first + timedelta(minutes=10)).isoformat(),
         "days": 1,
         "working_hours": (landing.max() - first) / timedelta(hours=1),
+        "bound_working_hours": 10 / 60,
         "overnight": {},
     }
     routes = _frame(plan.routes.assign(takeoff=takeoff, landing=landing))

@@ -7,7 +7,7 @@ index lists, and that is unchanged, is ever removed.
 import hashlib
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +18,11 @@ from otala_geo.export.options import FOLDER_FORMATS
 from otala_geo.export.safe_write import cannot_write, staging
 
 _HEADING = re.compile(r"otala \w+ export of plan ([0-9a-f]+)$")
-_ENTRY = re.compile(r"^([0-9a-f]{64})  (\d+_[\w.-]+)$", re.MULTILINE | re.ASCII)
-_SORTIE_FILE = re.compile(r"\d{3,}_.+_sortie-\d+")
+_SUBFOLDERS = ("DJI/Shapefile", "DJI/Rx", "[0-9]*000")  # of agras and satloc
+_ENTRY = re.compile(
+    r"^([0-9a-f]{64})  ((?:DJI/Shapefile/|DJI/Rx/)?\d+_[\w.-]+|(?:\d+/)?\d{3}\.job)$", re.MULTILINE | re.ASCII
+)
+_SORTIE_FILE = re.compile(r"\d{3,}_.+_sortie-\d+|\d{3}\.job$")
 
 
 class _Index(NamedTuple):
@@ -54,7 +57,7 @@ class SortieFolder:
 
     def commit(self, staged: Path, remarks: list[str]) -> list[Path]:
         """Puts the staged files in the place of the earlier export. Returns them, the index last."""
-        names = sorted(file.name for file in staged.iterdir())
+        names = _names_in(staged)
         lines = [
             *(self._heading, "", *remarks, ""),
             "Keep this list: by it the next export into this folder removes these files, and no others.",
@@ -70,8 +73,8 @@ class SortieFolder:
     def warnings(self) -> list[str]:
         """Of files that look like sorties and are in no index, such as copies."""
         listed = {name for index in self._indexes() for name in index.checksums}
-        names = sorted(file.name for file in self.path.iterdir())
-        strays = [name for name in names if _SORTIE_FILE.match(name) and name not in listed]
+        names = _names_in(self.path)
+        strays = [name for name in names if _SORTIE_FILE.match(Path(name).name) and name not in listed]
         if not strays:
             return []
         return [
@@ -81,13 +84,22 @@ class SortieFolder:
     def _swap(self, staged: Path, names: list[str]) -> None:
         """All old files go before any new one comes, and each index outlasts its files."""
         old = self._superseded()
-        leaving = {file.name.casefold() for file in old}
+        leaving = {file.relative_to(self.path).as_posix().casefold() for file in old}
         if in_the_way := [n for n in names if n.casefold() not in leaving and (self.path / n).exists()]:
             raise InputError(
                 f"{self.path} holds {some(in_the_way, 3)}, which no export is known to have written. "
                 "Move that away, or export to another folder."
             )
-        exchange(old, {staged / name: self.path / name for name in names}, staged.parent / "old")
+        folders = {Path(name).parent for name in names} | {file.relative_to(self.path).parent for file in old}
+        folders = {self.path / each for folder in folders for each in (folder, folder.parent)} - {self.path}
+        try:
+            for folder in sorted(folders):
+                folder.mkdir(exist_ok=True)
+            exchange(old, {staged / name: self.path / name for name in names}, staged.parent / "old")
+        finally:
+            for folder in sorted(folders, reverse=True):
+                with suppress(OSError):
+                    folder.rmdir()  # refused unless empty
 
     def _superseded(self) -> list[Path]:
         """The files of this format's last export here, and of any export of another plan."""
@@ -95,9 +107,9 @@ class SortieFolder:
         for index in self._indexes():
             if index.path.name != self._index_name and index.plan_code == self._plan_code:
                 continue
-            present = [self.path / name for name in index.checksums if (self.path / name).is_file()]
-            edited += [file.name for file in present if _checksum(file) != index.checksums[file.name]]
-            files += [*present, index.path]
+            present = [name for name in index.checksums if (self.path / name).is_file()]
+            edited += [name for name in present if _checksum(self.path / name) != index.checksums[name]]
+            files += [*(self.path / name for name in present), index.path]
         if edited:
             raise InputError(
                 f"{self.path} holds an earlier export that has been edited since: {some(edited, 3)}. It "
@@ -111,6 +123,12 @@ class SortieFolder:
             text = path.read_text(encoding="utf-8-sig", errors="replace") if path.is_file() else ""
             if heading := _HEADING.match(text.partition("\n")[0]):
                 yield _Index(path, heading[1], {name: checksum for checksum, name in _ENTRY.findall(text)})
+
+
+def _names_in(folder: Path) -> list[str]:
+    """Of its files, and those in the subfolders that exports use."""
+    paths = (path for inside in (".", *_SUBFOLDERS) for path in folder.glob(f"{inside}/*") if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
 
 
 def _checksum(path: Path) -> str:

@@ -75,6 +75,15 @@ class PlannedSortie:
         return list(dict.fromkeys(self.block_rates_l_ha.values()))
 
     @property
+    def pass_rates_l_ha(self) -> list[float]:
+        """One for each row of `passes`. In a plan that gives none, it is the block's."""
+        own = (getattr(row, "rate_l_ha", None) for row in self.passes)
+        return [
+            self.block_rates_l_ha[row.block_id] if pd.isna(rate) else rate
+            for row, rate in zip(self.passes, own, strict=True)
+        ]
+
+    @property
     def reserve_l(self) -> float:
         return fuel_burnt_l(self.aircraft, self.aircraft.reserve_min / 60)
 
@@ -93,7 +102,7 @@ class PlannedSortie:
 
 def sorties_of(plan: Plan) -> list[PlannedSortie]:
     """The sorties in the order of their route ids."""
-    fleet = {row["id"]: _aircraft(row) for row in plan.fleet.to_dict("records")}
+    fleet = {row["id"]: aircraft_of(row) for row in plan.fleet.to_dict("records")}
     airfields = {row.airfield_id: row for row in plan.airfields.itertuples(index=False)}
     blocks, passes = _by_route(_in_local_time(plan.blocks, plan)), _by_route(plan.passes)
     moves = defaultdict(list)
@@ -187,7 +196,7 @@ def plan_code(plan: Plan) -> str:
     return digest.hexdigest()[:8]
 
 
-def _aircraft(row: dict[Any, Any]) -> Aircraft:
+def aircraft_of(row: dict[Any, Any]) -> Aircraft:
     """A null, or a column that an earlier release did not have, takes its default."""
     names = {field.name for field in fields(Aircraft)} - {"airfields"}  # stored as text; no export needs it
     return Aircraft(**{name: value for name, value in row.items() if name in names and pd.notna(value)})

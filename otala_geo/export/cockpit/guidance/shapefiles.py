@@ -22,8 +22,10 @@ def write_shapefiles(plan: Plan, options: ExportOptions, folder: Path) -> list[s
     unit, degrees = units_of(plan, options.units), to_degrees(plan)
     for sortie in sorties_of(plan):
         outlines = np.array([in_degrees(block.geometry, degrees) for block in sortie.blocks])
-        _write(folder / f"{sortie.name}_boundaries.shp", "Polygon", outlines, _block_columns(sortie, unit))
-        _write(
+        write_shapefile(
+            folder / f"{sortie.name}_boundaries.shp", "Polygon", outlines, _block_columns(sortie, unit)
+        )
+        write_shapefile(
             folder / f"{sortie.name}_passes.shp",
             "LineString",
             _pass_lines(sortie, degrees),
@@ -78,7 +80,9 @@ def _fitted(text: str) -> str:
     return encoded[: _LONGEST_TEXT_BYTES - 3].decode(errors="ignore") + "..."
 
 
-def _write(path: Path, geometry_type: str, geometries: np.ndarray, rows: list[dict[str, Any]]) -> None:
+def write_shapefile(
+    path: Path, geometry_type: str, geometries: np.ndarray, rows: list[dict[str, Any]]
+) -> None:
     columns = {
         name: np.array([row[name] for row in rows], dtype=object if isinstance(first, str) else None)
         for name, first in rows[0].items()
@@ -88,7 +92,7 @@ def _write(path: Path, geometry_type: str, geometries: np.ndarray, rows: list[di
     try:
         pyogrio.raw.write(
             str(path),
-            shapely.to_wkb(shapely.transform(geometries, _in_one_piece)),
+            shapely.to_wkb(shapely.transform(geometries, in_one_piece)),
             field_data=data,
             fields=list(columns),
             driver="ESRI Shapefile",
@@ -100,7 +104,7 @@ def _write(path: Path, geometry_type: str, geometries: np.ndarray, rows: list[di
         raise OSError(str(error)) from error
 
 
-def _in_one_piece(positions: np.ndarray) -> np.ndarray:
+def in_one_piece(positions: np.ndarray) -> np.ndarray:
     """Across the antimeridian longitudes run on past 180, or the shapes would go round the world."""
     if np.ptp(positions[:, 0]) > 180:
         positions[:, 0] %= 360

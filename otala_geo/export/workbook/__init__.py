@@ -1,0 +1,1 @@
+"""The workbook for the loader and the office."""
