@@ -1,7 +1,6 @@
 """The README's and the docs' examples run, and their links lead somewhere."""
 
 import re
-import shlex
 import shutil
 
 import pytest
@@ -9,17 +8,18 @@ import typer.main
 
 from otala_geo.cli import app
 from otala_geo.regional.jobs.pipeline_file import read_pipeline
-from tests.support.projects import ROOT, otala
+from tests.support.projects import ROOT
+from tests.support.tutorials import follow
 
-PAGES = {
-    page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-}
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
+PAGES = {page: page.read_text(encoding="utf-8") for page in MANUAL + TUTORIALS}
 
 
 def examples(language):
     found = [
         code
-        for text in PAGES.values()
+        for text in map(PAGES.get, MANUAL)
         for code in re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
     ]
     assert found
@@ -34,11 +34,17 @@ def checkout(tmp_path, monkeypatch):
 
 
 def test_the_shell_examples_run_one_after_another(checkout):
-    for line in "".join(examples("sh")).splitlines():
-        program, *arguments = shlex.split(line, comments=True)
-        assert program == "otala"
-        result = otala(*arguments)
-        assert result.exit_code == 0, f"{line}\n{result.output}"
+    assert follow(f"```sh\n{''.join(examples('sh'))}```")
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_a_tutorial_can_be_followed(checkout, page):
+    assert follow(PAGES[page])
+
+
+def test_a_tutorial_that_misquotes_a_command_is_caught(checkout):
+    with pytest.raises(AssertionError, match="is not in what was printed"):
+        follow("```sh\notala --version\n```\n```text\notala 0.0\n```")
 
 
 def test_the_python_examples_run(checkout):
@@ -57,7 +63,7 @@ def test_the_pipeline_examples_are_read(text, tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_shown_has_the_options_shown(page):
     commands = typer.main.get_command(app).commands
-    for name, rest in re.findall(r"^ *otala (\w+)( .*)$", PAGES[page], re.M):
+    for name, rest in re.findall(r"^ *otala (\w[\w-]*)( .*)$", PAGES[page], re.M):
         if flags := set(re.findall(r" (--[a-z-]+)", rest)):
             assert flags <= {flag for parameter in commands[name].params for flag in parameter.opts}
 

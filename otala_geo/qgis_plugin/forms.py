@@ -47,7 +47,7 @@ def _entry(option: Option, of_parcels: bool) -> dict[str, Any]:
         "name": name.upper(),
         "flag": flag(name),
         "title": _title(name),
-        "help": option.field.description,
+        "help": "The layer of fields." if name == "parcels" and of_parcels else option.field.description,
         "heading": option.heading,
         "advanced": option.heading is not None and name not in _COMMON,
         "kind": _kind(option, of_parcels),

@@ -71,7 +71,14 @@ def test_its_load_sheet_and_mission_come_out_as_they_did(farm):
     assert now[1, 3:5].tolist() == [216, 0]
     assert now[2, 2:4].tolist() == [3, 22]
     then[1, 2] = 3
-    assert np.delete(now, 1, axis=0)[:, 1:] == pytest.approx(then[:, 1:], abs=1e-6)
+    now = np.delete(now, 1, axis=0)
+    # Climbs are now measured along the curve, not its chords, so their waypoints have moved a little.
+    climbing = (then[:, 3] == 16) & (then[:, 10] > MISSION["height"])
+    assert now[~climbing, 1:] == pytest.approx(then[~climbing, 1:], abs=1e-6)
+    assert now[climbing, 1:8].tolist() == then[climbing, 1:8].tolist()
+    assert now[climbing, 8:10] == pytest.approx(then[climbing, 8:10], abs=4e-4)
+    assert (now[climbing, 10] >= then[climbing, 10]).all()
+    assert now[:, 10].max() == MISSION["ferry_height"]
 
 
 def test_a_plan_stored_under_a_near_epsg_code_is_read_in_its_true_place(farm):

@@ -52,12 +52,12 @@ def thinned_legs_m(track: Track, aircraft: Aircraft, no_fly: shapely.Geometry) -
 
 def _kept(leg: np.ndarray, aircraft: Aircraft, no_fly: shapely.Geometry) -> np.ndarray:
     """The indexes of the ends of every straight, and of a curve's point for about each 45 degrees."""
-    corners = np.flatnonzero(np.r_[True, _turns(leg) > _NO_TURN, True])
+    corners = np.flatnonzero(np.r_[True, turns_of(leg) > _NO_TURN, True])
     leg = leg[corners]
     straight = np.hypot(*np.diff(leg, axis=0).T) > _LONGEST_CHORD * aircraft.turn_radius_m
     straight[-1] |= aircraft.run_in_m > 0
     keep = np.r_[True, straight[:-1] | straight[1:], True]
-    turned = np.r_[0, np.cumsum(_turns(leg))]  # on leaving each point
+    turned = np.r_[0, np.cumsum(turns_of(leg))]  # on leaving each point
     for first, last in pairwise(np.flatnonzero(keep)):
         curve = turned[first:last] - turned[first]
         parts = math.ceil(curve[-1] / _TURN_PER_POINT)
@@ -70,7 +70,7 @@ def _kept(leg: np.ndarray, aircraft: Aircraft, no_fly: shapely.Geometry) -> np.n
     return corners[keep]
 
 
-def _turns(line: np.ndarray) -> np.ndarray:
+def turns_of(line: np.ndarray) -> np.ndarray:
     """The size of the change of heading at each inner point, in radians."""
     steps = np.diff(line, axis=0)
     change = np.diff(np.arctan2(steps[:, 1], steps[:, 0]))

@@ -186,14 +186,15 @@ def project_layers(plan: Plan, styles: Mapping[str, Style]) -> dict[str, tuple[s
 
 def pass_labels(label_scale: int) -> Element:
     """Each pass's number, where it begins. Where they crowd, a block's first goes before the others."""
+    along = "degrees(azimuth(start_point($geometry), end_point($geometry))) % 180 - 90"
     where = {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
     return labels(
         """if("begins_pass", "pass_number", null)""",
-        7,
+        6.5,
         node("placement", placement=OVER_POINT, geometryGenerator="start_point($geometry)", **where),
         _drawn_from(label_scale),
-        node("dd_properties", expressions({"Priority": 'if("begins_block", 9, 5)'})),
-        inverted=True,  # so that it is not taken for a parcel's id
+        node("dd_properties", expressions({"Priority": 'if("begins_block", 9, 5)', "LabelRotation": along})),
+        bold=True,  # so that it is not taken for a parcel's id
     )
 
 

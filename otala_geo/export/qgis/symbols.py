@@ -123,16 +123,16 @@ def _numbered(symbols: Sequence[Element]) -> Element:
     return node("symbols", *symbols)
 
 
-def labels(expression: str, points: float, *settings: Element, inverted: bool = False) -> Element:
-    """Plain text, dark on a white halo unless inverted. `settings` say where and when it is drawn."""
+def labels(expression: str, points: float, *settings: Element, bold: bool = False) -> Element:
+    """Plain text with a white halo. `settings` say where and when it is drawn."""
     text = node(
         "text-style",
         node(
             "text-buffer",
             bufferDraw=1,
-            bufferSize=0.6 if inverted else 0.8,
+            bufferSize=0.4 if bold else 0.8,
             bufferSizeUnits="MM",
-            bufferColor=rgba(INK if inverted else WHITE),
+            bufferColor=rgba(WHITE),
             bufferOpacity=0.85,
         ),
         fieldName=expression,
@@ -140,8 +140,8 @@ def labels(expression: str, points: float, *settings: Element, inverted: bool = 
         allowHtml=0,
         fontSize=points,
         fontSizeUnit="Point",
-        fontWeight=50,
-        textColor=rgba(WHITE if inverted else INK),
+        fontWeight=75 if bold else 50,
+        textColor=rgba(INK),
         textOpacity=1,
     )
     return node("labeling", node("settings", text, node("text-format"), *settings), type="simple")

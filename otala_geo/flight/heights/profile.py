@@ -16,6 +16,7 @@ SHORT_GAP_S = 4  # a dry gap that is flown in less is not worth a climb
 LEVEL_BEFORE_PASS_M = 100  # this much of a run-in is flown at spraying height
 _LONGEST_TURN_M = 1500  # beyond eight turn radii and the run-in; a longer leg is flown as a ferry
 _LEAST_CLIMB = 0.5  # the share of its gradient at which the aircraft must draw away from rising ground
+_MOST_DELAY = 0.25  # rising ground may put off the ferry height by this share of the climb's length
 _EXACT_M = 0.001
 # Over terrain, knots are dropped while the line stays this near: a fixed part, and a share of the climb.
 _SLACK_M, _SLACK_SHARE = 0.25, 0.04
@@ -40,14 +41,20 @@ def profile_of(
     gradient, ground = aircraft.gradient, ground_along(track, terrain)
     legs_m, rise_m = _climbing_legs(track, aircraft)
 
-    def above_ground(rise_m: Floats, gradient: float) -> Levels:
+    def above_ground(legs_m: Floats, rise_m: Floats, gradient: float) -> Levels:
         climbs = _climbs(legs_m, rise_m, gradient, track.length_m)
         return ground + Levels(climbs.along_m, climbs.z_m + aircraft.spray_height_m)
 
     ceilings = ceilings_along(track, no_fly, ground, terrain)
-    floor = above_ground(rise_m, _LEAST_CLIMB * gradient).higher(ceilings).draped(gradient)
+    floor = above_ground(legs_m, rise_m, _LEAST_CLIMB * gradient).higher(ceilings)
+    if terrain is not None:
+        late_m = legs_m + np.outer(_MOST_DELAY * rise_m / gradient, [1, -1])
+        has_room = (late_m[:, 1] > late_m[:, 0]) & (rise_m > aircraft.turn_height_m - aircraft.spray_height_m)
+        if has_room.any():
+            floor = floor.higher(above_ground(late_m[has_room], rise_m[has_room], gradient))
+    floor = floor.draped(gradient)
     spare = 1 if terrain is None else 1 / (1 - _SLACK_SHARE)  # what thinning may take off again
-    goal = above_ground(spare * rise_m, gradient).draped(gradient)
+    goal = above_ground(legs_m, spare * rise_m, gradient).draped(gradient)
     out_of_reach = _climbs(legs_m, np.full(len(legs_m), 1e4), 1e4, track.length_m)
     cap = -(-(floor + out_of_reach)).draped(gradient)
     flight = floor.higher(goal.lower(cap))

@@ -84,9 +84,10 @@ class Files:
 
     def _write_shapes(self, layer: core.QgsVectorLayer, source: Any, path: Path) -> int:
         """Each feature keeps its number, so a parcel with no id has the same name in every selection."""
-        fields = core.QgsFields(source.fields())
-        key, geometry = (_unused(name, fields) for name in ("feature_number", "geom"))
-        fields.append(core.QgsField(key, QVariant.LongLong))
+        key, geometry = (_unused(name, source.fields()) for name in ("feature_number", "geom"))
+        fields = core.QgsFields()
+        for field in (core.QgsField(key, QVariant.LongLong), *source.fields()):  # the key must be first
+            fields.append(field)
         options = core.QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.layerName, options.fileEncoding = "GPKG", "features", "UTF-8"
         options.layerOptions = [f"FID={key}", f"GEOMETRY_NAME={geometry}", "SPATIAL_INDEX=NO"]
@@ -103,7 +104,7 @@ class Files:
                 values = [_fitted(value, field) for value, field in zip(values, source.fields())]
             copy = core.QgsFeature(fields)
             copy.setGeometry(feature.geometry())
-            copy.setAttributes([*values, next(unsaved_numbers) if feature.id() < 0 else feature.id() + first])
+            copy.setAttributes([next(unsaved_numbers) if feature.id() < 0 else feature.id() + first, *values])
             if not writer.addFeature(copy):
                 raise core.QgsProcessingException(f"{layer.name()} cannot be copied: {writer.errorMessage()}")
             written += 1

@@ -45,6 +45,8 @@ def _add_plan(project: core.QgsProject, path: str) -> None:
         node = group.addLayer(project.addMapLayer(layer, False))
         node.setItemVisibilityChecked(entries[old_id].attribute("checked") == "Qt::Checked")
         node.setExpanded(False)
+    group.setExpanded(False)  # the panel opens a group only on a change
+    group.setExpanded(True)
     for layout in elements(stored, "Layout"):
         _add_layout(project, layout, new_ids, path)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 from qgis import core
@@ -17,12 +18,13 @@ _HOLDS = {
     "table": _Source.TypeVector,
     "raster": _Source.TypeRaster,
 }
-_DECIMALS = 3
+_DECIMALS = 4  # with three, a rate of 10 would read as ten thousand in much of the world
+_LABEL_LETTERS = 64  # on a line. A wider label pushes the buttons out of the dialog
 
 
 def parameter_of(option: Option) -> Parameter:
     group = f"{option.heading} › " if option.advanced else ""
-    label = f"{group}{option.title}: {option.help.rstrip('.')}"
+    label = textwrap.fill(f"{group}{option.title} – {option.help.rstrip('.')}", _LABEL_LETTERS)
     optional = not option.required and option.default is None
     parameter = _MAKERS[option.kind](option, option.name, label, optional=optional)
     parameter.setHelp(f"{option.help} On the command line: {option.flag}.")

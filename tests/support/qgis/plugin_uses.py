@@ -57,7 +57,7 @@ def the_sample_in_the_dialog(folder, sample):
     seen = {}
 
     def cancel():
-        wait_until(lambda: "Laying out passes" in log_of(dialog))
+        wait_until(lambda: "Laying out passes" in log_of(dialog) or dialog.runButton().isEnabled())
         seen["running"] = len(running_otalas(folder))
         dialog.cancelButton().click()
 

@@ -7,7 +7,7 @@ import shapely
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import Plan
-from otala_geo.export.cockpit.legs import no_fly_area, thinned_legs_m
+from otala_geo.export.cockpit.legs import no_fly_area, thinned_legs_m, turns_of
 from otala_geo.export.cockpit.missions.commands import FRAMES, Command, Frame, Item, order, speed, spray
 from otala_geo.export.cockpit.missions.flow import openings
 from otala_geo.export.cockpit.missions.heights import MissionHeights
@@ -19,6 +19,9 @@ from otala_geo.flight.heights.track import Track
 
 # ArduPlane otherwise counts a waypoint as reached well before it, and would switch the spray there.
 _PASS_END_RADIUS_M = 1
+# An aeroplane that begins each corner only at its waypoint swings wide, and is still off line at the pass.
+_LEAD_S, _LEAST_CORNER = 2, 0.05  # the second is in radians
+_MOST_RADIUS_M = 255  # that ArduPlane stores
 _ACCELERATION_M_S2 = 1.0  # gentle, so that the spraying speed is reached before the spray goes on
 _SAME_POINT_M, _SAME_POINT_HOVERING_M = 0.5, 0.01
 
@@ -59,10 +62,11 @@ class MissionBuilder:
             at_m = _with_knots(leg_m, until_m, np.r_[fast_until_m, profile.flight.along_m], aircraft)
             positions = self._degrees(track.points(at_m))[:, ::-1].tolist()
             heights_m = self.heights.written_m(profile, at_m).round(2).tolist()
-            for own_m, position, height_m in zip(at_m, positions, heights_m, strict=True):
+            leads_m = _leads_m(track.points(at_m), aircraft)
+            for own_m, position, height_m, lead_m in zip(at_m, positions, heights_m, leads_m, strict=True):
                 ends_pass, starts_pass = after_pass and own_m == leg_m[0], before_pass and own_m == leg_m[-1]
                 if starts_pass or speed_kmh is not None:  # else it is the take-off
-                    radius_m = _PASS_END_RADIUS_M if ends_pass or starts_pass else 0
+                    radius_m = _PASS_END_RADIUS_M if ends_pass or starts_pass else lead_m
                     items.append(Item(Command.WAYPOINT, frame, (0, radius_m, 0, None, *position, height_m)))
                 if ends_pass:
                     items.append(spray(options, 0))
@@ -89,6 +93,15 @@ class MissionBuilder:
             Item(Command.WAYPOINT, Frame.SEA_LEVEL, (0, 0, 0, 0, *position, elevation_m)),
             Item(Command.TAKEOFF, frame, (0, 0, 0, None, *position, height_m)),
         )
+
+
+def _leads_m(points: np.ndarray, aircraft: Aircraft) -> list[int]:
+    """For each point, how early the aircraft turns to the next. 0 leaves that to the autopilot."""
+    leads_m = np.zeros(len(points), dtype=int)
+    if aircraft.kind == "aeroplane" and aircraft.run_in_m > 0 and len(points) > 2:
+        lead_m = min(round(_LEAD_S * aircraft.speed_kmh / 3.6), _MOST_RADIUS_M, int(aircraft.run_in_m / 2))
+        leads_m[1:-1] = np.where(turns_of(points) > _LEAST_CORNER, lead_m, 0)
+    return leads_m.tolist()
 
 
 def _fast_until_m(aircraft: Aircraft, leg_m: np.ndarray, is_ferry: bool, before_pass: bool) -> float:
