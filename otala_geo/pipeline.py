@@ -106,7 +106,7 @@ def _verified_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
             solved, kept = afresh, kept.given_up("keeping them would leave work out")
     with progress.stage("Drawing the routes"):
         plan = assemble(*solved, job.site, job.targets.zones, job.targets, settings)
-        plan = with_profiles(with_wire_crossings(plan), job.site)
+        plan = with_profiles(with_wire_crossings(plan), job.site, job.targets.fixed_deg)
         if earlier:
             plan = with_changes(plan, earlier, kept, *solved)
     with progress.stage("Verifying the plan"):
@@ -127,7 +127,7 @@ def _prepared(site: Site, settings: Settings, progress: Progress) -> _Job:
     # The plan's zones show the buffer that every product needs. A larger one is kept parcel by parcel.
     least_m = min((label.buffer_m for label in site.labels.values()), default=0.0)
     site = replace(site, zones=with_least_buffer(site.zones, least_m))
-    zones = Zones(site.zones, site.fleet)
+    zones = Zones(site)
     window_s = parcel_windows_s(site, settings)
     targets = targets_of(site, zones, settings.wind_from, window_s)
     if too_late := settings.deadline_faults():

@@ -13,6 +13,7 @@ from otala_geo.coverage.sweep.lines import HAIRLINE_M
 from otala_geo.coverage.sweep.outlines import to_grid
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.flight.airspace import Airspace
+from otala_geo.flight.curves import Curves
 from otala_geo.solvers.solution import Duty, TimedSortie
 
 
@@ -48,9 +49,9 @@ def fly(
     home = np.array([[airfield.x, airfield.y, np.nan]])
     starts, ends = zip(*(ways[way].poses() for way in sortie.ways), strict=True)
     turn_from, turn_to = np.concatenate([home, *ends]), np.concatenate([*starts, home])
-    curves = airspaces[duty.aircraft_type].curves(turn_from, turn_to)
     straight_m = np.hypot(*(turn_from[1:] - turn_to[:-1])[:, :2].T).sum()
     legs = np.cumsum([0, *map(len, starts)])
+    curves = _turns_and_ferries(airspaces[duty.aircraft_type], turn_from, turn_to, legs)
     length_m = float(straight_m + curves.length_m.sum())
     return Flight(
         duty,
@@ -61,6 +62,20 @@ def fly(
         curves.length_m[legs],
         length_m,
     )
+
+
+def _turns_and_ferries(airspace: Airspace, starts: Floats, ends: Floats, ferry_rows: Ints) -> Curves:
+    if airspace.low is airspace:
+        return airspace.curves(starts, ends)
+    turn_rows = np.setdiff1d(np.arange(len(starts)), ferry_rows)
+    vertices, length_m = [np.empty((0, 2))] * len(starts), np.empty(len(starts))
+    for own, rows in ((airspace, ferry_rows), (airspace.low, turn_rows)):
+        curves = own.curves(starts[rows], ends[rows])
+        length_m[rows] = curves.length_m
+        for row, xy in zip(rows, np.split(curves.xy, curves.first[1:-1]), strict=False):
+            vertices[row] = xy
+    first = np.cumsum([0, *map(len, vertices)])
+    return Curves(xy=np.concatenate(vertices), first=first, length_m=length_m)
 
 
 def lines_of(vertices: list[Floats]) -> Shapes:

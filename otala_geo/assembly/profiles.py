@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import PROFILE_FIGURES, Plan
 from otala_geo.domain.site import Site
 from otala_geo.domain.terrain import Terrain
 from otala_geo.flight.heights.ceilings import no_fly_zones
 from otala_geo.flight.heights.profile import Profile, ground_along, profile_of
 from otala_geo.flight.heights.track import Track, track_of
-from otala_geo.ingest.findings import listed
+from otala_geo.ingest.findings import counted, listed
 
 TOO_HIGH_M = 3  # above the spraying height: a pass flown higher is reported
 
 
-def with_profiles(plan: Plan, site: Site) -> Plan:
-    """The plan as it is, if no type has heights."""
+def with_profiles(plan: Plan, site: Site, fixed_deg: Floats) -> Plan:
+    """The plan as it is, if no type has heights. `fixed_deg` is that of `Targets`."""
     fleet = {aircraft.id: aircraft for aircraft in site.fleet if aircraft.has_heights}
     if not fleet:
         return plan
@@ -47,6 +48,7 @@ def with_profiles(plan: Plan, site: Site) -> Plan:
         else np.nan
         for move in plan.moves.itertuples()
     ]
+    on_contour = site.parcels["parcel_id"][np.isfinite(fixed_deg) & site.parcels["heading_deg"].isna()]
     return replace(
         plan,
         profiles=profiles,
@@ -55,7 +57,7 @@ def with_profiles(plan: Plan, site: Site) -> Plan:
         summary=plan.summary
         | {
             "height_reference": "ground" if terrain is None else "sea-level",
-            "notes": [*plan.summary["notes"], *_notes(profiles, plan, terrain)],
+            "notes": [*plan.summary["notes"], *_notes(profiles, plan, terrain, list(on_contour))],
         },
     )
 
@@ -74,7 +76,9 @@ def _highest_ground_m(line: shapely.LineString, terrain: Terrain | None) -> floa
     return float(ground_along(track, terrain).z_m.max())
 
 
-def _notes(profiles: gpd.GeoDataFrame, plan: Plan, terrain: Terrain | None) -> Iterator[str]:
+def _notes(
+    profiles: gpd.GeoDataFrame, plan: Plan, terrain: Terrain | None, on_contour: list[str]
+) -> Iterator[str]:
     if terrain is not None:
         yield (
             f"The terrain is a grid of {round(terrain.cell_m, 1):g} m cells. Such a grid cannot set a "
@@ -82,6 +86,11 @@ def _notes(profiles: gpd.GeoDataFrame, plan: Plan, terrain: Terrain | None) -> I
             "or by rangefinder."
         )
         yield from terrain.notes()
+    if on_contour:
+        yield (
+            f"Passes follow the contour, whatever the wind, on {counted(len(on_contour), 'parcel')} steeper "
+            f"than the aircraft can climb: {listed(on_contour)}."
+        )
     if len(high := profiles[profiles["too_high_km"] > 0]):
         share = high["too_high_km"].sum() / plan.summary["spray_km"]
         yield (

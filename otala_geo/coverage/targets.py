@@ -19,6 +19,7 @@ from otala_geo.coverage.zones import Zones
 from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 from otala_geo.domain.label import Label
 from otala_geo.domain.site import Site
+from otala_geo.flight.heights.contours import contour_heading
 
 # How far passes may be from crosswind: a little under 30 degrees, as north differs between joined parcels.
 _OFF_CROSSWIND = math.radians(29.8)
@@ -139,6 +140,7 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
     flying = allowed & [site.flying_units(aircraft) > 0 for aircraft in site.fleet]
     allowed = np.where(flying.any(axis=1, keepdims=True), flying, allowed)
     product, product_names = pd.factorize(parcels["product"])
+    north = _true_north(centre_xy, parcels.crs)
     return Targets(
         ids=parcels["parcel_id"].to_numpy(),
         ground=zones.outside(ground, buffer_m),
@@ -151,8 +153,8 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
         pins=pd.factorize(parcels["units"])[0].astype(np.int64),
         window_s=window_s,
         no_flight_to=_no_flight_to(site),
-        north=_true_north(centre_xy, parcels.crs),
-        fixed_deg=parcels["heading_deg"].to_numpy(dtype=float) % 180,
+        north=north,
+        fixed_deg=_fixed_deg(site, allowed, north),
         wind_from_deg=np.full(
             len(parcels), math.nan if wind_from_deg is None else wind_from_deg, dtype=float
         ),
@@ -161,6 +163,19 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
         zones=zones,
         speed_kmh=np.array([aircraft.speed_kmh for aircraft in site.fleet], dtype=float),
     )
+
+
+def _fixed_deg(site: Site, allowed: Bools, north: Floats) -> Floats:
+    """The user's own heading or else, on ground too steep for a type that may fly it, the contour's."""
+    fixed_deg = site.parcels["heading_deg"].to_numpy(dtype=float) % 180
+    if site.terrain is None:
+        return fixed_deg
+    gradients = np.array([a.gradient if a.has_heights else np.inf for a in site.fleet])
+    least, ground = np.where(allowed, gradients, np.inf).min(axis=1), site.ground.to_numpy()
+    for parcel in np.flatnonzero(np.isnan(fixed_deg) & np.isfinite(least) & (shapely.area(ground) > 0)):
+        bearing_deg = np.degrees(north[parcel] - contour_heading(ground[parcel], site.terrain, least[parcel]))
+        fixed_deg[parcel] = np.round(bearing_deg) % 180  # whole degrees, so that neighbours can still join
+    return fixed_deg
 
 
 def _recorded(site: Site, product_names: pd.Index) -> Sprayed:

@@ -1,6 +1,5 @@
 """Where no swath may fall, and where no aircraft may fly."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import geopandas as gpd
@@ -11,7 +10,9 @@ from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.wind.barred import DriftZones
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Bools, Floats, Shapes
+from otala_geo.domain.site import Site
 from otala_geo.flight.airspace import Airspace
+from otala_geo.flight.heights.ceilings import closed_to_ferries, no_fly_zones
 from otala_geo.ingest.buffers import covering_buffer
 from otala_geo.ingest.zones.rate_zero import SOURCE as RATE_ZERO
 
@@ -38,6 +39,13 @@ class TypeZones:
         )
         self._polygons: dict[float, shapely.STRtree] = {}
         self._keep_dry: dict[float, shapely.STRtree] = {}
+
+    def for_ferries(self, aircraft: Aircraft, flown_low: Shapes) -> Airspace:
+        """Without the zones that it has the height, and the room, to cross above."""
+        low, no_fly = self.airspaces[aircraft.turn_radius_m], no_fly_zones(self._layer)
+        if not (no_fly["ceiling_m"] <= aircraft.ferry_height_m).any():
+            return low
+        return Airspace(closed_to_ferries(no_fly, aircraft, flown_low), aircraft.turn_radius_m, low)
 
     @cached_property
     def drift(self) -> DriftZones:
@@ -79,11 +87,13 @@ class Zones:
 
     Attributes:
         of_type: the zones that bind each aircraft type.
-        airspaces, keep_out: those of each type.
+        airspaces: those of each type's ferries.
+        keep_out: those of each type's passes and turns.
     """
 
-    def __init__(self, layer: gpd.GeoDataFrame, fleet: Sequence[Aircraft]) -> None:
-        """`layer` is `Site.zones`."""
+    def __init__(self, site: Site) -> None:
+        layer, fleet = site.zones, site.fleet
+        flown_low = np.r_[site.ground.to_numpy(), site.airfields.geometry.to_numpy()]
         only = layer["aircraft_kind"]
         kinds = [a.kind if (only == a.kind).any() else None for a in fleet]
         by_kind = {
@@ -95,7 +105,7 @@ class Zones:
         }
         self.of_type = tuple(by_kind[kind] for kind in kinds)
         self.airspaces = tuple(
-            own.airspaces[a.turn_radius_m] for own, a in zip(self.of_type, fleet, strict=True)
+            own.for_ferries(a, flown_low) for own, a in zip(self.of_type, fleet, strict=True)
         )
         self.keep_out = tuple(own.keep_out for own in self.of_type)
         self._alike = len(by_kind) == 1

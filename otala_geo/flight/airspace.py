@@ -22,9 +22,11 @@ class Airspace:
         open: whether there are no zones.
         keep_out: the zones, with a margin that keeps the chords of drawn arcs out of them too.
             No path starts, ends or passes in it.
+        low: where the turns between passes are flown. It is another only where ferries cross above zones.
     """
 
-    def __init__(self, no_fly: shapely.Geometry, turn_radius_m: float) -> None:
+    def __init__(self, no_fly: shapely.Geometry, turn_radius_m: float, low: "Airspace | None" = None) -> None:
+        self.low = low or self
         self.turn_radius_m = float(turn_radius_m)
         self.open = bool(no_fly.is_empty)
         margin_m = CHORD_SAG * self.turn_radius_m + _MARGIN_M

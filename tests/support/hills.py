@@ -31,11 +31,12 @@ def write_terrain(path, elevation, bounds=(-4500, -1500, 2100, 1500), cell_m=30,
     return path
 
 
-def planned(aircraft=None, **options):
+def planned(aircraft=None, parcels=None, **options):
     """One field, 3 km east of the pad."""
     fleet = pd.DataFrame([HELICOPTER | HEIGHTS | (aircraft or {})])
     quick = {"rate": 10, "crs": CRS, "solver": "savings"}
-    return otala_geo.plan(layer([FIELD]), layer([PAD], id=["pad"]), fleet, **quick | options)
+    parcels = layer([FIELD]) if parcels is None else parcels
+    return otala_geo.plan(parcels, layer([PAD], id=["pad"]), fleet, **quick | options)
 
 
 def flown(plan):

@@ -56,7 +56,7 @@ class Steps:
             hazards=layer([]),
             impossible_flights=frozenset(no_flights),
         )
-        self.zones = Zones(self.site.zones, self.site.fleet)
+        self.zones = Zones(self.site)
         self.targets = targets_of(
             self.site, self.zones, wind_from, np.array(window_s or [(0, 1)] * len(shapes))
         )

@@ -26,7 +26,9 @@ def footprints_of(block_graph: BlockGraph, airspaces: Sequence[Airspace]) -> Flo
 def _rectangles(ways: list[Way], airspace: Airspace) -> Floats:
     starts, ends = zip(*(way.poses() for way in ways), strict=True)
     passes = np.array([len(poses) for poses in starts])
-    turns = airspace.curves(np.concatenate([p[:-1] for p in ends]), np.concatenate([p[1:] for p in starts]))
+    turns = airspace.low.curves(
+        np.concatenate([p[:-1] for p in ends]), np.concatenate([p[1:] for p in starts])
+    )
     # Turns hold the ends of all passes but the very first and last.
     first_turn = np.r_[0, np.cumsum(passes - 1)]
     way = np.r_[

@@ -127,3 +127,19 @@ def test_the_heights_reach_the_kml_the_sheet_and_qgis(over_hill, tmp_path):
     assert (seen["warnings"], seen["project"]["ground_profiles"]["valid"]) == ([], True)
     red, _, blue = matplotlib.image.imread(tmp_path / "profiles.png")[:, :, :3].T
     assert (red - blue).max() > 0.5 < (blue - red).max()
+
+
+def test_turns_still_go_round_a_low_zone_that_ferries_may_cross():
+    beside, far = shapely.box(560, 60, 600, 100), shapely.box(-1700, -200, -1500, 300)
+    xyz = flown(planned(no_fly=layer([beside, far], ceiling_m=[60, 60])))
+    assert shapely.contains_xy(far, *xyz[:, :2].T).any()
+    assert not shapely.contains_xy(beside, *xyz[:, :2].T).any()
+
+
+def test_the_contour_wins_over_the_wind_and_the_users_heading_over_both(tmp_path):
+    terrain = write_terrain(tmp_path / "t.tif", lambda x, _: 400 + 0.3 * x.clip(-99, 600))
+    plan = planned(terrain=terrain, wind_from=0)
+    assert abs((plan.blocks["heading_deg"][0] + 90) % 180 - 90) < 3
+    assert any("follow the contour" in note for note in plan.summary["notes"])
+    fixed = planned(terrain=terrain, heading_field="way", parcels=layer([FIELD], way=[90]))
+    assert fixed.blocks["heading_deg"][0] % 180 == pytest.approx(90, abs=0.1)

@@ -15,7 +15,7 @@ from otala_geo.export.content.sorties import PlannedSortie
 from otala_geo.export.content.units import counted, number
 from otala_geo.export.options import UNSAFE, ExportOptions
 
-LEAST_RUN_IN_S = 6  # of flight, in which an autopilot settles on the line
+LEAST_RUN_IN_S, AMPLE_RUN_IN_S = 6, 9  # of flight: to level the wings, and to settle on the line
 LEAST_BANKED_HEIGHT_M = 15
 LEAST_HEIGHT_ON_TERRAIN_DATA_M = 60
 RELIABLE_ACTUATORS = 4
@@ -54,12 +54,10 @@ def _unsafe_aeroplanes(
     fleet: list[Aircraft], options: ExportOptions, heights: MissionHeights
 ) -> Iterator[str]:
     planes = [aircraft for aircraft in fleet if aircraft.kind == "aeroplane"]
-    needed_m = {plane.id: LEAST_RUN_IN_S * plane.speed_kmh / 3.6 for plane in planes}
-    if short := [plane for plane in planes if plane.run_in_m < needed_m[plane.id] - 1]:
-        cure_m = 50 * math.ceil(max(needed_m[plane.id] for plane in short) / 50 - 0.01)
+    if short := [plane for plane in planes if _run_in_s(plane) < LEAST_RUN_IN_S]:
         yield (
             f"With too short a run-in, or none, {_names(short)} will begin passes off line and still banked. "
-            f"Plan again with a run_in_m of {cure_m} in the fleet."
+            f"Plan again with a run_in_m of {_ample_run_in_m(short)} in the fleet."
         )
     if low := [plane for plane in planes if plane.turn_height_m < LEAST_BANKED_HEIGHT_M]:
         yield (
@@ -172,6 +170,11 @@ def _of_the_autopilot(fleet: list[Aircraft], options: ExportOptions) -> Iterator
         yield "The sprayer command (216) exists only in ArduPilot. For other set-ups, see --sprayer."
     if is_px4 and (options.sprayer_channel or 0) > RELIABLE_ACTUATORS:
         yield f"Only actuators 1 to {RELIABLE_ACTUATORS} are reliable in a PX4 mission. Use one of those."
+    if short := [plane for plane in planes if LEAST_RUN_IN_S <= _run_in_s(plane) < AMPLE_RUN_IN_S]:
+        yield (
+            f"After a tight turn, {_names(short)} may begin a pass several metres off line. "
+            f"A run_in_m of {_ample_run_in_m(short)} gives the autopilot time to settle."
+        )
     if planes:
         fastest = max(max(plane.speed_kmh, plane.ferry_speed_kmh) for plane in planes) / 3.6
         yield (
@@ -185,6 +188,14 @@ def _of_the_autopilot(fleet: list[Aircraft], options: ExportOptions) -> Iterator
             "and may switch the spray early. Set the autopilot's radius as small as it flies well with."
         )
     yield "A failsafe return leaves the spray ON. Keep a switch that cuts it, apart from the autopilot."
+
+
+def _run_in_s(plane: Aircraft) -> float:
+    return round(plane.run_in_m / (plane.speed_kmh / 3.6), 1)
+
+
+def _ample_run_in_m(planes: list[Aircraft]) -> int:
+    return 50 * math.ceil(AMPLE_RUN_IN_S * max(plane.speed_kmh for plane in planes) / 3.6 / 50 - 0.01)
 
 
 def _too_low_for_terrain_data(fleet: list[Aircraft]) -> list[Aircraft]:
