@@ -106,11 +106,13 @@ def test_users_text_stays_text(tmp_path):
 
 
 @pytest.mark.parametrize("attribute", ["owner", "status"])
-def test_the_customers_attribute_is_named_when_planning(attribute):
+def test_the_customers_attribute_is_named_when_planning(tmp_path, attribute):
     parcels = inputs.fields().assign(**{attribute: 7.0})
     options = {"rate": 10, "iterations": 5, "threads": 1, "customer_field": attribute}
     plan = otala_geo.plan(parcels, inputs.airfield(), inputs.fleet(), **options)
     assert customers_of(plan) == ["7"] * len(parcels)
+    otala_geo.add_to_record(tmp_path / "record.gpkg", plan, routes="1")
+    assert set(otala_geo.read_record(tmp_path / "record.gpkg").sprayed["customer"]) == {"7"}
 
 
 def test_a_wrong_attribute_is_refused(tmp_path):
@@ -120,6 +122,16 @@ def test_a_wrong_attribute_is_refused(tmp_path):
     with pytest.raises(InputError, match="--customer-field is for xlsx, not for csv"):
         otala_geo.export_plan(small_plan(), tmp_path, "csv", customer_field="owner")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_damaged_workbook_is_kept(tmp_path):
+    (path,) = export(small_plan(), "xlsx", tmp_path).paths
+    data = path.read_bytes()
+    packed = data.index(b"docProps/core.xml") + 20
+    for damaged in (data[:500], data[:packed] + b"\xff" * 30 + data[packed + 30 :]):
+        path.write_bytes(damaged)
+        with pytest.raises(InputError, match="is kept"):
+            export(small_plan(), "xlsx", path)
 
 
 def test_only_an_unedited_export_is_replaced(tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 from otala_geo.export.content.sorties import PlannedSortie
 
 _LEAST_A_TO_B_M = 200  # positions are given to a decimetre, and a shorter line would point too far off
+_NO_PAUSE_M = 0.1
 
 
 class Lines(NamedTuple):
@@ -43,7 +44,7 @@ class Lines(NamedTuple):
 
 
 def lines_of(sortie: PlannedSortie, block_id: int) -> Lines:
-    ends = sortie.pass_ends[[row.block_id == block_id for row in sortie.passes]]
+    ends = sortie.ends_of(block_id)
     steps = ends[:, 1] - ends[:, 0]
     longest = steps[np.argmax(np.hypot(*steps.T))]  # a short stretch gives a poor direction
     ahead = longest / np.hypot(*longest) * np.sign(longest @ steps[0])
@@ -53,6 +54,12 @@ def lines_of(sortie: PlannedSortie, block_id: int) -> Lines:
     on_first = len(list(next(groupby(numbers))[1]))
     length_m = max((ends[on_first - 1, 1] - a) @ ahead, min(np.hypot(*longest), _LEAST_A_TO_B_M))
     return Lines(a, a + length_m * ahead, numbers)
+
+
+def times_switched_on(sortie: PlannedSortie, block_id: int) -> int:
+    """A stretch that begins where the last one ended, at another parcel or rate, does not count."""
+    ends = sortie.ends_of(block_id)
+    return 1 + int((np.hypot(*(ends[1:, 0] - ends[:-1, 1]).T) > _NO_PAUSE_M).sum())
 
 
 def shortened(order: list[float]) -> list[list[list[float]]]:

@@ -83,6 +83,10 @@ class PlannedSortie:
             for row, rate in zip(self.passes, own, strict=True)
         ]
 
+    def ends_of(self, block_id: int) -> np.ndarray:
+        """That block's part of `pass_ends`."""
+        return self.pass_ends[[row.block_id == block_id for row in self.passes]]
+
     @property
     def reserve_l(self) -> float:
         return fuel_burnt_l(self.aircraft, self.aircraft.reserve_min / 60)

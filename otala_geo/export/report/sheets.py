@@ -12,7 +12,7 @@ from otala_geo.export.content.compass import Compass, compass_at, true_text
 from otala_geo.export.content.figures import some
 from otala_geo.export.content.heights import heights_line, profile_chart, wires_line
 from otala_geo.export.content.label import Briefing, barred_winds_text
-from otala_geo.export.content.lines import lines_of
+from otala_geo.export.content.lines import lines_of, times_switched_on
 from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, block_times, sortie_line
 from otala_geo.export.content.units import Units, counted, duration
@@ -88,7 +88,7 @@ def _block(
     lines, barred = lines_of(sortie, block.block_id), barred_winds_text([block], unit)
     home, a, b = degrees(np.array([sortie.airfield.geometry.coords[0], lines.a, lines.b]))
     bearing_deg, _, distance_m = _EARTH.inv(*home, *a)
-    stretches = len(lines.numbers)
+    stretches = times_switched_on(sortie, block.block_id)
     parcel_ids = list(dict.fromkeys(row.parcel_id for row in sortie.passes if row.block_id == block.block_id))
     pauses = f", spray on {stretches} times" if stretches > block.passes else ""
     rate = unit.rate.text(sortie.block_rates_l_ha[block.block_id])

@@ -3,6 +3,7 @@
 import re
 import textwrap
 import zipfile
+import zlib
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from pathlib import Path
@@ -60,7 +61,7 @@ def is_unedited(path: Path, subject: str) -> bool:
     try:
         with zipfile.ZipFile(path) as archive, archive.open("docProps/core.xml") as file:
             properties = file.read(10_000)
-    except (OSError, KeyError, RuntimeError, zipfile.BadZipFile):
+    except (OSError, KeyError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
         return False
     return f">{subject}<".encode() in properties and b"lastModifiedBy" not in properties
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from otala_geo.export.content.compass import compass_at
 from otala_geo.export.content.heights import wires_line
-from otala_geo.export.content.lines import Lines, lines_of
+from otala_geo.export.content.lines import Lines, lines_of, times_switched_on
 from otala_geo.export.content.sorties import sorties_of
 from otala_geo.export.content.units import METRIC
 from tests.support.exported import plan_flying
@@ -57,6 +57,10 @@ def test_lines_are_counted_in_swaths_and_a_pause_is_no_pass():
     lines = lines_of(sortie, 1)
     assert lines.text() == "Lines left of A–B: 0, 5, 1.5"
     assert [*lines.a, *lines.b] == pytest.approx([0, 0, 900, 0])
+
+
+def test_the_spray_stays_on_from_one_stretch_to_the_next():
+    assert times_switched_on(flying([(0, 0), (300, 0)], [(300, 0), (500, 0)], [(520, 0), (900, 0)]), 1) == 2
 
 
 def test_lines_on_both_sides_name_their_side():
