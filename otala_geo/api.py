@@ -38,8 +38,8 @@ Listener = Callable[[ProgressEvent], object]
 
 def plan(
     parcels: Any,
-    airfields: Any,
-    fleet: Any,
+    airfields: Any = None,
+    fleet: Any = None,
     *,
     progress: Listener | None = None,
     cancel: Switch | None = None,
@@ -47,7 +47,8 @@ def plan(
 ) -> Plan:
     """Plan the treatment of the parcels. The plan is verified, and nothing is written.
 
-    Each input is a path or a (Geo)DataFrame; `parcels` may be a list of them. `options` are those of
+    Each input is a path or a (Geo)DataFrame; `parcels` may be a list of them, and `airfields` None with
+    `roads`. `options` are those of
     `otala plan`, named as in a pipeline file: `rate=10, join_gap=300`.
 
     `progress` is called with each `ProgressEvent`. Once `cancel`, such as a `threading.Event`, is set,
@@ -55,15 +56,15 @@ def plan(
 
     Raises InputError for bad input. Parcels that cannot be flown are no error: see `Plan.complete`.
     """
-    values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
+    values = {"parcels": parcels, "airfields": airfields, **_given(fleet=fleet), **options}
     with _reporting(progress, cancel) as events:
         return make_plan(parse_settings(Settings, values, "otala_geo.plan"), events)
 
 
 def tradeoff(
     parcels: Any,
-    airfields: Any,
-    fleet: Any,
+    airfields: Any = None,
+    fleet: Any = None,
     *,
     progress: Listener | None = None,
     cancel: Switch | None = None,
@@ -73,7 +74,7 @@ def tradeoff(
 
     The arguments are those of `plan`, with a `start`. `max_runs` limits how many plans are made.
     """
-    values = {"parcels": parcels, "airfields": airfields, "fleet": fleet, **options}
+    values = {"parcels": parcels, "airfields": airfields, **_given(fleet=fleet), **options}
     with _reporting(progress, cancel) as events:
         return find_tradeoff(parse_settings(TradeoffSettings, values, "otala_geo.tradeoff"), events)
 
@@ -122,6 +123,10 @@ def export_plan(plan: Plan, path: FilePath, format: str, **options: Any) -> Expo
     """
     chosen = parse_settings(ExportOptions, {"format": format, **options}, "otala_geo.export_plan")
     return formats.export_plan(plan, chosen, Path(path))
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 @contextmanager

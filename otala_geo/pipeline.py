@@ -35,6 +35,7 @@ from otala_geo.hours.flying import calendar_of, corners_of, parcel_windows_s
 from otala_geo.hours.limits import ample_hours, day_h, likely_hours, most_loads, unit_hours
 from otala_geo.hours.weather import Forecast, forecast_end_s
 from otala_geo.ingest.site import read_site
+from otala_geo.performance.aircraft import prices_of
 from otala_geo.performance.sortie import sortie_models
 from otala_geo.progress import Progress
 from otala_geo.replan.changes import with_changes
@@ -120,6 +121,11 @@ def _verified_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
 def make_graph(settings: Settings, progress: Progress) -> Graph:
     """The G that `make_plan` would solve."""
     job = _prepared(read_job(settings, progress), settings, progress)
+    if electric := [aircraft.id for aircraft in job.site.fleet if aircraft.is_electric]:
+        raise InputError(
+            f"A graph file cannot hold the battery_kwh of {', '.join(electric)}, as its range depends on the "
+            "load. Use `otala plan`."
+        )
     return _cut_into_graph(job, _previous(job)[1]).graph
 
 
@@ -178,7 +184,7 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
     site, targets, rules, settings, progress = job.site, job.targets, job.rules, job.settings, job.progress
     zones, edge = targets.zones, settings.edge
     fleet = [replace(aircraft, count=max(site.flying_units(aircraft), 1)) for aircraft in site.fleet]
-    models = sortie_models(fleet, settings.fuel_price_per_l, day_h(job.calendar))
+    models = sortie_models(fleet, prices_of(settings), day_h(job.calendar))
     estimator = Estimator([own.spec for own in rules], edge, targets.sector)
     with progress.stage("Finding directions and parts"):
         bases = expect_bases(targets, site.airfields, models, zones.keep_out, site.standing)

@@ -28,8 +28,10 @@ class Trial(NamedTuple):
 
 
 def can_run_out(fleet: Sequence[Aircraft]) -> bool:
-    """Whether any type's sorties or hours are limited."""
-    return any(math.isfinite(min(aircraft.max_sorties, aircraft.max_hours)) for aircraft in fleet)
+    """Whether any type's sorties or hours are limited. A trial cannot judge a fleet that moves."""
+    return not any(aircraft.moves_by for aircraft in fleet) and any(
+        math.isfinite(min(aircraft.max_sorties, aircraft.max_hours)) for aircraft in fleet
+    )
 
 
 def try_on_fleet(

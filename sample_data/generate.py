@@ -18,6 +18,7 @@ from shapely import affinity
 
 SAMPLE = Path(__file__).resolve().parent
 STARTER = SAMPLE.parent / "otala_geo" / "cli" / "starter"
+DRONE_STARTER = STARTER.with_name("starter_drone")
 CRS = "EPSG:32634"
 ORIGIN_M = (405_000, 5_048_000)  # every position below is in metres east and north of this
 LAND = shapely.box(-1000, -1000, 19_000, 14_000)
@@ -171,6 +172,36 @@ def write_airfields(rows: tuple, path: Path) -> None:
     table.drop(columns="geometry").round(5).to_csv(path, index=False, lineterminator="\n")
 
 
+def write_drone_starter(rng: np.random.Generator) -> None:
+    """Narrow strips on both sides of a grid of farm tracks, which a main road passes."""
+
+    def placed(shapes: list) -> gpd.GeoDataFrame:
+        turned = [affinity.rotate(shape, 17, origin=(0, 0)) for shape in shapes]
+        return on_the_map({"id": [f"F{number + 1}" for number in range(len(shapes))]}, turned)
+
+    strips = [
+        shapely.box(west + 1, south + 8, east - 1, south + rng.uniform(220, 380))
+        for x, south in ((40, 0), (1250, 0), (640, 800), (1900, 800))
+        for west, east in pairwise(cuts(rng, x, x + 330, 50, 110))
+    ]
+    write_geojson(placed(strips), DRONE_STARTER / "parcels.geojson")
+    columns, rows = (0, 1200, 2400), (-500, 0, 800)
+    ways = [([(x, y) for x in columns], "secondary" if y < 0 else "track") for y in rows]
+    ways += [([(x, y) for y in rows], "unclassified") for x in columns]
+    points = sorted({point for own, _ in ways for point in own})
+    lonlat = shapely.get_coordinates(placed(list(shapely.points(points))).to_crs(4326).geometry.to_numpy())
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        "<!-- Synthetic: these roads do not exist. -->",
+        '<osm version="0.6">',
+    ]
+    lines += [f'<node id="{n}" lon="{lon:.7f}" lat="{lat:.7f}"/>' for n, (lon, lat) in enumerate(lonlat, 1)]
+    for number, (own, kind) in enumerate(ways, 1):
+        nodes = "".join(f'<nd ref="{points.index(point) + 1}"/>' for point in own)
+        lines.append(f'<way id="{number}">{nodes}<tag k="highway" v="{kind}"/></way>')
+    (DRONE_STARTER / "roads.osm").write_text("\n".join([*lines, "</osm>", ""]), encoding="utf-8")
+
+
 def main() -> None:
     fields = parcels(np.random.default_rng(SEED))
     fields.to_file(SAMPLE / "parcels.shp", DBF_DATE_LAST_UPDATE="2026-01-01")
@@ -186,6 +217,7 @@ def main() -> None:
     nearest = fields.distance(centre).nsmallest(STARTER_PARCELS).index.sort_values()
     write_geojson(fields.loc[nearest].drop(columns="district"), STARTER / "parcels.geojson")
     write_airfields(AIRFIELDS[4:6], STARTER / "airfields.csv")
+    write_drone_starter(np.random.default_rng(SEED))
 
 
 if __name__ == "__main__":

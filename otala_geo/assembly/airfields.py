@@ -29,6 +29,15 @@ def airfields_layer(
     ]
 
 
+def stops_made(
+    offered: gpd.GeoDataFrame, routes: gpd.GeoDataFrame, moves: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    """Those of the launch points offered at which a truck stands, numbered in the order of the routes."""
+    visited = list(dict.fromkeys([*routes["airfield_id"], *moves["from_id"]])) or offered["airfield_id"][:1]
+    stops = offered.set_index("airfield_id").loc[visited].reset_index()
+    return stops.assign(name=[f"Stop {number + 1}" for number in range(len(stops))])
+
+
 def _runway_reason(airfield_id: str, runway_m: float, fleet: Sequence[Aircraft], us: bool) -> str:
     """Empty unless the runway bars every type that is allowed there."""
     allowed = [aircraft for aircraft in fleet if aircraft.is_allowed_at(airfield_id)]

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import geopandas as gpd
 import pandas as pd
 
-from otala_geo.assembly.airfields import airfields_layer
+from otala_geo.assembly.airfields import airfields_layer, stops_made
+from otala_geo.assembly.batteries import battery_notes
 from otala_geo.assembly.blocks import blocks_layer
 from otala_geo.assembly.campaign import clock_figures, clock_notes
 from otala_geo.assembly.done import done_layer
@@ -28,6 +29,7 @@ from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.graph.campaign import Campaign
 from otala_geo.hours.weather import Forecast
+from otala_geo.performance.aircraft import prices_of
 from otala_geo.settings import Settings
 from otala_geo.solvers.solution import Solution
 
@@ -44,13 +46,15 @@ def assemble(
     """The routes are numbered in the order of the solution's duties."""
     graph, calendar, us = block_graph.graph, campaign.calendar, settings.units == "us"
     flights = [fly(*flown, block_graph.ways, site.airfields, zones.airspaces) for flown in solution.sorties()]
-    routes = routes_layer(block_graph, flights, site, calendar, settings.fuel_price_per_l)
-    moves = moves_layer(solution, graph, site, zones.airspaces, calendar, settings.fuel_price_per_l)
+    routes = routes_layer(block_graph, flights, site, calendar, prices_of(settings))
+    moves = moves_layer(solution, graph, site, zones.airspaces, calendar, prices_of(settings))
     passes = passes_layer(block_graph.ways, flights, site.parcels)
     forecast = Forecast.of(site, calendar)
     reasons = parcel_reasons(block_graph, campaign, solution, site, targets, forecast, us)
     parcels = parcels_layer(site, zones, targets, passes, reasons, settings.edge)
     airfields = airfields_layer(site, zones, graph, routes, us)
+    if site.roads and site.roads.chose_stops:
+        airfields = stops_made(airfields, routes, moves)
     summary = summary_of(
         site, targets, settings, solution, parcels, airfields, routes, moves, graph.fleet.rates
     )
@@ -72,6 +76,7 @@ def assemble(
         done=done_layer(site),
         summary=summary,
     )
+    summary["notes"] += battery_notes(plan, site.fleet)
     plan = with_labels(plan, block_graph, flights, site, targets)
     return with_weather(plan, block_graph, flights, targets, forecast)
 

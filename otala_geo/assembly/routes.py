@@ -3,6 +3,7 @@
 from collections import Counter
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from otala_geo.assembly.flights import Flight, lines_of
@@ -10,18 +11,18 @@ from otala_geo.assembly.times import timestamps
 from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
-from otala_geo.performance.aircraft import engine_hours, flight_costs, fuel_burnt_l
+from otala_geo.performance.aircraft import Prices, energy_used_kwh, engine_hours, flight_costs, fuel_burnt_l
 
 _COLUMNS = {
     **{"route_id": "int64", "aircraft_id": "str", "unit": "int64", "sortie": "int64", "airfield_id": "str"},
     **dict.fromkeys(["length_km", "minutes", "fuel_l", "load_l", "cost"], "float64"),
     "product": "str",
-    **dict.fromkeys(["spray_km", "turn_km", "ferry_km"], "float64"),
+    **dict.fromkeys(["spray_km", "turn_km", "ferry_km", "energy_kwh"], "float64"),
 }
 
 
 def routes_layer(
-    block_graph: BlockGraph, flights: list[Flight], site: Site, calendar: Calendar, fuel_price: float
+    block_graph: BlockGraph, flights: list[Flight], site: Site, calendar: Calendar, prices: Prices
 ) -> gpd.GeoDataFrame:
     products = site.parcels["product"].to_numpy()
     flown: Counter[tuple[int, int]] = Counter()
@@ -33,7 +34,10 @@ def routes_layer(
         flown[aircraft_type, unit] += 1
         length_km, ferry_km = flight.length_m / 1000, flight.leg_m.sum() / 1000
         spray_km = sum(way.pass_set.spray_m.sum() for _, way in visits) / 1000
-        hours = engine_hours(aircraft, length_km - ferry_km, ferry_km)
+        hours = engine_hours(
+            aircraft, length_km - ferry_km, ferry_km, sum(len(way.order.passes) for _, way in visits)
+        )
+        energy_kwh = energy_used_kwh(aircraft, hours, _laden_km(block_graph, flight))
         rows.append(
             {
                 "route_id": route_id,
@@ -45,11 +49,12 @@ def routes_layer(
                 "minutes": hours * 60,
                 "fuel_l": fuel_burnt_l(aircraft, hours),
                 "load_l": sum(block.load_l(way) for block, way in visits),
-                "cost": sum(flight_costs(aircraft, hours, fuel_price)),
+                "cost": sum(flight_costs(aircraft, hours, prices, energy_kwh)),
                 "product": products[visits[0][0].patch.parcels[0]],
                 "spray_km": spray_km,
                 "turn_km": max(length_km - spray_km - ferry_km, 0.0),
                 "ferry_km": ferry_km,
+                "energy_kwh": energy_kwh,
             }
         )
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
@@ -60,3 +65,14 @@ def routes_layer(
         ):
             table[column] = timestamps(calendar, times_s).tz_convert(calendar.start.tzinfo)
     return gpd.GeoDataFrame(table, geometry=lines_of([flight.xy for flight in flights]), crs=site.parcels.crs)
+
+
+def _laden_km(block_graph: BlockGraph, flight: Flight) -> float:
+    model, ways = block_graph.models[flight.duty.aircraft_type], list(flight.sortie.ways)
+    work_m = 1000 * block_graph.graph.ways.length_km[ways]
+    entry_m = np.cumsum(flight.leg_m[:-1] + work_m) - work_m
+    load_l = np.array([block_graph.block_of(way).load_l(block_graph.ways[way]) for way in ways])
+    return (
+        float(model.laden_m(load_l, entry_m + 1000 * block_graph.endurance.spray_centre_km[ways]).sum())
+        / 1000
+    )

@@ -12,7 +12,14 @@ from otala_geo.coverage.targets import Targets
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import FORMAT_VERSION, Plan
 from otala_geo.domain.site import Site
-from otala_geo.performance.aircraft import Costs, flight_costs, rates_of, spraying_cost_per_ha
+from otala_geo.performance.aircraft import (
+    Costs,
+    Prices,
+    flight_costs,
+    prices_of,
+    rates_of,
+    spraying_cost_per_ha,
+)
 from otala_geo.performance.rates import Rates, leg_cost
 from otala_geo.settings import Settings
 from otala_geo.solvers.solution import Solution
@@ -35,7 +42,7 @@ def summary_of(
     used = airfields[airfields["active"]]
     costs = {
         "activation_cost": float(used["activation_cost"].sum()),
-        **_flight_costs(routes, site.fleet, settings.fuel_price_per_l),
+        **_flight_costs(routes, site.fleet, prices_of(settings)),
         "move_cost": float(moves["cost"].sum()),
     }
     cost = sum(costs.values())
@@ -67,6 +74,7 @@ def summary_of(
         "spraying_cost": spraying_cost,
         "spraying_share": spraying_cost / cost if cost else 0.0,
         "fuel_price": settings.fuel_price_per_l,
+        "energy_price": settings.energy_price,
         **costs,
         "airfields": used["airfield_id"].tolist(),
         "sorties": len(routes),
@@ -76,7 +84,10 @@ def summary_of(
         "treated_ha": float(wet_ha.sum()),
         "flight_hours": float(routes["minutes"].sum() / 60),
         "flown_km": float(routes["length_km"].sum()),
-        **{key: float(routes[key].sum()) for key in ("load_l", "fuel_l", "spray_km", "turn_km", "ferry_km")},
+        **{
+            key: float(routes[key].sum())
+            for key in ("load_l", "fuel_l", "energy_kwh", "spray_km", "turn_km", "ferry_km")
+        },
         "products": {
             product: {
                 "sorties": len(own),
@@ -93,13 +104,11 @@ def summary_of(
     }
 
 
-def _flight_costs(
-    routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], fuel_price: float
-) -> dict[str, float]:
+def _flight_costs(routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], prices: Prices) -> dict[str, float]:
     """Each part of the cost, over all routes."""
     types = {aircraft.id: aircraft for aircraft in fleet}
     each = [
-        flight_costs(types[route.aircraft_id], route.minutes / 60, fuel_price)
+        flight_costs(types[route.aircraft_id], route.minutes / 60, prices, route.energy_kwh)
         for route in routes.itertuples()
     ]
     return {part: float(sum(getattr(costs, part) for costs in each)) for part in Costs._fields}
@@ -113,11 +122,11 @@ def _option_notes(fleet: tuple[Aircraft, ...], settings: Settings) -> list[str]:
             "The rate is read in litres per hectare: --units changes only how figures are shown. "
             "For gallons per acre, give --rate-unit gal/ac."
         )
-    km_costs = leg_cost(rates_of(fleet, settings.fuel_price_per_l), 1.0)
+    km_costs = leg_cost(rates_of(fleet, prices_of(settings)), 1.0)
     if free := [aircraft.id for aircraft, cost in zip(fleet, km_costs, strict=True) if not cost]:
         notes.append(
             f"Flying costs nothing for {', '.join(free)}, so routes may be needlessly long. "
-            "Give a --fuel-price above 0, or an hourly_cost."
+            "Give a --fuel-price or --energy-price above 0, or an hourly_cost."
         )
     return notes
 

@@ -5,8 +5,10 @@ from otala_geo.check.form.references import check_references
 from otala_geo.check.form.timing import UnreadableTimingError, check_times_given, timing_of
 from otala_geo.check.form.typed import typed_layers
 from otala_geo.check.measures.blocks import with_block_places
+from otala_geo.check.measures.energy import with_energy
 from otala_geo.check.measures.engine import with_aircraft
 from otala_geo.check.rules import (
+    batteries,
     coverage,
     curves,
     heights,
@@ -30,6 +32,8 @@ _RULES = (
     heights.check_profiles,
     sorties.check_sorties,
     sorties.check_fuel,
+    batteries.check_energy,
+    batteries.check_control_radius,
     sorties.check_airfields,
     moves.check_bases,
     moves.check_moves,
@@ -55,6 +59,7 @@ _RULES_ON_THE_CLOCK = (
     hours.check_daylight,
     sequence.check_block_times,
     sequence.check_windows,
+    batteries.check_charging,
     traffic.check_takeoffs,
     traffic.check_bays,
     traffic.check_separation,
@@ -92,4 +97,4 @@ def measurable(plan: Plan) -> tuple[Plan, list[str]]:
     plan = typed_layers(plan)
     if faults := list(check_references(plan)):
         return plan, faults
-    return with_aircraft(plan), []
+    return with_energy(with_aircraft(plan)), []

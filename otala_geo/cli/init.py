@@ -9,9 +9,16 @@ import typer
 from otala_geo.errors import InputError
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the project goes.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the project goes.")],
+    drone: Annotated[
+        bool, typer.Option("--drone", help="For a battery drone that works from a truck.")
+    ] = False,
+) -> None:
     """Write a starter project that runs as it is: a pipeline file, parcels, airfields and a fleet."""
-    starter = sorted((files(__package__) / "starter").iterdir(), key=lambda file: file.name)
+    starter = sorted(
+        (files(__package__) / ("starter_drone" if drone else "starter")).iterdir(), key=lambda file: file.name
+    )
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder.")
     if taken := [file.name for file in starter if (folder / file.name).exists()]:

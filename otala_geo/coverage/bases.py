@@ -79,7 +79,12 @@ def expect_bases(
         ferries_m = np.where(usable[aircraft_type], 2 * apart_m, np.inf)
         costs = _rough_costs(targets, model, ferries_m) * allowed[:, None]
         most = _ALREADY_SERVED * np.where(serves, cost, np.inf).min(axis=0)
-        opened = _opened(np.minimum(costs, most[:, None]), activation_cost, model.aircraft.count)
+        moves = bool(model.aircraft.moves_by)
+        opened = _opened(
+            np.minimum(costs, most[:, None]),
+            activation_cost + moves * model.move_cost,
+            len(airfield_xy) if moves else model.aircraft.count,
+        )
         base = opened[ferries_m[:, opened].argmin(axis=1)]
         serves[aircraft_type] = allowed & (costs[parcels, base] < _OUT_OF_REACH)
         airfield[aircraft_type] = np.where(serves[aircraft_type], base, ferries_m.argmin(axis=1))
@@ -92,7 +97,7 @@ def _rough_costs(targets: Targets, model: SortieModel, ferry_m: Floats) -> Float
     """What each parcel (row) costs from each airfield, taking it for a square."""
     aircraft, area_m2 = model.aircraft, targets.area_m2[:, None]
     work_m = (area_m2 + np.sqrt(area_m2) * 4 * aircraft.turn_radius_m) / aircraft.swath_m
-    within_m = np.minimum(ferry_m, model.range_m)
+    within_m = np.minimum(ferry_m, min(model.range_m, 2 * aircraft.control_radius_m))
     cost = model.cost(model.sorties_needed(targets.demand_l[:, None], work_m, within_m), work_m, within_m)
     return np.where(ferry_m > within_m, _OUT_OF_REACH, np.minimum(cost, _OUT_OF_REACH / 2)) * (area_m2 > 0)
 
@@ -101,12 +106,16 @@ def _opened(costs: Floats, activation_cost: Floats, most: int) -> Ints:
     """Open the airfield that saves most, until none saves its price or every unit has a base."""
     opened: list[int] = []
     paid = np.full(len(costs), 2 * _OUT_OF_REACH)
+    by_airfield, saving = np.ascontiguousarray(costs.T), np.full(costs.shape[1], np.inf)
     while len(opened) < most:
-        saving = np.maximum(paid[:, None] - costs, 0).sum(axis=0) - activation_cost
-        if opened and saving.max() <= 0:
+        # A saving only falls as others open, so only the largest need be worked out again.
+        best = -1
+        while best != (best := int(saving.argmax())):
+            saving[best] = np.maximum(paid - by_airfield[best], 0).sum() - activation_cost[best]
+        if opened and saving[best] <= 0:
             break
-        opened.append(int(saving.argmax()))
-        paid = np.minimum(paid, costs[:, opened[-1]])
+        opened.append(best)
+        paid = np.minimum(paid, by_airfield[best])
     return np.array(opened)
 
 

@@ -12,7 +12,7 @@ KIND_ALIASES = {
 AEROPLANE_TURN_HEIGHT_M = 25.0  # where the fleet gives a spraying height alone
 CLIMB_PCT = {"aeroplane": 10.0, "helicopter": 20.0, "drone": 50.0}  # where the fleet gives none
 STRAIGHT_UP_PCT = 3000.0  # the same, for a helicopter or drone that turns on the spot
-MOVE_MODES = ("air",)
+MOVE_MODES = ("air", "road")
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Aircraft:
     id: str
     count: int  # how many units there are
     hopper_l: float  # the most product that one sortie carries
-    fuel_l: float  # a full tank, with the reserve
+    fuel_l: float  # a full tank, with the reserve; 0 for an electric type
     burn_l_per_h: float  # of engine time
     speed_kmh: float  # on passes and in the turns between them
     swath_m: float  # the width that one pass treats
@@ -38,10 +38,13 @@ class Aircraft:
     kind: str = ""  # one of KINDS. Where it is not given, it follows from the turn radius
     ferry_speed_kmh: float = 0.0  # where it is not given, speed_kmh
     takeoff_min: float = 0.0  # engine time that each sortie adds: taxi, take-off, climb and landing
+    turn_s: float = 0.0  # that each pass adds, as a drone stops and starts
     runway_m: float = 0.0  # the run that it needs
     moves_by: str = ""  # one of MOVE_MODES; "" where a unit keeps one base
     move_min: float = 0.0  # packing up and setting up, for each move
     move_cost: float = 0.0  # for each move
+    road_kmh: float = 30.0  # of its truck
+    road_cost_per_km: float = 0.0
     battery_kwh: float = 0.0  # a full one, with the reserve; 0 for a type that burns fuel
     power_empty_kw: float = 0.0  # the reserve is at this power
     power_full_kw: float = 0.0  # with a full hopper. Between the two, power is linear in the load
@@ -60,6 +63,10 @@ class Aircraft:
         hovers = self.kind != "aeroplane" and not self.turn_radius_m
         usual_pct = STRAIGHT_UP_PCT if hovers else CLIMB_PCT.get(self.kind, CLIMB_PCT["aeroplane"])
         object.__setattr__(self, "climb_pct", self.climb_pct or usual_pct)
+
+    @property
+    def is_electric(self) -> bool:
+        return self.battery_kwh > 0
 
     @property
     def has_heights(self) -> bool:

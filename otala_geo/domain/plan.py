@@ -24,7 +24,9 @@ def _no_rows(*columns: str) -> Callable[[], pd.DataFrame]:
 
 def _no_moves() -> gpd.GeoDataFrame:
     names = ("aircraft_id", "unit", "before_sortie", "from_id", "to_id", "mode")
-    return gpd.GeoDataFrame(_no_rows(*names, "length_km", "minutes", "fuel_l", "cost")(), geometry=[])
+    return gpd.GeoDataFrame(
+        _no_rows(*names, "length_km", "minutes", "fuel_l", "energy_kwh", "cost")(), geometry=[]
+    )
 
 
 def _no_shapes(*columns: str) -> Callable[[], gpd.GeoDataFrame]:
@@ -42,7 +44,7 @@ class Plan:
         airfield_id, length_km, minutes, fuel_l, load_l, cost, product, spray_km, turn_km, ferry_km;
         and takeoff and landing where the job has a start time. With weather, provisional: whether it lands
         after the forecast's end. With labels, concentrate_l and water_l, which add up to load_l (both null
-        where the label states no concentrate).
+        where the label states no concentrate). energy_kwh is 0 on fuel, and fuel_l is 0 on a battery.
     passes: one line per stretch with the spray on, drawn in the direction flown. route_id, seq (from
         1 in each route), parcel_id, swath_m, block_id. Where the plan knows wires, wires_at_m: how far
         along it each is crossed, such as "120, 340".
@@ -57,8 +59,8 @@ class Plan:
         drift is taken to reach in those hours, its swaths included. block_id, route_id, buffer_m.
     ferries: the parts of each route outside its blocks. route_id, seq, aircraft_id, unit, length_km.
     moves: one line per change of a unit's base. aircraft_id, unit, before_sortie (the `sortie` of the unit
-        that follows it), from_id, to_id, mode, length_km, minutes, fuel_l, cost; and start and end where the
-        job has a start time. It starts after the turnaround; by air, with its take-off.
+        that follows it), from_id, to_id, mode, length_km, minutes, fuel_l, energy_kwh, cost; and start and
+        end where the job has a start time. It starts after the turnaround; by air, with its take-off.
     profiles: a three-dimensional line for each route whose type has heights. route_id, highest_m,
         highest_ground_m (null with no terrain), too_high_km (of passes that slopes keep over 3 m too high).
         The summary's height_reference says whether heights are above "sea-level" or the "ground". Moves then
@@ -81,6 +83,7 @@ class Plan:
         activation_cost, fuel_cost, sortie_cost, hourly_cost, airfields (list of the ids used), sorties,
         parcels, treated, partial, untreated, skipped, treated_ha, load_l, fuel_l, flight_hours,
         flown_km, spray_km, turn_km, ferry_km, products (name to sorties, treated_ha and load_l),
+        energy_price, energy_kwh, energy_cost,
         moves, move_cost (all that the moves cost; the other costs, fuel and hours are the routes'),
         notes (list), units, settings (the options used), and the site's provenance. Values are JSON's.
         Where the job has a start time, also: finish and finish_bound (ISO 8601; null with no routes), days

@@ -8,6 +8,7 @@ import pandas as pd
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.label import Label
+from otala_geo.domain.roads import Roads
 from otala_geo.domain.terrain import Terrain
 
 # The plan's own columns of the `parcels` layer. A user's attribute of such a name is renamed.
@@ -41,7 +42,7 @@ class Site:
     weather: None with no forecast. Else sorted rows that do not overlap: time and until (UTC), between which
         the row holds, then wind_kmh, wind_from_deg (true), temperature_c, humidity_pct and rain_mm. A value
         is NaN where it is not given. Between one row's until and the next one's time there may be a gap.
-    terrain: None where the job has none.
+    terrain, roads: None where the job has none.
     done: None with no record. Else the rows of `Done.sprayed` that lie on a parcel of their product.
     standing: the airfield at which the record left each unit (type id, number) that flies on from there.
     grounded: the units that cannot fly.
@@ -60,6 +61,7 @@ class Site:
     labels: Mapping[str, Label] = field(default_factory=dict)
     weather: pd.DataFrame | None = None
     terrain: Terrain | None = None
+    roads: Roads | None = None
     done: gpd.GeoDataFrame | None = None
     standing: Mapping[tuple[str, int], str] = field(default_factory=dict)
     grounded: frozenset[tuple[str, int]] = frozenset()

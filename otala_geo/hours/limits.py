@@ -10,6 +10,7 @@ from otala_geo.coverage.wind.hours import GoodHours
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.calendar import FOREVER_S, Calendar, merged, overlap
+from otala_geo.performance.aircraft import spraying_hours
 from otala_geo.performance.sortie import SortieModel
 
 _DAY_SHARE = 0.7  # joined parcels take at most this share of one aircraft's day, so that days can be packed
@@ -27,7 +28,7 @@ _GOOD_DAY = 0.75  # with weather, groups are sized for a day that is better than
 def ample_hours(area_m2: Floats, demand_l: Floats, fleet: Sequence[Aircraft]) -> float:
     """More flying hours than one unit of any type needs for all the parcels."""
     return _HOURS_A_PARCEL * len(area_m2) + max(
-        _SLOWEST * area_m2.sum() / (a.swath_m * a.speed_kmh * 1000)
+        _SLOWEST * spraying_hours(a, area_m2.sum())
         + demand_l.sum() / a.hopper_l * (_HOURS_A_SORTIE + a.turnaround_min / 60)
         for a in fleet
     )
@@ -36,7 +37,7 @@ def ample_hours(area_m2: Floats, demand_l: Floats, fleet: Sequence[Aircraft]) ->
 def likely_hours(area_m2: Floats, demand_l: Floats, fleet: Sequence[Aircraft]) -> float:
     """About the flying hours that all the units together need for the job."""
     alone_h = [
-        _SMALL_FIELDS * area_m2.sum() / (a.swath_m * a.speed_kmh * 1000)
+        _SMALL_FIELDS * spraying_hours(a, area_m2.sum())
         + demand_l.sum() / a.hopper_l * (_FERRY_H + a.turnaround_min / 60)
         for a in fleet
     ]

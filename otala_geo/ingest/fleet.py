@@ -6,8 +6,9 @@ from dataclasses import replace
 from math import ceil
 
 from otala_geo.domain.aircraft import KIND_ALIASES, KINDS, MOVE_MODES, Aircraft
-from otala_geo.domain.units import LITRES_PER_GALLON, METRES_PER_FOOT
+from otala_geo.domain.units import KM_PER_MILE, LITRES_PER_GALLON, METRES_PER_FOOT
 from otala_geo.errors import InputError
+from otala_geo.ingest.batteries import BATTERY_COLUMNS, FUEL_COLUMNS, power_of
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.numbers import CellError
 from otala_geo.ingest.files.tables.sheets import Row
@@ -24,15 +25,7 @@ GALLON_PRICES_FROM = 2.0  # dollars: a litre of fuel seldom costs more, and a ga
 VALUE_COLUMNS = (
     Quantity("count", True, clues=("number", "quantity", "qty"), lowest=1, highest=10_000, whole=True),
     Quantity("hopper_l", True, clues=("hopper",), lowest=0.5, highest=100_000),
-    Quantity("fuel_l", True, clues=("fuel",), lowest=0.01, highest=100_000),
-    Quantity(
-        "burn_l_per_h",
-        True,
-        synonyms=("burn_l_h", "burn_lph"),
-        clues=("burn", "consumption"),
-        lowest=0.01,
-        highest=50_000,
-    ),
+    *FUEL_COLUMNS,
     Quantity(
         "speed_kmh", True, synonyms=("speed_kph", "speed_km_per_h"), clues=("speed",), lowest=1, highest=1000
     ),
@@ -55,8 +48,15 @@ VALUE_COLUMNS = (
         Choice("kind", words=KINDS, aliases=KIND_ALIASES),
         Quantity("ferry_speed_kmh", clues=("ferry", "cruise"), lowest=1, highest=1000),
         Quantity("takeoff_min", clues=("takeoff", "taxi"), highest=120),
+        Quantity("turn_s", highest=600),
         Quantity("runway_m", clues=("runway",), highest=10_000),
-        Choice("moves_by", words=MOVE_MODES),
+        Choice("moves_by", words=MOVE_MODES, aliases={"road": ("truck", "trailer")}),
+        Quantity("road_kmh", clues=("road", "truck"), lowest=1, highest=150),
+        Quantity("road_cost_per_km", units={"road_cost_per_mi": 1 / KM_PER_MILE}, clues=("road", "truck")),
+        *BATTERY_COLUMNS,
+        Quantity(
+            "control_radius_m", units={"control_radius_km": 1000}, clues=("control",), lowest=10, highest=1e6
+        ),
         Quantity("move_min", clues=("move",), highest=1440),
         Quantity("move_cost", clues=("move",)),
         Quantity("spray_height_m", clues=("height", "altitude"), lowest=0.5, highest=500),
@@ -77,6 +77,9 @@ def read_fleet(
 ) -> tuple[Aircraft, ...]:
     """One type per row. `airfield_ids` is None where the airfields could not be read."""
     table = read_table(settings.fleet, "fleet", COLUMNS, settings.encoding, findings)
+    if "battery_kwh" not in table.found and not {"fuel_l", "burn_l_per_h"} <= table.found.keys():
+        needed = [replace(column, required=True) if column in FUEL_COLUMNS else column for column in COLUMNS]
+        read_table(settings.fleet, "fleet", needed, settings.encoding, findings)  # raises, naming the column
     if unused := table.unused_headings():
         findings.note(f"{table.name}: these columns were not used: {listed(unused, 20)}.")
     fleet, first_rows = [], dict[str, int]()
@@ -101,6 +104,8 @@ def read_fleet(
             f"{table.name}: move_min and move_cost had no effect for {listed(staying)}. "
             "Without moves_by, a unit keeps one base."
         )
+    if "energy_price" in settings.model_fields_set and not any(a.is_electric for a in fleet):
+        findings.note(f"--energy-price had no effect, as no type in {table.name} has a battery_kwh.")
     return tuple(fleet)
 
 
@@ -129,12 +134,16 @@ def split_ids(text: str, known: Collection[str]) -> tuple[str, ...]:
 def _aircraft(table: Table, row: Row, name: str) -> Aircraft | None:
     faults_before = len(table.faults)
     values = read_values(table, row, VALUE_COLUMNS)
+    values = power_of(table, row, values) if len(table.faults) == faults_before else values
     if len(table.faults) > faults_before:
         return None
     aircraft = with_all_heights(Aircraft(id=name, **values), table, row)
-    endurance_min = 60 * aircraft.fuel_l / aircraft.burn_l_per_h
-    if aircraft.reserve_min >= endurance_min:
-        table.fault(row, f"the fuel lasts {endurance_min:.0f} minutes, which reserve_min uses up")
+    if endurance_h(aircraft) <= 0:
+        store, lasts_min = (
+            "battery" if aircraft.is_electric else "fuel",
+            60 * endurance_h(aircraft) + aircraft.reserve_min,
+        )
+        table.fault(row, f"the {store} lasts {lasts_min:.0f} minutes, which reserve_min uses up")
     if aircraft.turnaround_min >= 60 * aircraft.max_hours:
         table.fault(row, "one turnaround_min uses up all of max_hours")
     if 0 < aircraft.turn_radius_m < 1:

@@ -1,5 +1,6 @@
 """All of a job's inputs, read into one Site."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import geopandas as gpd
@@ -17,6 +18,7 @@ from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
 from otala_geo.ingest.heights.site import with_heights
 from otala_geo.ingest.osm.package import credit_for
+from otala_geo.ingest.osm.reading import OsmFiles
 from otala_geo.ingest.osm.zones import osm_zones
 from otala_geo.ingest.parcels.impossible_flights import read_impossible_flights
 from otala_geo.ingest.parcels.outlines import prepare_outlines
@@ -24,6 +26,7 @@ from otala_geo.ingest.parcels.overlaps import share_ground
 from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.ingest.parcels.treatment import read_treatment
 from otala_geo.ingest.products import read_products
+from otala_geo.ingest.roads.site import with_roads
 from otala_geo.ingest.shapes import only
 from otala_geo.ingest.weather import read_weather
 from otala_geo.ingest.weather.fit import check_weather_fits
@@ -34,6 +37,7 @@ from otala_geo.ingest.zones.reading import read_zones
 from otala_geo.ingest.zones.widths import kinds_of
 from otala_geo.progress import Progress
 from otala_geo.settings import Settings
+from otala_geo.settings.job import NO_AIRFIELDS
 
 OSM_MARGIN_M = 5000  # round the parcels and airfields: room for turns and detours
 
@@ -45,10 +49,13 @@ def read_site(settings: Settings, progress: Progress) -> Site:
             site = _read_own_files(settings)
         except MemoryError:
             raise InputError("The inputs do not fit in memory. Select fewer parcels with --where.") from None
+    files = OsmFiles()
     if settings.osm is not None:
         with progress.stage("Reading OpenStreetMap"):
-            site = _with_osm(site, settings)
-    return with_heights(site, settings)
+            site = _with_osm(site, settings, files)
+    site = with_heights(site, settings)
+    with progress.stage("Reading the roads") if settings.roads else nullcontext():
+        return with_roads(site, settings, files)
 
 
 def _read_own_files(settings: Settings) -> Site:
@@ -57,8 +64,11 @@ def _read_own_files(settings: Settings) -> Site:
     attempt = findings.attempt
     records = attempt(read_parcel_records, settings, findings)
     outlines = records and attempt(prepare_outlines, records, settings.crs, findings)
-    candidates = attempt(read_airfields, settings, findings)
+    candidates = None if settings.airfields is None else attempt(read_airfields, settings, findings)
     airfield_ids = set(candidates.rows["airfield_id"]) if candidates else None
+    if settings.airfields is None:  # launch points are chosen later, so the fleet cannot name any
+        airfield_ids = set()
+        findings.faults += [NO_AIRFIELDS] * (settings.roads is None)
     fleet: tuple[Aircraft, ...] = attempt(read_fleet, settings, airfield_ids, findings) or ()
 
     products = None if settings.products is None else attempt(read_products, settings, findings)
@@ -97,7 +107,9 @@ def _read_own_files(settings: Settings) -> Site:
         ),
         ground=gpd.GeoSeries(ground, crs=crs),
         attributes=storable(records.attributes, parcels, findings),
-        airfields=airfields,
+        airfields=gpd.GeoDataFrame({"airfield_id": text}, geometry=[], crs=crs)
+        if airfields is None
+        else airfields,
         fleet=fleet,
         zones=zones,
         hazards=gpd.GeoDataFrame({"kind": text, "name": text, "height_m": []}, geometry=[], crs=crs),
@@ -109,7 +121,7 @@ def _read_own_files(settings: Settings) -> Site:
     )
 
 
-def _with_osm(site: Site, settings: Settings) -> Site:
+def _with_osm(site: Site, settings: Settings, files: OsmFiles) -> Site:
     crs = site.parcels.crs
     flown = shapely.box(*shapely.total_bounds([*site.parcels.geometry, *site.airfields.geometry]))
     found = osm_zones(
@@ -118,6 +130,7 @@ def _with_osm(site: Site, settings: Settings) -> Site:
         flown.buffer(OSM_MARGIN_M, join_style="mitre"),
         site.parcels.geometry.to_numpy(),
         kinds_of(site.fleet),
+        files,
     )
     return replace(
         site,

@@ -8,26 +8,44 @@ import numpy as np
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.performance.rates import Quantity, Rates, leg_cost, rates_table
+from otala_geo.settings import Settings
 
 _GRAVITY_M_S2 = 9.80665
+
+
+class Prices(NamedTuple):
+    fuel_per_l: float
+    energy_per_kwh: float = 0.0
+
+
+def prices_of(settings: Settings) -> Prices:
+    return Prices(settings.fuel_price_per_l, settings.energy_price)
 
 
 class Costs(NamedTuple):
     """The parts of a flight's cost, named as in a plan's summary."""
 
     fuel_cost: float
+    energy_cost: float
     sortie_cost: float
     hourly_cost: float
 
 
-def equivalent_km(aircraft: Aircraft, work_km: Quantity) -> Quantity:
-    """How far the aircraft ferries in the time that `work_km` of passes and turns take."""
-    return work_km * (aircraft.ferry_speed_kmh / aircraft.speed_kmh)
+def equivalent_km(aircraft: Aircraft, work_km: Quantity, passes: Quantity = 0) -> Quantity:
+    """How far the aircraft ferries in the time that `work_km` of passes and turns take, with their stops."""
+    return (work_km + passes * stop_km(aircraft)) * (aircraft.ferry_speed_kmh / aircraft.speed_kmh)
 
 
-def engine_hours(aircraft: Aircraft, work_km: float, ferry_km: float) -> float:
+def stop_km(aircraft: Aircraft) -> float:
+    """How much more pass it would fly in the `turn_s` that each pass adds."""
+    return aircraft.turn_s / 3600 * aircraft.speed_kmh
+
+
+def engine_hours(aircraft: Aircraft, work_km: float, ferry_km: float, passes: int = 0) -> float:
     """Of one flight, from engine start to engine stop."""
-    return work_km / aircraft.speed_kmh + ferry_km / aircraft.ferry_speed_kmh + aircraft.takeoff_min / 60
+    return (
+        equivalent_km(aircraft, work_km, passes) + ferry_km
+    ) / aircraft.ferry_speed_kmh + aircraft.takeoff_min / 60
 
 
 def run_in_hours(aircraft: Aircraft) -> float:
@@ -44,16 +62,37 @@ def fuel_needed_l(aircraft: Aircraft, hours: float) -> float:
     return fuel_burnt_l(aircraft, hours + aircraft.reserve_min / 60)
 
 
-def flight_costs(aircraft: Aircraft, hours: float, fuel_price: float) -> Costs:
-    """Of one flight with `hours` of engine time."""
+def energy_used_kwh(aircraft: Aircraft, hours: float, laden_km: float = 0.0) -> float:
+    """Of `hours` in the air. `laden_km` is explained in `battery`. It is 0 for a type that burns fuel."""
+    laden_kw = aircraft.power_full_kw - aircraft.power_empty_kw
+    return hours * aircraft.power_empty_kw + laden_km / aircraft.ferry_speed_kmh * laden_kw
+
+
+def charge_minutes(aircraft: Aircraft, energy_kwh: float) -> float:
+    return aircraft.charge_min * energy_kwh / aircraft.battery_kwh
+
+
+def flight_costs(aircraft: Aircraft, hours: float, prices: Prices, energy_kwh: float | None = None) -> Costs:
+    """Of one flight with `hours` of engine time. Unless its energy is given, it is flown empty."""
+    energy_kwh = energy_used_kwh(aircraft, hours) if energy_kwh is None else energy_kwh
     return Costs(
-        fuel_burnt_l(aircraft, hours) * fuel_price, aircraft.sortie_cost, hours * aircraft.hourly_cost
+        fuel_burnt_l(aircraft, hours) * prices.fuel_per_l,
+        energy_kwh * prices.energy_per_kwh,
+        aircraft.sortie_cost,
+        hours * aircraft.hourly_cost,
     )
 
 
 def endurance_h(aircraft: Aircraft) -> float:
-    """The engine time that a full tank gives before the reserve."""
+    """The engine time that a full tank, or a battery with no load, gives before the reserve."""
+    if aircraft.is_electric:
+        return aircraft.battery_kwh / aircraft.power_empty_kw - aircraft.reserve_min / 60
     return aircraft.fuel_l / aircraft.burn_l_per_h - aircraft.reserve_min / 60
+
+
+def spraying_hours(aircraft: Aircraft, area_m2: float) -> float:
+    """For the passes alone."""
+    return area_m2 / (aircraft.swath_m * aircraft.speed_kmh * 1000)
 
 
 def range_km(aircraft: Aircraft, longest_sortie_h: float = math.inf) -> float:
@@ -74,11 +113,16 @@ def turn_radius_m_at(aircraft: Aircraft, bank: float) -> float:
     return (aircraft.speed_kmh / 3.6) ** 2 / (_GRAVITY_M_S2 * math.tan(math.radians(bank)))
 
 
-def rates_of(fleet: Sequence[Aircraft], fuel_price: float, longest_sortie_h: float = math.inf) -> Rates:
+def _running_cost_per_h(aircraft: Aircraft, prices: Prices) -> float:
+    fuel, energy, _, hourly = flight_costs(aircraft, 1.0, prices)
+    return fuel + energy + hourly
+
+
+def rates_of(fleet: Sequence[Aircraft], prices: Prices, longest_sortie_h: float = math.inf) -> Rates:
     """A record of RATES for each type."""
     return rates_table(
-        cost_per_km=[(a.burn_l_per_h * fuel_price + a.hourly_cost) / a.ferry_speed_kmh for a in fleet],
-        cost_per_sortie=[sum(flight_costs(a, a.takeoff_min / 60, fuel_price)) for a in fleet],
+        cost_per_km=[_running_cost_per_h(a, prices) / a.ferry_speed_kmh for a in fleet],
+        cost_per_sortie=[sum(flight_costs(a, a.takeoff_min / 60, prices)) for a in fleet],
         hours_per_km=[1 / a.ferry_speed_kmh for a in fleet],
         takeoff_h=[a.takeoff_min / 60 for a in fleet],
         turnaround_h=[a.turnaround_min / 60 for a in fleet],
@@ -97,25 +141,30 @@ class MoveFigures(NamedTuple):
 
     minutes: float  # with packing up and setting up
     fuel_l: float
+    energy_kwh: float
     cost: float
 
 
-def move_figures(aircraft: Aircraft, length_km: float, fuel_price: float) -> MoveFigures:
-    """A move by air takes and costs what a sortie of its length would, plus `move_min` and `move_cost`."""
+def move_figures(aircraft: Aircraft, length_km: float, prices: Prices) -> MoveFigures:
+    """A move by air takes and costs what an empty sortie would. Any move adds `move_min` and `move_cost`."""
+    if aircraft.moves_by == "road":
+        minutes, cost = 60 * length_km / aircraft.road_kmh, length_km * aircraft.road_cost_per_km
+        return MoveFigures(minutes + aircraft.move_min, 0.0, 0.0, cost + aircraft.move_cost)
     hours = engine_hours(aircraft, 0.0, length_km)
-    cost = sum(flight_costs(aircraft, hours, fuel_price)) + aircraft.move_cost
-    return MoveFigures(60 * hours + aircraft.move_min, fuel_burnt_l(aircraft, hours), cost)
+    cost = sum(flight_costs(aircraft, hours, prices)) + aircraft.move_cost
+    used = fuel_burnt_l(aircraft, hours), energy_used_kwh(aircraft, hours)
+    return MoveFigures(60 * hours + aircraft.move_min, *used, cost)
 
 
-def move_rates_of(fleet: Sequence[Aircraft], fuel_price: float) -> Rates:
+def move_rates_of(fleet: Sequence[Aircraft], prices: Prices) -> Rates:
     """For each type, `move_figures` as a record of RATES, in which a move counts as a sortie."""
-    fixed, one_km = (np.array([move_figures(a, km, fuel_price) for a in fleet]) for km in (0.0, 1.0))
-    minutes, _, cost = fixed.T
-    minutes_per_km, _, cost_per_km = (one_km - fixed).T
+    fixed, one_km = (np.array([move_figures(a, km, prices) for a in fleet]) for km in (0.0, 1.0))
+    minutes, *_, cost = fixed.T
+    minutes_per_km, *_, cost_per_km = (one_km - fixed).T
     return rates_table(
         cost_per_km=cost_per_km,
         cost_per_sortie=cost,
         hours_per_km=minutes_per_km / 60,
         takeoff_h=minutes / 60,
-        range_km=[range_km(aircraft) for aircraft in fleet],
+        range_km=[math.inf if a.moves_by == "road" else range_km(a) for a in fleet],
     )

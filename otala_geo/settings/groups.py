@@ -186,3 +186,14 @@ class LabelOptions(OptionGroup):
 
     products: Source = Field(None, description="A table with each product's rate and its label's limits.")
     weather: Source = Field(None, description="A saved forecast: a table, or an hourly reply of Open-Meteo.")
+
+
+class DroneOptions(OptionGroup):
+    """For aircraft that fly on batteries, or work from a truck."""
+
+    heading = "Drones and trucks"
+
+    roads: Source = Field(
+        None, description="Roads for trucks: an OpenStreetMap extract, or the output of `otala osm`."
+    )
+    energy_price: float = Field(0.3, ge=0, description="Cost of a kWh, for aircraft with a battery.")

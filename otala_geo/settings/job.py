@@ -10,6 +10,7 @@ from pydantic import (
 from otala_geo.domain.units import LITRES_PER_GALLON
 from otala_geo.settings.clock import ClockOptions
 from otala_geo.settings.groups import (
+    DroneOptions,
     FlyingOptions,
     LabelOptions,
     OptionGroup,
@@ -24,6 +25,9 @@ from otala_geo.settings.heights import HeightOptions
 from otala_geo.settings.parsing import flag
 from otala_geo.settings.replan import ReplanOptions
 
+NO_AIRFIELDS = (
+    "--airfields is needed: a table or a point layer. A fleet with trucks may have --roads instead."
+)
 # Options that do nothing without another.
 _NEEDS = {
     "no_spray_layer": "no_spray",
@@ -45,6 +49,7 @@ class Settings(
     HeightOptions,
     ClockOptions,
     LabelOptions,
+    DroneOptions,
     ReplanOptions,
     ReportOptions,
     SolverSettings,
@@ -52,7 +57,7 @@ class Settings(
     """One planning job. The options declared here are those that a first plan needs."""
 
     parcels: Sources = Field(min_length=1, description="The fields: one or more polygon files.")
-    airfields: Source = Field(description="Candidate airfields: a table or a point layer.")
+    airfields: Source = Field(None, description="Candidate airfields: a table or a point layer.")
     fleet: Source = Field(description="A table with one row per aircraft type.")
     rate: float | None = Field(None, ge=0, description="Application rate, in litres per hectare.")
     rate_unit: Literal["l/ha", "gal/ac"] = Field("l/ha", description="Unit of the rate and the rate field.")
@@ -76,6 +81,8 @@ class Settings(
             if self._is_changed(option) and _is_unset(getattr(self, needed))
         ]
         faults += self._clock_faults()
+        if "airfields" not in self.model_fields_set and self.roads is None:
+            faults.append(NO_AIRFIELDS)
         if (
             self.done is None
         ):  # with a record, the work may be finished, and its deadline then does not matter

@@ -1,6 +1,7 @@
 import pytest
 
 from otala_geo.domain.aircraft import Aircraft
+from otala_geo.performance.aircraft import Prices
 from otala_geo.performance.sortie import sortie_models
 from tests.support.fields import AEROPLANE
 
@@ -11,7 +12,7 @@ COLUMNS = {
     "sortie_cost": 30,
     "hourly_cost": 200,
 }
-(MODEL,) = sortie_models([Aircraft(**AEROPLANE, **COLUMNS)], fuel_price=2)  # 600 an hour, 3 h of fuel
+(MODEL,) = sortie_models([Aircraft(**AEROPLANE, **COLUMNS)], Prices(2))  # 600 an hour, 3 h of fuel
 
 
 def test_a_sortie_of_half_an_hour_of_work_and_twelve_minutes_of_ferry():

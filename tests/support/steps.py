@@ -19,6 +19,7 @@ from otala_geo.coverage.zones import Zones
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.site import Site
 from otala_geo.graph.builder.build import build_graph
+from otala_geo.performance.aircraft import Prices
 from otala_geo.performance.sortie import sortie_models
 from otala_geo.progress import Progress
 from tests.support.fields import AEROPLANE, RATE, layer
@@ -60,7 +61,7 @@ class Steps:
         self.targets = targets_of(
             self.site, self.zones, wind_from, np.array(window_s or [(0, 1)] * len(shapes))
         )
-        self.models = sortie_models(self.site.fleet, 1.0, longest_sortie_h)
+        self.models = sortie_models(self.site.fleet, Prices(1.0), longest_sortie_h)
         self.rules = pass_rules(self.site.fleet, self.zones, "centre", "auto", in_wind=wind_from is not None)
         self.estimator = Estimator([rules.spec for rules in self.rules], "centre", self.targets.sector)
         self.bases = expect_bases(self.targets, self.site.airfields, self.models, self.zones.keep_out)

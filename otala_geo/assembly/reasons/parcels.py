@@ -10,7 +10,6 @@ from otala_geo.domain.site import Site
 from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.graph.campaign import Campaign
 from otala_geo.hours.weather import Forecast
-from otala_geo.performance.sortie import SortieModel
 from otala_geo.solvers.solution import Solution
 
 
@@ -28,7 +27,6 @@ def parcel_reasons(
     With `us`, figures are in US units.
     """
     graph, blocks, flyable = block_graph.graph, block_graph.blocks, block_graph.flyable()
-    models = list(map(SortieModel, site.fleet, graph.fleet.rates))
     flown = [way for _, sortie in solution.sorties() for way in sortie.ways]
     cramped = [int(graph.ways.block[way]) for way in flown if block_graph.ways[way].pass_set.cramped]
     by_clock = clock_reasons(solution, campaign, site)
@@ -40,7 +38,7 @@ def parcel_reasons(
     # A cause that more aircraft would not cure goes last, and so wins.
     for index in solution.untreated:
         if not flyable[index] and any(blocks[index].ways):
-            texts[index] = why_unflyable(blocks[index], site.airfields, models, targets.zones.airspaces, us)
+            texts[index] = why_unflyable(blocks[index], site, block_graph.models, targets.zones.airspaces, us)
     return {int(parcel): text for index, text in texts.items() for parcel in blocks[index].patch.parcels}
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -13,9 +12,10 @@ from otala_geo.coverage.loads.block import Block
 from otala_geo.coverage.loads.strips import shortest_pass_m
 from otala_geo.coverage.passes.ways import Way
 from otala_geo.domain.arrays import Floats
+from otala_geo.domain.site import Site
 from otala_geo.domain.units import KM_PER_MILE, LITRES_PER_GALLON
 from otala_geo.flight.airspace import Airspace
-from otala_geo.performance.aircraft import fuel_needed_l
+from otala_geo.performance.aircraft import energy_used_kwh, fuel_needed_l
 from otala_geo.performance.rates import sortie_hours
 from otala_geo.performance.sortie import SortieModel
 
@@ -35,11 +35,12 @@ class _Reach(NamedTuple):
 
 def why_unflyable(
     block: Block,
-    airfields: gpd.GeoDataFrame,
+    site: Site,
     models: Sequence[SortieModel],
     airspaces: Sequence[Airspace],
     us: bool,
 ) -> str:
+    airfields = site.airfields
     points = airfields.geometry.to_numpy()
     nearest = np.argsort(shapely.distance(points, block.patch.polygons[0]))
     ids, runways_m = airfields["airfield_id"].to_numpy(), airfields["runway_m"].to_numpy()
@@ -52,7 +53,7 @@ def why_unflyable(
             for index in own[:_AIRFIELDS_TRIED]:
                 home = np.array([points[index].x, points[index].y, np.nan])
                 sortie_m, real_m = _least_sortie_m(ways[0], home, model, airspace)
-                over_m = sortie_m - model.range_m
+                over_m = sortie_m - model.loaded_range_m
                 found.append(_Reach(over_m, sortie_m, real_m, model, ids[index], runways_m[index]))
     best, barred = _best(usable), _best(too_short)
     if barred and (best is None or barred.over_m <= 0 < best.over_m):
@@ -61,6 +62,19 @@ def why_unflyable(
         return "No aircraft allowed on it may use any airfield. Change the fleet's airfields column."
     if math.isinf(best.over_m):
         return "No-fly zones cut it off from every airfield. Open a corridor, or add an airfield on its side."
+    aircraft, home = best.model.aircraft, points[ids.tolist().index(best.airfield_id)]
+    far_m = shapely.hausdorff_distance(home, block.patch.polygons).max()
+    beyond_control = far_m + 2 * aircraft.turn_radius_m + aircraft.swath_m > aircraft.control_radius_m
+    if site.roads and site.roads.chose_stops and (beyond_control or best.over_m > 0):
+        return (
+            "No road with room for the truck comes near enough: the nearest launch point is "
+            f"{length_text(far_m, us)} from its far side. Give your own launch points as --airfields."
+        )
+    if beyond_control:
+        return (
+            f"Its far side is {length_text(far_m, us)} from {best.airfield_id}, and the control radius of "
+            f"{aircraft.id} is {length_text(aircraft.control_radius_m, us)}. Add a nearer launch point."
+        )
     if best.over_m <= 0:
         return (
             "Part of it could not be cut into sorties that fit the hopper and range of "
@@ -120,17 +134,22 @@ def _out_of_range(reach: _Reach, us: bool) -> str:
     return (
         f"Out of range by {math.ceil(reach.over_m * scale * 10) / 10:,.1f} {unit}: the shortest sortie of "
         f"{reach.model.aircraft.id} from {reach.airfield_id} to its far side takes "
-        f"{reach.sortie_m * scale:,.1f} {unit}, and its range is {reach.model.range_m * scale:,.1f} {unit}. "
+        f"{reach.sortie_m * scale:,.1f} {unit}, and its range is "
+        f"{reach.model.loaded_range_m * scale:,.1f} {unit}. "
         f"Add a nearer airfield, or {_more_range(reach.model, reach.sortie_m, us)} at least."
     )
 
 
 def _more_range(model: SortieModel, sortie_m: float, us: bool) -> str:
     aircraft, hours = model.aircraft, model.unit_hours(sortie_m)
-    fuel_l = fuel_needed_l(aircraft, sortie_hours(model.rates, sortie_m / 1000))
+    flight_h = sortie_hours(model.rates, sortie_m / 1000)
+    fuel_l = fuel_needed_l(aircraft, flight_h)
+    laden_km = model.laden_m(aircraft.hopper_l, sortie_m / 2) / 1000
+    battery_kwh = energy_used_kwh(aircraft, flight_h + aircraft.reserve_min / 60, laden_km)
     column, unit_l = ("fuel_gal", LITRES_PER_GALLON) if us else ("fuel_l", 1)
     cures = {
-        f"{column} to {rounded_up(fuel_l / unit_l)}": fuel_l > aircraft.fuel_l,
+        f"{column} to {rounded_up(fuel_l / unit_l or 1)}": fuel_l > aircraft.fuel_l,
+        f"battery_kwh to {rounded_up(battery_kwh or 1)}": battery_kwh > aircraft.battery_kwh,
         f"max_hours to {rounded_up(hours)}": hours > aircraft.max_hours,
     }
     if not any(cures.values()):  # then the length of the flying day is what limits the range

@@ -43,6 +43,7 @@ LAYERS = {
         | _each("whole", "route_id", "unit", "sortie")
         | _each("number", "length_km", "minutes", "fuel_l", "load_l", "cost")
         | _each("number", "spray_km", "turn_km", "ferry_km")
+        | _each("number", "energy_kwh", if_empty=0.0, optional=True)
         | _each("number", "provisional", "concentrate_l", "water_l", if_empty=math.nan, optional=True)
         | _each("time", "takeoff", "landing", optional=True),
         _LINE,
@@ -57,6 +58,7 @@ LAYERS = {
         _each("text", "block_id", "parcel_ids")
         | _each("whole", "route_id", "seq")
         | _each("number", "load_l")
+        | _each("number", "passes", "length_km", if_empty=0.0, optional=True)
         | _each("time", "start", "end", optional=True)
     ),
     "ferries": Layer(_each("whole", "route_id", "seq") | _each("number", "length_km"), _LINE),
@@ -66,6 +68,7 @@ LAYERS = {
         _each("text", "aircraft_id", "from_id", "to_id", "mode")
         | _each("whole", "unit", "before_sortie")
         | _each("number", "length_km", "minutes", "fuel_l", "cost")
+        | _each("number", "energy_kwh", if_empty=0.0, optional=True)
         | _each("time", "start", "end", optional=True),
         _LINE,
     ),
@@ -80,14 +83,20 @@ LAYERS = {
     "fleet": Layer(
         _each("text", "id", "airfields")
         | _each("whole", "count")
-        | _each("number", "turn_radius_m", "burn_l_per_h")
+        | _each("number", "turn_radius_m", "fuel_l", "burn_l_per_h")
         | _each("number", "max_sorties", "max_hours", if_empty=math.inf)
         | _each("number", "reserve_min", "turnaround_min", "sortie_cost", "hourly_cost", if_empty=0.0)
-        | _each("positive", "hopper_l", "fuel_l", "speed_kmh", "swath_m")
+        | _each("positive", "hopper_l", "speed_kmh", "swath_m")
         | _each("text", "kind", "moves_by", optional=True)
         | _each("positive", "ferry_speed_kmh", if_empty=math.nan, optional=True)
         | _each("number", "takeoff_min", "runway_m", "move_min", "move_cost", if_empty=0.0, optional=True)
         | _each("number", "spray_height_m", "turn_height_m", "ferry_height_m", if_empty=0.0, optional=True)
+        | _each("number", "battery_kwh", "power_empty_kw", "power_full_kw", if_empty=0.0, optional=True)
+        | _each(
+            "number", "batteries", "charge_min", "turn_s", "road_cost_per_km", if_empty=0.0, optional=True
+        )
+        | _each("positive", "control_radius_m", if_empty=math.inf, optional=True)
+        | _each("positive", "road_kmh", if_empty=30.0, optional=True)
         | _each("positive", "climb_pct", if_empty=10.0, optional=True)
     ),
     "parcel_rules": Layer(

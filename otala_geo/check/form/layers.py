@@ -34,7 +34,7 @@ def check_layers(plan: Plan) -> Iterator[str]:
         if layer.shapes:
             yield from _check_shapes(name, frame, layer.shapes)
     yield from _check_crs(plan)
-    for key in ("cost", "fuel_price"):
+    for key in ("cost", "fuel_price", *{"energy_price"} & plan.summary.keys()):
         if not is_number(plan.summary.get(key)):
             yield f"The summary's {key} is {plan.summary.get(key)!r}, which is not a number."
 

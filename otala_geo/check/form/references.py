@@ -38,7 +38,7 @@ _WORDS = (
     ("zones", "kind", ("no_spray", "no_fly")),
     ("zones", "aircraft_kind", ("", *KINDS)),
     ("fleet", "kind", ("", *KINDS)),
-    ("moves", "mode", ("air",)),
+    ("moves", "mode", ("air", "road")),
 )
 
 

@@ -22,11 +22,6 @@ def with_block_places(plan: Plan) -> Plan:
     """
     blocks = plan.blocks.copy()
     route = pd.Index(plan.routes["route_id"]).get_indexer(blocks["route_id"])
-    ferries = blocks[["block_id", "route_id", "seq"]].merge(
-        plan.ferries, on="route_id", suffixes=("", "_leg")
-    )
-    ferried_km = ferries[ferries["seq_leg"] <= ferries["seq"]].groupby("block_id")["length_km"].sum()
-    ferried_km = ferried_km.reindex(blocks["block_id"], fill_value=0).to_numpy(float)
     ordered, lines = plan.passes.sort_values("seq"), plan.routes.geometry.to_numpy()
     for column, passes in (
         ("start", ordered.drop_duplicates("block_id")),
@@ -36,7 +31,7 @@ def with_block_places(plan: Plan) -> Plan:
         start, end = ends_of(passes)
         row, at_m = places_on_routes(start, end, route[block], lines)
         block, at_m = block[row], at_m + (column == "end") * np.abs(end - start)[row]
-        due = _time_at(plan.routes.iloc[route[block]], at_m, ferried_km[block])
+        due = plan.routes["takeoff"].to_numpy()[route[block]] + minutes_to(plan, block, at_m, column == "end")
         # A route may fly one line twice. The place that is nearest in time is then the one meant.
         nearest = np.argsort(np.abs(due - blocks[column].to_numpy()[block]))
         found = pd.DataFrame({f"{column}_m": at_m, f"{column}_due": due}, index=block).iloc[nearest]
@@ -58,11 +53,31 @@ def working_lines(plan: Plan) -> Shapes:
     return working
 
 
-def _time_at(routes: pd.DataFrame, at_m: Floats, ferried_km: Floats) -> Floats:
-    """Half of `takeoff_min` passes before the route's first metre."""
-    flown_km = at_m * routes["length_km"] / routes.length
-    hours = ferried_km / routes["ferry_speed_kmh"] + (flown_km - ferried_km) / routes["speed_kmh"]
-    return np.asarray(routes["takeoff"] + routes["takeoff_min"] / 2 + 60 * hours)
+def minutes_to(plan: Plan, block: Ints, at_m: Floats, stops_made: float | None = None) -> Floats:
+    """From the take-off until the aircraft is so far along its route, over the block in that row.
+
+    Half of `takeoff_min` passes before the first metre. `stops_made` is the share of the block's `turn_s`
+    that has passed; unless it is given, they are spread evenly along the block.
+    """
+    blocks = plan.blocks.sort_values(["route_id", "seq"])
+    legs = blocks[["block_id", "route_id", "seq"]].merge(plan.ferries, on="route_id", suffixes=("", "_leg"))
+    ferried_km = legs[legs["seq_leg"] <= legs["seq"]].groupby("block_id")["length_km"].sum()
+    before = blocks.groupby("route_id")[["passes", "length_km"]].cumsum() - blocks[["passes", "length_km"]]
+    own, before = plan.blocks.iloc[block], before.loc[plan.blocks.index[block]]
+    ferried_km = ferried_km.reindex(own["block_id"], fill_value=0).to_numpy(float)
+    route = pd.Index(plan.routes["route_id"]).get_indexer(own["route_id"])
+    routes = plan.routes.assign(scale=plan.routes["length_km"] / plan.routes.length).iloc[route]
+    worked_km = at_m * routes["scale"].to_numpy() - ferried_km
+    share = (worked_km - before["length_km"].to_numpy()) / np.maximum(own["length_km"].to_numpy(), 1e-9)
+    stops = before["passes"].to_numpy() + own["passes"].to_numpy() * (
+        share.clip(0, 1) if stops_made is None else stops_made
+    )
+    hours = (
+        ferried_km / routes["ferry_speed_kmh"]
+        + worked_km / routes["speed_kmh"]
+        + stops * routes["turn_s"] / 3600
+    )
+    return np.asarray(routes["takeoff_min"] / 2 + 60 * hours)
 
 
 def _parts(lines: Shapes, line: Ints, from_m: Floats, to_m: Floats) -> Shapes:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from otala_geo.check.faults import sum_by_route
 from otala_geo.domain.aircraft import unit_label
 from otala_geo.domain.plan import Plan
 
@@ -28,5 +29,10 @@ def with_aircraft(plan: Plan) -> Plan:
     for flights, ferry_km in ((routes, routes["ferry_km"]), (moves, moves["length_km"])):
         working_h = (flights["length_km"] - ferry_km) / flights["speed_kmh"]
         flights["hours"] = working_h + ferry_km / flights["ferry_speed_kmh"] + flights["takeoff_min"] / 60
+    routes["hours"] += (
+        sum_by_route(plan, plan.blocks["route_id"], plan.blocks["passes"]) * routes["turn_s"] / 3600
+    )
+    moves["hours"] *= moves["mode"] != "road"
+    for flights in (routes, moves):
         flights["burnt_l"] = flights["hours"] * flights["burn_l_per_h"]
     return replace(plan, routes=routes, moves=moves, fleet=types)

@@ -12,6 +12,7 @@ from otala_geo.check.measures.plane import points_of
 from otala_geo.check.measures.zones import binds
 from otala_geo.domain.arrays import Floats
 from otala_geo.domain.plan import Plan
+from otala_geo.domain.roads import WINDING
 
 _AT_AIRFIELD_M = 0.5
 _LENGTH_TOLERANCE = 0.0045  # 0.3% for the CRS, and 0.13% by which chords of 10° fall short of their arc
@@ -44,7 +45,11 @@ def check_move_lines(plan: Plan) -> Iterator[str]:
     if moves.empty:
         return
     yield from _check_ends(plan, moves, "from_id", "to_id")
-    yield from _check_drawn_length(moves, "{name}")
+    # With no roads given, a drive is drawn straight and counts as longer.
+    guessed = (moves["mode"] == "road") & (shapely.get_num_points(moves.geometry.to_numpy()) == 2)
+    yield from _check_drawn_length(
+        moves.assign(length_km=moves["length_km"] / np.where(guessed, WINDING, 1)), "{name}"
+    )
     yield from _check_flown(plan, moves[moves["mode"] == "air"])
 
 

@@ -42,9 +42,11 @@ def check_moves(plan: Plan) -> Iterator[str]:
     moves = plan.moves
     if moves.empty:
         return
-    minutes = 60 * moves["hours"] + moves["move_min"]
+    driven_km = moves["length_km"] * (moves["mode"] == "road")
+    minutes = 60 * (moves["hours"] + driven_km / moves["road_kmh"]) + moves["move_min"]
     cost = moves["burnt_l"] * plan.summary["fuel_price"] + moves["hours"] * moves["hourly_cost"]
-    cost += moves["sortie_cost"] + moves["move_cost"]
+    cost += moves["energy_kwh"] * plan.summary.get("energy_price", 0) + driven_km * moves["road_cost_per_km"]
+    cost += moves["sortie_cost"] * (moves["mode"] != "road") + moves["move_cost"]
     for broken, sentence in (
         (moves["moves_by"] == "", "is not allowed: {aircraft_id} has no moves_by, so it keeps one base."),
         (

@@ -29,6 +29,8 @@ def check_costs(plan: Plan) -> Iterator[str]:
             "hourly_cost": routes["hours"] * routes["hourly_cost"],
         }
     )
+    if "energy_price" in plan.summary or routes["energy_kwh"].any():
+        parts["energy_cost"] = routes["energy_kwh"] * plan.summary.get("energy_price", 0)
     yield from report(
         routes,
         differs(routes["cost"], parts.sum(axis=1)),
@@ -76,6 +78,8 @@ def check_totals(plan: Plan) -> Iterator[str]:
     }
     if _states_moves(plan):
         totals["moves"] = len(plan.moves)
+    if "energy_kwh" in plan.summary or routes["energy_kwh"].any():
+        totals["energy_kwh"] = routes["energy_kwh"].sum()
     yield from _compare("The summary", plan.summary, totals)
     yield from _check_treated_area("The summary", plan.summary, parcels, len(plan.done) > 0)
 

@@ -36,7 +36,10 @@ class GroupCost:
         self._pieces, self._models, self._estimator = pieces, models, estimator
         self._no_flight_to, self._takeoff_m = targets.no_flight_to, [model.takeoff_m for model in models]
         parcels, types = pieces.parcels, bases.likely_type[pieces.parcels]
-        ferry_m, range_m = bases.ferry_m[types, parcels], np.array([model.range_m for model in models])[types]
+        ferry_m, range_m = (
+            bases.ferry_m[types, parcels],
+            np.array([model.loaded_range_m for model in models])[types],
+        )
         self.may_join: Bools = ferry_m < _FERRY_SHARE * range_m
         # These are by piece. Lists are quicker than arrays to read one item at a time.
         self._parcel, self._type, self._ferry_m = parcels.tolist(), types.tolist(), ferry_m.tolist()
@@ -84,5 +87,7 @@ class GroupCost:
         west, south, east, north = zip(*(self._bounds[piece] for piece in members), strict=True)
         across_m = math.hypot(max(east) - min(west), max(north) - min(south))
         by_hopper_m = model.aircraft.hopper_l / (self._rate_l_m2[members[0]] * model.aircraft.swath_m)
-        by_range_m = model.work_within_m(model.range_m - self._ferry_m[members[0]])
-        return _PASSES_A_SORTIE * across_m <= min(by_hopper_m, by_range_m)
+        by_range_m = model.work_within_m(model.loaded_range_m - self._ferry_m[members[0]])
+        return across_m <= model.aircraft.control_radius_m and _PASSES_A_SORTIE * across_m <= min(
+            by_hopper_m, by_range_m
+        )

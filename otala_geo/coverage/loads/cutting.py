@@ -99,7 +99,9 @@ class _Cutter:
             return [laid]
         self._limits = [
             SortieLimits(
-                min(self._fill * m.aircraft.hopper_l / rate_l_m2 * _JUST_UNDER, m2), m.range_m * _JUST_UNDER
+                min(self._fill * m.aircraft.hopper_l / rate_l_m2 * _JUST_UNDER, m2),
+                m.range_m * _JUST_UNDER,
+                rate_l_m2,
             )
             for m, m2 in zip(self._models, most_m2, strict=True)
         ]
@@ -121,8 +123,11 @@ class _Cutter:
     ) -> list[PatchWays]:
         """Strips of one load each. Passes that are too long for that are first cut across, into columns."""
         rules, limits = self._rules[offer.aircraft_type], self._limits[offer.aircraft_type]
-        work_m = self._models[offer.aircraft_type].work_within_m(limits.range_m - offer.ferry_m)
-        count = columns_needed(patch, way, rules.spec, limits.load_m2, work_m)
+        model = self._models[offer.aircraft_type]
+        work_m = model.work_within_m(model.loaded_range_m * _JUST_UNDER - offer.ferry_m)
+        count = columns_needed(
+            patch, way, rules.spec, limits.load_m2, work_m, model.aircraft.control_radius_m
+        )
         columns = in_columns(patch, way, rules, count) if count > 1 else [(patch, way)]
         return [strip for column, own in columns for strip in self._in_strips(column, own, offer, offers)]
 
@@ -180,6 +185,7 @@ class _Cutter:
         return bool(
             np.ptp(patch.extent(way.pass_set.heading)[0]) >= out_and_back_m
             and sortie_m < self._limits[aircraft_type].range_m
+            and ferry_m + out_and_back_m < 2 * self._models[aircraft_type].aircraft.control_radius_m
             and self._totals(patch, way, aircraft_type).connected
         )
 

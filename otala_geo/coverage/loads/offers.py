@@ -28,18 +28,20 @@ def offers_for(
     """The best first. A type that is out of range makes an offer only if all are."""
     ferries_m = bases.ferry_m[:, laid.patch.parcels].mean(axis=1)
     types = [own for own, ways in enumerate(laid.ways) if ways and math.isfinite(ferries_m[own])]
-    types = [own for own in types if ferries_m[own] < models[own].range_m] or types
+    reach_m = [min(model.loaded_range_m, 2 * model.aircraft.control_radius_m) for model in models]
+    types = [own for own in types if ferries_m[own] < reach_m[own]] or types
     offers = []
     for aircraft_type in _wet_enough(laid, types) if types else []:
         model, way, ferry_m = models[aircraft_type], laid.ways[aircraft_type][0], ferries_m[aircraft_type]
-        sorties = float(model.sorties_needed(way.pass_set.load_m2 * rate_l_m2, way.length_m, ferry_m))
+        work_m = model.work_within_m(model.equivalent_m(way.length_m, len(way.order.passes)))
+        sorties = float(model.sorties_needed(way.pass_set.load_m2 * rate_l_m2, work_m, ferry_m))
         offers.append(
             Offer(
                 based_elsewhere=not bases.serves[aircraft_type, laid.patch.parcels[0]],
-                cost=model.cost(sorties, way.length_m, ferry_m),
+                cost=model.cost(sorties, work_m, ferry_m),
                 aircraft_type=aircraft_type,
                 sorties=sorties,
-                sortie_m=model.equivalent_m(way.length_m) / sorties + ferry_m,
+                sortie_m=model.equivalent_m(work_m) / sorties + ferry_m,
                 ferry_m=ferry_m,
             )
         )

@@ -64,10 +64,13 @@ def shortest_pass_m(swath_m: float, turn_radius_m: float) -> float:
     return max(_SHORTEST_PASS_SWATHS * swath_m, 2 * turn_radius_m)
 
 
-def columns_needed(patch: Patch, way: Way, spec: PassSpec, load_m2: float, work_m: float) -> int:
+def columns_needed(
+    patch: Patch, way: Way, spec: PassSpec, load_m2: float, work_m: float, radius_m: float = math.inf
+) -> int:
     """Into how many lengths the passes must be cut for a sortie to fly out along one and back along another.
 
-    A sortie sprays at most `load_m2`, and flies at most `work_m` of passes and turns.
+    A sortie sprays at most `load_m2`, and flies at most `work_m` of passes and turns. No column is longer
+    than the control radius `radius_m`.
     """
     pass_set = way.pass_set
     by_load_m = load_m2 / (pass_set.swath_m * pass_set.ground_per_wet)
@@ -79,7 +82,7 @@ def columns_needed(patch: Patch, way: Way, spec: PassSpec, load_m2: float, work_
         column_m = min(
             column_m, max(by_range_m / _PASSES_IN_A_COLUMN, shortest_pass_m(spec.swath_m, spec.radius_m))
         )
-    return math.ceil(extent_m / column_m)
+    return math.ceil(extent_m / min(column_m, radius_m))
 
 
 def in_columns(patch: Patch, way: Way, rules: PassRules, count: int) -> list[tuple[Patch, Way]]:

@@ -8,6 +8,7 @@ from otala_geo.coverage.zones import TypeZones, Zones, turn_reach_m
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Bools, Shapes
 from otala_geo.flight.airspace import Airspace
+from otala_geo.performance.aircraft import stop_km
 from otala_geo.settings import Edge
 
 
@@ -31,7 +32,10 @@ def pass_rules(
 ) -> tuple[PassRules, ...]:
     """For each type. `pattern` is one of PATTERNS, or "auto"."""
     patterns = _patterns_allowed(pattern, in_wind)
-    specs = [PassSpec(float(a.swath_m), float(a.turn_radius_m), float(a.run_in_m), patterns) for a in fleet]
+    specs = [
+        PassSpec(float(a.swath_m), float(a.turn_radius_m), float(a.run_in_m), patterns, 1000 * stop_km(a))
+        for a in fleet
+    ]
     return tuple(
         PassRules(spec, edge, own, own.airspaces[spec.radius_m])
         for spec, own in zip(specs, zones.of_type, strict=True)

@@ -179,8 +179,8 @@ class WayFinder:
             + _SPILL_PENALTY * (pass_set.spray_m.sum() * pass_set.swath_m - wet_m2.sum())
             + (_UNDER_NEED_PENALTY * under_m2 + area_m2)[under_m2 > 0].sum()
         )
-        length_m = best_pattern(pass_set.passes, 0, self._spec, 0)[0] * self._patch.wind_penalty(heading)
-        return length_m + m_per_m2 * penalty_m2, pass_set
+        length_m = best_pattern(pass_set.passes, 0, self._spec, 0)[0] + len(pass_set.v) * self._spec.stop_m
+        return length_m * self._patch.wind_penalty(heading) + m_per_m2 * penalty_m2, pass_set
 
 
 def _different(heading: float, other: float) -> bool:

@@ -64,7 +64,7 @@ def _passes_over(outlines: Outlines, lines: Floats) -> Passes:
 def _flown_m(outlines: Outlines, members: Ints, heading: float, spec: PassSpec, fit: LineFit) -> float:
     turned = in_frame(outlines, members, heading)
     passes = _passes_over(turned, lines_over(spans_of(turned), spec.swath_m, fit))
-    return best_pattern(passes, ZERO, spec, ZERO)[0]
+    return best_pattern(passes, ZERO, spec, ZERO)[0] + len(passes.v) * spec.stop_m
 
 
 @kernel

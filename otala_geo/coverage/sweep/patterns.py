@@ -20,6 +20,7 @@ class PassSpec(NamedTuple):
     radius_m: float  # of the tightest turn
     run_in_m: float  # flown straight before each pass
     patterns: int  # bit i is set if PATTERNS[i] is allowed
+    stop_m: float = 0.0  # each pass adds the time in which it would fly this far
 
 
 class Passes(NamedTuple):

@@ -13,6 +13,7 @@ from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.flight.airspace import Airspace
 from otala_geo.graph.builder.arcs import ARCS_AT_ONCE, arcs_between
 from otala_geo.graph.builder.block_graph import BlockGraph
+from otala_geo.graph.builder.endurance import endurance_of
 from otala_geo.graph.model import Fleet, Graph, Ways
 from otala_geo.performance.rates import RATES
 from otala_geo.performance.sortie import SortieModel
@@ -48,7 +49,7 @@ def build_graph(
         out_km=out_km,
         home_km=home_km,
     )
-    return BlockGraph(graph, blocks, ways)
+    return BlockGraph(graph, blocks, ways, tuple(models), endurance_of(graph, ways, models, airspaces))
 
 
 def _ways_within_hoppers(
@@ -76,7 +77,10 @@ def _nodes(ways: list[Way], counts: Ints, ends_m: Floats, models: Sequence[Sorti
     first = starts[np.arange(type_count)[:, None] * block_count + np.arange(block_count + 1)]
     types, blocks = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
     of_earlier_types = (np.cumsum(counts, axis=0) - counts)[types, blocks]
-    length_m = [models[own].equivalent_m(way.length_m) for own, way in zip(types.tolist(), ways, strict=True)]
+    length_m = [
+        models[own].equivalent_m(way.length_m, len(way.order.passes))
+        for own, way in zip(types.tolist(), ways, strict=True)
+    ]
     return Ways(
         first=first,
         aircraft_type=types,
@@ -110,12 +114,12 @@ def _ferries_km(
     """From each airfield to each way, and back. Pairs too far apart for any sortie get no arc."""
     out_km, home_km = np.full((2, len(airfield_xy), len(ends_m)), np.inf)
     homes = np.column_stack([airfield_xy, np.full(len(airfield_xy), np.nan)])
-    for aircraft_type, airspace in enumerate(airspaces):
+    for aircraft_type, (model, airspace) in enumerate(zip(models, airspaces, strict=True)):
         own = np.arange(nodes.first[aircraft_type, 0], nodes.first[aircraft_type, -1])
         # Detours are searched once for each way, so a batch holds all airfields and only some ways.
         for batch in np.array_split(own, 1 + len(own) * len(homes) // ARCS_AT_ONCE):
             apart_m = np.hypot(*(airfield_xy[:, None, axis] - ends_m[batch, axis] for axis in (0, 1)))
-            airfield, near = np.nonzero(apart_m <= models[aircraft_type].range_m)
+            airfield, near = np.nonzero(apart_m <= min(model.range_m, model.aircraft.control_radius_m))
             way = batch[near]
             out_km[airfield, way] = airspace.lengths_m(homes[airfield], ends_m[way, :3]) / 1000
             home_km[airfield, way] = airspace.lengths_m(ends_m[way, 3:], homes[airfield]) / 1000

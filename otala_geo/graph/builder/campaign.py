@@ -18,8 +18,9 @@ from otala_geo.graph.builder.footprints import footprints_of
 from otala_geo.graph.builder.links import links_of
 from otala_geo.graph.builder.moves import moves_of
 from otala_geo.graph.builder.windows import block_hours
-from otala_geo.graph.campaign import FOOTPRINT, NO_AIRFIELD, Campaign, Endurance, Unit
+from otala_geo.graph.campaign import FOOTPRINT, NO_AIRFIELD, Campaign, Unit
 from otala_geo.hours.weather import forecast_end_s
+from otala_geo.performance.aircraft import prices_of
 from otala_geo.settings import Settings
 
 TAKEOFF_SPACING_S = 60
@@ -50,8 +51,8 @@ def build_campaign(
         units=units,
         unit_sets=unit_sets,
         unit_set=unit_set,
-        moves=moves_of(graph, site.fleet, airspaces, settings.fuel_price_per_l),
-        endurance=Endurance.unlimited(graph),
+        moves=moves_of(graph, site.fleet, airspaces, site.roads, prices_of(settings)),
+        endurance=block_graph.endurance,
         windows=hours.windows,
         parts=parts,
         together=together,

@@ -6,19 +6,24 @@ import numpy as np
 
 from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.arrays import Floats
+from otala_geo.domain.roads import WINDING, Roads
 from otala_geo.flight.airspace import Airspace
 from otala_geo.graph.campaign import Moves
 from otala_geo.graph.model import Graph
-from otala_geo.performance.aircraft import move_rates_of
+from otala_geo.performance.aircraft import Prices, move_rates_of
 
 
 def moves_of(
-    graph: Graph, fleet: Sequence[Aircraft], airspaces: Sequence[Airspace], fuel_price: float
+    graph: Graph,
+    fleet: Sequence[Aircraft],
+    airspaces: Sequence[Airspace],
+    roads: Roads | None,
+    prices: Prices,
 ) -> Moves:
-    """A move by air is one flight, within the fuel and outside no-fly zones."""
+    """A move by air is one flight, within the fuel and outside no-fly zones. Trucks take the roads."""
     allowed, rates = (
         np.array([bool(aircraft.moves_by) for aircraft in fleet]),
-        move_rates_of(fleet, fuel_price),
+        move_rates_of(fleet, prices),
     )
     count = len(graph.airfield_ids) if allowed.any() else 0
     km = np.full((len(fleet), count, count), np.inf)
@@ -26,11 +31,19 @@ def moves_of(
     for aircraft_type in np.flatnonzero(allowed):
         usable = graph.fleet.may_use[aircraft_type]
         source, target = np.nonzero(usable[:, None] & usable & ~np.eye(count, dtype=bool))
+        if fleet[aircraft_type].moves_by == "road":
+            km[aircraft_type, source, target] = drives_m(poses[:, :2], roads)[source, target] / 1000
+            continue
         flown_km = airspaces[aircraft_type].lengths_m(poses[source], poses[target]) / 1000
         km[aircraft_type, source, target] = np.where(
             flown_km <= rates["range_km"][aircraft_type], flown_km, np.inf
         )
     return Moves(rates, np.array([aircraft.moves_by == "air" for aircraft in fleet]), km, allowed)
+
+
+def drives_m(xy: Floats, roads: Roads | None) -> Floats:
+    """From each point to each."""
+    return roads.lengths_m(xy) if roads else WINDING * np.linalg.norm(xy[:, None] - xy, axis=2)
 
 
 def airfield_poses(graph: Graph) -> Floats:

@@ -22,6 +22,7 @@ def input_files(settings: Settings) -> list[Path]:
         *settings.no_fly,
         settings.impossible_flights,
         settings.osm,
+        settings.roads,
         *settings.terrain,
         *settings.obstacles,
         settings.products,

@@ -1,7 +1,7 @@
 """From elements to shapes, keeping count of what a cut extract has lost."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -46,15 +46,20 @@ class _Outline(NamedTuple):
         )
 
 
-def features_of(elements: Elements, region: shapely.Geometry | None = None) -> list[Feature]:
-    """Every feature, or those near `region` (in degrees) and those whose place is not known at all."""
+def features_of(
+    elements: Elements, layers: Collection[str], region: shapely.Geometry | None
+) -> list[Feature]:
+    """The layers' features: all, or those near `region` (in degrees) and those whose place is not known."""
     features = [
         Feature(f"n{osm_id}", rule, node.tags, shapely.Point(node.lonlat), True)
         for osm_id, node in sorted(elements.nodes.items())
         for rule in rules_for(node.tags)
-        if rule.layer != "farmland" and (region is None or shapely.intersects_xy(region, *node.lonlat))
+        if rule.layer in set(layers) - {"farmland"}
+        and (region is None or shapely.intersects_xy(region, *node.lonlat))
     ]
-    outlines = [outline for outline in _outlines(elements) if region is None or _near(outline, region)]
+    outlines = [
+        o for o in _outlines(elements) if o.rule.layer in layers and (region is None or _near(o, region))
+    ]
     areas = _areas([outline for outline in outlines if _encloses_an_area(outline)])
     for outline in outlines:
         shape = areas.get(outline.osm_id) if outline.rule.shape == "area" else None

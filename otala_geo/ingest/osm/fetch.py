@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from otala_geo.ingest.osm.extract.opening import read_extract
-from otala_geo.ingest.osm.layers import LAYER_NAMES, OsmLayers, layers_of
+from otala_geo.ingest.osm.layers import LAYER_NAMES, OsmLayers, layers_of, roads_of
 from otala_geo.ingest.osm.options import OsmOptions
 from otala_geo.ingest.osm.overpass.download import download
 from otala_geo.ingest.osm.overpass.query import boxes_around
@@ -27,7 +27,7 @@ def fetch_layers(options: OsmOptions, progress: Progress) -> OsmLayers:
         with progress.stage("Downloading"):
             elements, notes = download(boxes, options, progress)
     with progress.stage("Building the layers"):
-        layers = layers_of(elements)
+        layers = replace(layers_of(elements), roads=roads_of(elements))
     if all(getattr(layers, name).empty for name in LAYER_NAMES):
         notes.append(
             "The OpenStreetMap data holds no feature at all. That does not mean that there are no obstacles."

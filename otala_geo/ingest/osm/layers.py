@@ -13,13 +13,14 @@ from otala_geo.ingest.osm.airstrips import airstrips_of
 from otala_geo.ingest.osm.extract.elements import Elements
 from otala_geo.ingest.osm.features import Feature, features_of
 from otala_geo.ingest.osm.lengths import height_m, width_m
+from otala_geo.ingest.osm.roads import BARRIER, oneway, stopping
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
 LAYER_NAMES = ("farmland", "water", "settlements", "sensitive", "hazards", "airstrips")
 # Completes "The file ..." for data that was sorted, or asked for, by the tags of release 1.
 OUTDATED = (
     "was made by an earlier otala. It lacks the sensitive sites (such as hives, wells and playgrounds), "
-    "huts, several kinds of hazard and the hazards' heights."
+    "huts, the roads, several kinds of hazard and the hazards' heights."
 )
 _WIRES = ("power line", "overhead cable", "communication line")
 _SUPPORTS = ("pylon", "power pole", "utility pole")
@@ -46,11 +47,12 @@ class OsmLayers:
     extent: shapely.Geometry | None
     date: str
     notes: tuple[str, ...]
+    roads: gpd.GeoDataFrame | None = None  # as `roads_of`. Only `otala osm` fills it in
 
 
 def layers_of(elements: Elements, region: shapely.Geometry | None = None) -> OsmLayers:
     """Sort the elements into layers: all of them, or those near `region` (in degrees)."""
-    features = features_of(elements, region)
+    features = features_of(elements, LAYER_NAMES, region)
     kept: dict[str, list[Feature]] = {name: [] for name in LAYER_NAMES}
     for feature in filter(_is_usable, features):
         kept[feature.rule.layer].append(feature)
@@ -70,6 +72,17 @@ def layers_of(elements: Elements, region: shapely.Geometry | None = None) -> Osm
         date=elements.date[:10],
         notes=tuple(_incomplete(features)),
     )
+
+
+def roads_of(elements: Elements, region: shapely.Geometry | None = None) -> gpd.GeoDataFrame:
+    """The roads that a truck may use, with `oneway` and `stopping`; and the barriers on them, as points."""
+    features = [
+        feature
+        for feature in features_of(elements, ["roads"], region)
+        if feature.shape is not None and (feature.rule.kind == BARRIER) == feature.osm_id.startswith("n")
+    ]
+    columns = {rule.__name__: [rule(feature.tags) for feature in features] for rule in (oneway, stopping)}
+    return _frame(features).assign(**columns).astype(dict.fromkeys(columns, object))
 
 
 def _is_usable(feature: Feature) -> bool:

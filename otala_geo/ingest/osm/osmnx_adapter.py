@@ -5,9 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
 
+import numpy as np
 import shapely
 
+from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.ingest.osm.extract.elements import Way
 
 
@@ -42,6 +45,37 @@ def assemble_areas(multipolygons: Sequence[Multipolygon]) -> list[shapely.Geomet
             return assemble_areas(multipolygons[:half]) + assemble_areas(multipolygons[half:])
     areas = {number: shape for (_, number), shape in shapes.items() if shape.area > 0}
     return [areas.get(number) for number in range(len(multipolygons))]
+
+
+def road_edges(lines: Shapes, oneway: Sequence[str], barriers: Floats) -> tuple[Floats, Ints, Ints]:
+    """The road graph of lines in degrees: its nodes, its directed edges, and the line of each edge.
+
+    Lines meet where they share a vertex. No edge leads to or from a barrier.
+    """
+    lonlat, line = shapely.get_coordinates(lines, return_index=True)
+    lonlat, node = np.unique(np.concatenate([lonlat, barriers]).round(7), axis=0, return_inverse=True)
+    node, barred = np.split(node.ravel(), [len(line)])
+    if not len(line):
+        return lonlat, np.empty((0, 2), dtype=np.int64), line
+    import osmnx
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "roads.osm")
+        with path.open("w", encoding="utf-8") as file:
+            file.write("<osm>")
+            file.writelines(
+                f'<node id="{n}" lon="{x}" lat="{y}"/>' for n, (x, y) in enumerate(lonlat.tolist())
+            )
+            for number, nodes in enumerate(np.split(node, np.flatnonzero(np.diff(line)) + 1)):
+                refs = "".join(f'<nd ref="{own}"/>' for own in nodes.tolist())
+                file.write(f'<way id="{number}">{refs}<tag k="oneway" v={quoteattr(oneway[number])}/></way>')
+            file.write("</osm>")
+        graph = osmnx.graph_from_xml(path, simplify=False, retain_all=True)
+    graph.remove_nodes_from(barred.tolist())
+    edges = np.array(list(graph.edges(data="osmid")), dtype=np.int64).reshape(-1, 3)
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    pairs, first = np.unique(edges[:, :2], axis=0, return_index=True)
+    return lonlat, pairs, edges[first, 2]
 
 
 def _as_xml(multipolygons: Sequence[Multipolygon]) -> Iterator[str]:

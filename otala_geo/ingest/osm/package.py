@@ -32,6 +32,8 @@ def write_package(layers: OsmLayers, path: Path) -> None:
     """Write a new file at `path`."""
     about = {"credit": [CREDIT], "date": [layers.date], "notes": ["\n".join(layers.notes)]}
     frames = {name: getattr(layers, name) for name in LAYER_NAMES}
+    if layers.roads is not None:
+        frames["roads"] = layers.roads
     frames["extent"] = gpd.GeoDataFrame(about, geometry=[layers.extent], crs=4326)
     # pyogrio takes some names for addresses or archives, so it never sees the user's.
     with tempfile.TemporaryDirectory() as folder:
@@ -60,7 +62,7 @@ def check_replaceable(path: Path) -> None:
     if real.with_name(real.name + "-wal").exists():
         raise InputError(f"{path} is open in a program such as QGIS. Close it, or choose another output.")
     filled = path.is_file() and path.stat().st_size
-    if filled and _layer_names(path) - {"layer_styles"} not in (_ALL_LAYERS, _RELEASE_1_LAYERS):
+    if filled and _layer_names(path) - {"layer_styles", "roads"} not in (_ALL_LAYERS, _RELEASE_1_LAYERS):
         raise InputError(f"{path} holds data that `otala osm` did not write. Choose another output.")
 
 
@@ -86,6 +88,15 @@ def read_package(path: Path) -> OsmLayers:
     )
 
 
+def read_package_roads(path: Path) -> gpd.GeoDataFrame:
+    """A road that a user has drawn in is two-way and open to stops, unless its columns say otherwise."""
+    with open_layers(path, "roads", None, Findings()) as layers:
+        for layer in layers:
+            if layer.name == "roads":
+                return _read_layer(layer)
+    raise InputError(f"{path} has no layer roads. Give an OpenStreetMap extract, or run `otala osm` again.")
+
+
 def credit_for(settings: Settings) -> dict[str, str | float]:
     """The provenance of a job that takes its parcels, airfields or own zones from `otala osm`."""
     sources = (*settings.parcels, settings.airfields, *settings.no_spray, *settings.no_fly)
@@ -109,6 +120,8 @@ def _read_layer(layer: Layer) -> gpd.GeoDataFrame:
         "name": "",
         "date": "",
         "notes": "",
+        "oneway": "no",
+        "stopping": "yes",
     }
     given = features.attributes.reindex(columns=[*text, "width_m", "height_m"]).astype(object)
     width_m = pd.to_numeric(given["width_m"], errors="coerce").fillna(0).clip(0, MAX_BUFFER_M)

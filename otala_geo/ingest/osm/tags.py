@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from otala_geo.ingest.osm.roads import BARRIER, FIXED_BARRIERS, GATES, ROADS, is_open
+
 Tags = Mapping[str, str]
 
 
@@ -58,6 +60,8 @@ RULES: dict[str, dict[str, Rule]] = {
     ),
     "aeroway": _each("airstrips", "aerodrome airstrip heliport helipad runway"),
     "building": _each("hazards", "silo") | dict.fromkeys(["apiary", "beehive", "beehouse"], _APIARY),
+    "highway": _each("roads", " ".join(ROADS), "line"),
+    "barrier": dict.fromkeys([*FIXED_BARRIERS, *GATES], Rule("roads", BARRIER)),
     "craft": {"beekeeper": _APIARY},
     "leisure": _each("sensitive", "playground pitch nature_reserve"),
     "tourism": _each("sensitive", "camp_site caravan_site"),
@@ -89,6 +93,10 @@ def rules_for(tags: Tags) -> list[Rule]:
 
 
 def _out_of_reach(rule: Rule, tags: Tags) -> bool:
+    if rule.kind == BARRIER:
+        return is_open(tags, unless_tagged=tags["barrier"] in GATES)
+    if rule.layer == "roads":
+        return not is_open(tags) or tags.get("area") == "yes"
     if rule.layer == "airstrips":
         return "yes" in (tags.get("disused"), tags.get("abandoned"))
     location = tags.get("location", "")

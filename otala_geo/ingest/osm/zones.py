@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.buffers import covering_buffer
 from otala_geo.ingest.findings import counted, listed
-from otala_geo.ingest.osm.extract.opening import first_bytes, read_extract
-from otala_geo.ingest.osm.layers import CREDIT, OUTDATED, OsmLayers, layers_of
-from otala_geo.ingest.osm.package import SQLITE_HEADER, read_package
+from otala_geo.ingest.osm.layers import CREDIT, OUTDATED, OsmLayers
+from otala_geo.ingest.osm.reading import OsmFiles, in_degrees
 from otala_geo.ingest.osm.tags import RULES
 from otala_geo.ingest.zones.frame import for_aircraft, zone_rows
 from otala_geo.ingest.zones.widths import option_widths_m, widths_text
@@ -37,7 +35,12 @@ class OsmZones(NamedTuple):
 
 
 def osm_zones(
-    settings: Settings, crs: Any, area: shapely.Geometry, parcels: np.ndarray, kinds: Sequence[str]
+    settings: Settings,
+    crs: Any,
+    area: shapely.Geometry,
+    parcels: np.ndarray,
+    kinds: Sequence[str],
+    files: OsmFiles | None = None,
 ) -> OsmZones:
     """Apply `settings.osm` within `area`, which holds all that may be flown over.
 
@@ -49,9 +52,8 @@ def osm_zones(
     widths_m = {option: option_widths_m(settings, option, kinds) for option in _BUFFERS}
     water_m, settlement_m, sensitive_m = widths_m.values()
     reach_m = max(*water_m.values(), *settlement_m.values(), *sensitive_m.values(), settings.hazard_buffer)
-    region = _in_degrees(area.buffer(reach_m), crs)
-    is_package = first_bytes(path) == SQLITE_HEADER
-    layers = read_package(path) if is_package else layers_of(read_extract(path), region)
+    region = in_degrees(area.buffer(reach_m), crs)
+    layers = (files or OsmFiles()).layers(path, region)
     water, settlements, sensitive, hazards = (
         frame[frame.intersects(region)].to_crs(crs)
         for frame in (layers.water, layers.settlements, layers.sensitive, layers.hazards)
@@ -86,14 +88,6 @@ def osm_zones(
     return OsmZones(pd.concat(zones, ignore_index=True), _hazards(hazards), tuple(notes), provenance)
 
 
-def _in_degrees(area: shapely.Geometry, crs: Any) -> shapely.Geometry:
-    to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
-    west, south, east, north = to_degrees.transform_bounds(*area.bounds)
-    if west <= east:
-        return shapely.box(west, south, east, north)
-    return shapely.MultiPolygon([shapely.box(west, south, 180, north), shapely.box(-180, south, east, north)])
-
-
 def _zones(
     features: gpd.GeoDataFrame, kind: str, layer: str, widths_m: Mapping[str, float], half_width_m: Any = 0.0
 ) -> Iterator[gpd.GeoDataFrame]:
@@ -124,7 +118,7 @@ def _beyond_the_data(
     if layers.extent is None or not len(parcels):
         return
     name = settings.osm.name
-    near = layers.extent.intersection(_in_degrees(area.buffer(2 * _ELSEWHERE_M), crs))
+    near = layers.extent.intersection(in_degrees(area.buffer(2 * _ELSEWHERE_M), crs))
     known = gpd.GeoSeries([near.segmentize(0.01)], crs=4326).to_crs(crs).iloc[0]
     shapely.prepare(known)
     if not shapely.dwithin(known, parcels, _ELSEWHERE_M).any():
