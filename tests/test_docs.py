@@ -34,7 +34,8 @@ def checkout(tmp_path, monkeypatch):
 
 
 def test_the_shell_examples_run_one_after_another(checkout):
-    assert follow(f"```sh\n{''.join(examples('sh'))}```")
+    blocks = re.findall(r'^```(?:sh|\w+ title=".+")\n(?s:.*?)^```', "".join(map(PAGES.get, MANUAL)), re.M)
+    assert follow("\n".join(blocks))
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)

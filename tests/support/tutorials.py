@@ -13,6 +13,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+from otala_geo.export.options import UNSAFE
 from tests.support.projects import otala
 
 _BLOCK = re.compile(r'^```(\w+)(?: title="(.+)")?\n((?s:.*?))^```', re.M)
@@ -44,4 +45,5 @@ def _run(line):
     status = re.search(r"# status (\d+)", line)
     result = otala(*arguments)
     assert result.exit_code == (int(status[1]) if status else 0), f"{line}\n{result.output}"
+    assert UNSAFE not in result.output, f"{line} is no example to follow:\n{result.output}"
     return result.output
