@@ -46,8 +46,8 @@ def sample(folder: Path) -> list[Path]:
     )
     canal = plan.zones[plan.zones["kind"] == "no_spray"].union_all()
     beside_canal = plan.blocks.loc[plan.blocks.distance(canal).idxmin()]
-    alone = plan.blocks[plan.blocks.groupby("route_id")["seq"].transform("size") <= 2]
-    compact = alone.dissolve("route_id").envelope.length.idxmin()
+    ground = plan.blocks.dissolve("route_id")
+    compact = (ground.area / ground.envelope.length).idxmax()
     views = {
         "whole": {},
         "close": {"centre": beside_canal.geometry.centroid.coords[0], "scale": 7000},

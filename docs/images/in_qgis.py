@@ -37,7 +37,7 @@ def main(pictures: str) -> dict[str, str]:
     canvas.zoomByFactor(2.6)
     photograph(window, Path(pictures, "map.png"))
     (passes,) = core.QgsProject.instance().mapLayersByName("Passes")
-    start = core.QgsPointXY(next(passes.getFeatures()).geometry().vertexAt(0))
+    start = core.QgsPointXY(next(passes.getFeatures('"pass_number" = 20')).geometry().vertexAt(0))
     canvas.setCenter(canvas.mapSettings().layerToMapCoordinates(passes, start))
     canvas.zoomScale(3000)
     photograph(canvas, Path(pictures, "passes.png"))

@@ -11,7 +11,6 @@ import pandas as pd
 import pyproj
 import shapely
 
-from otala_geo.export.content.pass_numbers import pass_numbers
 from otala_geo.export.content.sorties import PlannedSortie
 from otala_geo.ingest.crs.transform import WGS84, move_points, move_shapes
 from otala_geo.ingest.shapes import as_shapes, repaired
@@ -41,8 +40,7 @@ class FlownSortie:
 
     @cached_property
     def _pass_numbers(self) -> np.ndarray:
-        counts = {block.block_id: block.passes for block in self.sortie.blocks}
-        return pass_numbers(self.sortie.pass_ends, [row.block_id for row in self.sortie.passes], counts)
+        return self.sortie.pass_numbers()
 
     def _areas(self, block: Any, flown: np.ndarray) -> list[Area]:
         """The block's load and area are shared among its stretches of spray, so the parts add up to them."""

@@ -16,7 +16,6 @@ from otala_geo.export.content.sorties import PlannedSortie, sorties_of
 from otala_geo.export.geopackage import read_plan
 from otala_geo.ingest.crs.transform import move_points, move_shapes
 from otala_geo.ingest.shapes import as_shapes, repaired
-from otala_geo.record.sorties import pass_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,7 @@ def _sortie(sortie: PlannedSortie, own_crs: pyproj.CRS, crs: pyproj.CRS) -> Earl
     if own_crs != crs:
         ends = move_points(ends.reshape(-1, 2), own_crs, crs).reshape(-1, 2, 2)
         grounds = repaired(move_shapes(grounds, own_crs, crs))
-    numbers, block_ids = pass_numbers(sortie), np.array([row.block_id for row in sortie.passes])
+    numbers, block_ids = sortie.pass_numbers(), np.array([row.block_id for row in sortie.passes])
     blocks = []
     for block, ground in zip(sortie.blocks, grounds, strict=True):
         own = np.flatnonzero(block_ids == block.block_id)

@@ -14,6 +14,7 @@ from otala_geo.domain.aircraft import Aircraft
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import zone_of
 from otala_geo.export.content.moves import PlannedMove
+from otala_geo.export.content.pass_numbers import pass_numbers
 from otala_geo.export.content.text import file_name_part
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.palette import unit_label
@@ -65,6 +66,11 @@ class PlannedSortie:
     def pass_count(self) -> int:
         """Straight runs, as a pilot counts them. One has several rows of `passes` where the spray pauses."""
         return sum(block.passes for block in self.blocks)
+
+    def pass_numbers(self) -> np.ndarray:
+        """For each row of `passes`, the straight run that it belongs to, from 1."""
+        counts = {block.block_id: block.passes for block in self.blocks}
+        return pass_numbers(self.pass_ends, [row.block_id for row in self.passes], counts)
 
     @property
     def area_ha(self) -> float:

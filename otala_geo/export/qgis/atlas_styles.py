@@ -30,7 +30,7 @@ def atlas_layers() -> dict[str, tuple[str, Style]]:
         (f'{OWN} and "begins_pass"', symbol("line", arrows(_BLUE, size=1.2))),
         (
             f'{OWN} and "begins_block"',
-            symbol("line", marks("firstvertex", marker("circle", 5, _GREEN, WHITE))),
+            symbol("line", marks("firstvertex", marker("circle", 3, _GREEN, WHITE))),
         ),
     )
     ferries = ruled((OWN, symbol("line", stroke(INK, 0.3), arrows(INK, size=2.2))))

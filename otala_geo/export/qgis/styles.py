@@ -36,6 +36,7 @@ from otala_geo.export.qgis.xml import expressions, node
 _LEAST_SWATH_MM = 0.8
 # They are numbered from the scale at which it is this wide.
 _LEAST_NUMBERED_MM = 2
+_NUMBER_AHEAD_MM = 3  # from the middle of a number to the start of its pass
 _TURN_OPACITY = 0.5
 # Parcels are labelled from the scale at which a middling one is this wide.
 _LEAST_LABELLED_MM = 15
@@ -185,13 +186,15 @@ def project_layers(plan: Plan, styles: Mapping[str, Style]) -> dict[str, tuple[s
 
 
 def pass_labels(label_scale: int) -> Element:
-    """Each pass's number, where it begins. Where they crowd, a block's first goes before the others."""
-    along = "degrees(azimuth(start_point($geometry), end_point($geometry))) % 180 - 90"
+    """Each pass's number, just before it begins. Where they crowd, a block's first goes before the others."""
+    back = "azimuth(end_point($geometry), start_point($geometry))"
+    along = f"degrees({back}) % 180 - 90"
+    before = f"project(start_point($geometry), {_NUMBER_AHEAD_MM / 1000} * @map_scale, {back})"
     where = {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
     return labels(
         """if("begins_pass", "pass_number", null)""",
-        6.5,
-        node("placement", placement=OVER_POINT, geometryGenerator="start_point($geometry)", **where),
+        7,
+        node("placement", placement=OVER_POINT, geometryGenerator=before, **where),
         _drawn_from(label_scale),
         node("dd_properties", expressions({"Priority": 'if("begins_block", 9, 5)', "LabelRotation": along})),
         bold=True,  # so that it is not taken for a parcel's id

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from otala_geo.domain.arrays import Floats
 
 _EDGE_M = 0.001  # the width of a step's side
+_SAME_SLOPE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,12 @@ class Levels:
             line = np.cumsum(keep) - 1
             worst = np.flatnonzero(outside & (miss_m == np.maximum.reduceat(miss_m, index[keep])[line]))
             keep[worst[np.unique(line[worst], return_index=True)[1]]] = True
+
+    def bends(self) -> "Levels":
+        """The same line, with only the knots at which its slope changes."""
+        slopes = np.diff(self.z_m) / np.diff(self.along_m)
+        keep = np.r_[True, np.abs(np.diff(slopes)) > _SAME_SLOPE, True]
+        return Levels(self.along_m[keep], self.z_m[keep])
 
     def _sinking(self, gradient: float) -> "Levels":
         """Never descends faster than the gradient. Tilted by the gradient, that is a running maximum."""

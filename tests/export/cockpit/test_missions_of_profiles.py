@@ -40,6 +40,12 @@ def test_a_mission_needs_no_height_and_has_those_of_the_profile(plan, tmp_path):
     assert not unsafe(warnings)
 
 
+def test_a_stored_profile_takes_no_more_items_than_one_made_at_export(plan, tmp_path):
+    stored, _ = otala_geo.export_plan(plan, tmp_path / "stored", "wpl").paths
+    made, _ = otala_geo.export_plan(plan, tmp_path / "made", "wpl", height=3).paths
+    assert waypoints(plan, stored) == pytest.approx(waypoints(plan, made), abs=0.05)
+
+
 def test_other_heights_can_be_given_at_export(plan, tmp_path):
     path, _ = otala_geo.export_plan(plan, tmp_path, "wpl", height=5, turn_height=10, ferry_height=60).paths
     x, _, z_m = waypoints(plan, path).T

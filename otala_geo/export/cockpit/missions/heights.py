@@ -59,7 +59,7 @@ class MissionHeights:
         if sortie.profile is None or self._is_changed:
             return self.along(sortie, track)
         ground = Levels.flat(0, track.length_m) if sortie.ground is None else levels_of(sortie.ground)
-        return Profile(levels_of(sortie.profile.geometry), ground)
+        return Profile(levels_of(sortie.profile.geometry).bends(), ground)
 
     def along(self, sortie: PlannedSortie, track: Track) -> Profile:
         aircraft = self.aircraft(sortie)
