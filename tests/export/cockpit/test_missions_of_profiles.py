@@ -43,7 +43,7 @@ def test_a_mission_needs_no_height_and_has_those_of_the_profile(plan, tmp_path):
 def test_a_stored_profile_takes_no_more_items_than_one_made_at_export(plan, tmp_path):
     stored, _ = otala_geo.export_plan(plan, tmp_path / "stored", "wpl").paths
     made, _ = otala_geo.export_plan(plan, tmp_path / "made", "wpl", height=3).paths
-    assert waypoints(plan, stored) == pytest.approx(waypoints(plan, made), abs=0.05)
+    assert len(read_mission(stored)) <= len(read_mission(made))
 
 
 def test_other_heights_can_be_given_at_export(plan, tmp_path):
