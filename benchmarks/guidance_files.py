@@ -17,7 +17,7 @@ def measure(path: str, folder: Path) -> str:
     plan = otala_geo.read_plan(path)
     otala_geo.export_plan(plan, folder, "satloc")
     otala_geo.export_plan(plan, folder, "agras", height=3)
-    crs, fields = plan.blocks.crs, sorted(folder.glob("DJI/Shapefile/*.shp"))
+    crs, fields = plan.blocks.crs.to_wkt(), sorted(folder.glob("DJI/Shapefile/*.shp"))
     satloc_m = agras_m = 0.0
     for route_id, blocks in plan.blocks.groupby("route_id"):
         ground, job = blocks.union_all(), f"{route_id // 1000 * 1000 or '.'}/{route_id % 1000:03d}.job"

@@ -48,7 +48,7 @@ def tiled(plan: Plan, copies: int) -> Plan:
         name: pd.concat([copy(getattr(plan, name), index) for index in range(copies)], ignore_index=True)
         for name in LAYERS
     }
-    return dataclasses.replace(plan, **layers)
+    return dataclasses.replace(plan, **layers, moves=plan.moves.iloc[:0])
 
 
 def main() -> None:

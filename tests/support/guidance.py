@@ -2,6 +2,7 @@
 
 import re
 import struct
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,13 @@ from pyproj import Transformer
 _VERTEX = re.compile(r"\t(-?\d{1,2}\.\d{6}) (-?\d{1,3}\.\d{6})")
 
 
+@cache
+def _from_wgs84(crs):
+    return Transformer.from_crs(4326, crs, always_xy=True)
+
+
 def _projected(positions, crs):
-    ring = np.column_stack(
-        Transformer.from_crs(4326, crs, always_xy=True).transform(*np.transpose(positions))
-    )
+    ring = np.column_stack(_from_wgs84(crs).transform(*np.transpose(positions)))
     assert len(ring) >= 4 and (ring[0] == ring[-1]).all()
     return shapely.Polygon(ring)
 
@@ -93,9 +97,7 @@ def agras_prescription(path, crs):
     across, turn, skew, down, west, north = map(float, path.with_suffix(".tfw").read_text().split())
     assert turn == skew == 0 and down < 0
     rows, columns = np.indices(rates.shape)
-    centres = Transformer.from_crs(4326, crs, always_xy=True).transform(
-        west + across * columns, north + down * rows
-    )
+    centres = _from_wgs84(crs).transform(west + across * columns, north + down * rows)
     return Prescription(rates, *centres)
 
 

@@ -85,7 +85,7 @@ def is_provisional(sortie: PlannedSortie) -> bool:
 
 def mix_l(sortie: PlannedSortie) -> tuple[float, float] | None:
     """Concentrate and water; None where the label states no concentrate."""
-    concentrate_l = getattr(sortie.route, "concentrate_l", None)
+    concentrate_l = getattr(sortie.route, "concentrate_l", math.nan)
     return None if pd.isna(concentrate_l) else (concentrate_l, sortie.route.water_l)
 
 

@@ -83,7 +83,7 @@ class PlannedSortie:
     @property
     def pass_rates_l_ha(self) -> list[float]:
         """One for each row of `passes`. In a plan that gives none, it is the block's."""
-        own = (getattr(row, "rate_l_ha", None) for row in self.passes)
+        own = (getattr(row, "rate_l_ha", np.nan) for row in self.passes)
         return [
             self.block_rates_l_ha[row.block_id] if pd.isna(rate) else rate
             for row, rate in zip(self.passes, own, strict=True)
@@ -117,9 +117,9 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
     blocks, passes = _by_route(_in_local_time(plan.blocks, plan)), _by_route(plan.passes)
     moves = defaultdict(list)
     for row in _in_local_time(plan.moves, plan).itertuples(index=False):
-        ends = (airfield_label(airfields[airfield_id]) for airfield_id in (row.from_id, row.to_id))
+        labels = (airfield_label(airfields[airfield_id]) for airfield_id in (row.from_id, row.to_id))
         moves[row.aircraft_id, row.unit, row.before_sortie].append(
-            PlannedMove(row, fleet[row.aircraft_id], *ends)
+            PlannedMove(row, fleet[row.aircraft_id], *labels)
         )
     rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
     profiles = {row.route_id: row for row in plan.profiles.itertuples(index=False)}

@@ -35,7 +35,7 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
         "title": sortie.title,
         "line": sortie_line(sortie, unit),
         "airfield": airfield_label(sortie.airfield),
-        "position": _position(*home, decimals=4),
+        "position": _position(home, decimals=4),
         "variation": compass.line,
         "compassDoubt": compass.doubt,
         "when": span_text(*sortie.times) if sortie.times else "",
@@ -72,11 +72,12 @@ def _time_note(sortie: PlannedSortie, unit: Units) -> str:
     return note
 
 
-def _position(longitude: float, latitude: float, decimals: int) -> str:
+def _position(point: np.ndarray, decimals: int) -> str:
     """
-    >>> _position(-80.5, 33.25, 4)
+    >>> _position(np.array([-80.5, 33.25]), 4)
     '33.2500N 80.5000W'
     """
+    longitude, latitude = point
     north, east = "NS"[int(latitude < 0)], "EW"[int(longitude < 0)]
     return f"{abs(latitude):.{decimals}f}{north} {abs(longitude):.{decimals}f}{east}"
 
@@ -102,8 +103,8 @@ def _block(
         "magnetic": compass.magnetic(block.heading_deg),
         "true": true_text(block.heading_deg),
         "entry": block.entry_corner,
-        "a": _position(*a, decimals=6),
-        "b": _position(*b, decimals=6),
+        "a": _position(a, decimals=6),
+        "b": _position(b, decimals=6),
         "aToB": round(math.dist(lines.a, lines.b), 1),
         "fromAirfield": f"{unit.distance.text(distance_m / 1000)} on {compass.magnetic(bearing_deg)}",
         "passes": counted(block.passes, "pass") + (f", {block.pattern}" if block.passes > 1 else "") + pauses,

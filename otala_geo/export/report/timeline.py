@@ -126,7 +126,7 @@ def timeline(
     step_min = next((step for step in _TICK_STEPS_MIN if step * axis.px_per_min >= _TICK_PX), 1440)
     stretches = [stretch for stretch in axis.stretches if stretch[1] > stretch[0]]  # not the deadline's own
     ticks = [Mark(axis.share(at), label) for s in stretches for at, label in _ticks(axis, *s, step_min)]
-    days = _days(axis, stretches, start or origin) if origin else []  # type: ignore[arg-type]
+    days = _days(axis, stretches, start or origin) if origin else []
     return Timeline(rows, ticks, days, None if deadline_min is None else axis.share(deadline_min), axis)
 
 
