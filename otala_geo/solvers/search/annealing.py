@@ -12,10 +12,10 @@ from otala_geo.solvers.search.decomposition.kernel_data import from_state, new_w
 from otala_geo.solvers.search.decomposition.subproblems import Subproblem
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.kernels.iteration import iterate
-from otala_geo.solvers.search.kernels.pool import PooledSortie, SortiePool
+from otala_geo.solvers.search.kernels.pool import SortiePool
 from otala_geo.solvers.search.kernels.problem import Flights, Problem
 from otala_geo.solvers.search.kernels.records import NONE, State, Workspace
-from otala_geo.solvers.search.kernels.typed import new_table
+from otala_geo.solvers.search.pooling import new_pool
 from otala_geo.solvers.search.sortie_set import SortieSet
 from otala_geo.solvers.search.tables import Tables
 
@@ -24,8 +24,6 @@ _MEAN_REMOVED = 10  # SISR's values for `Parameters.mean_removed` and `longest_s
 _LONGEST_STRING = 10
 _MAX_EXCESS = 0.25  # `Parameters.max_excess`
 _WAY_SAVING = 0.1  # `Parameters.way_saving`, in units of `_cost_scale`
-_MOST_POOLED = 2**16  # entries in a run's pool
-_POOLED_STOPS = 16  # ways that it has room for, for each entry
 
 # At first, a mean block's load over the hopper costs this many `_cost_scale`, and a kilometre over the
 # range costs this many kilometres.
@@ -69,13 +67,6 @@ class Run:
     effort: Effort
     seed: int
     pool: SortiePool | None = None  # to collect the sorties met on the way
-
-
-def new_pool(effort: Effort) -> SortiePool:
-    """Room for the sorties that a run of this effort meets."""
-    size = min(1 << int(effort.expected_iterations // 4).bit_length(), _MOST_POOLED)
-    ways = np.zeros(_POOLED_STOPS * size, np.int64)
-    return SortiePool(new_table(PooledSortie, size), ways, np.zeros(1, np.int64))
 
 
 def anneal(tables: Tables, flights: Flights, run: Run) -> SortieSet:

@@ -8,8 +8,8 @@ _ITERATIONS_PER_S = 130_000  # roughly; it only decides how a time limit is divi
 
 
 def default_iterations(blocks: int) -> int:
-    """For each thread: 350,000, or 1,000 for each block if that is more. Small problems take fewer."""
-    return min(enough_iterations(blocks) // 20, max(350_000, 1_000 * blocks))
+    """For each thread: 80,000, or 250 for each block if that is more. Small problems take fewer."""
+    return min(enough_iterations(blocks) // 20, max(80_000, 250 * blocks))
 
 
 def enough_iterations(blocks: int) -> int:
@@ -33,6 +33,7 @@ class Effort:
     deadline: float = math.inf  # by `time.monotonic`
     signals: Signals = field(default_factory=Signals)
     span: tuple[float, float] = (0.0, 1.0)  # the part of the whole search that this is
+    open_ended: bool = False  # the last stage goes on for as long as it gains, and no longer
 
     @property
     def seconds(self) -> float:

@@ -3,7 +3,6 @@
 The pool is too large for a MIP solver, so the linear programme's prices pick the promising sorties first.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,7 @@ from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.highs import LinearProgram, solve_integer_program
 from otala_geo.solvers.search.effort import Effort
-from otala_geo.solvers.search.kernels.pool import SortiePool
-from otala_geo.solvers.search.sortie_set import SortieSet, as_sorties, basing_used, costs, hours, ranges
+from otala_geo.solvers.search.sortie_set import SortieSet, as_sorties, basing_used, costs, hours
 from otala_geo.solvers.search.tables import Tables
 from otala_geo.solvers.units import pack_units
 
@@ -41,18 +39,6 @@ class _Model(NamedTuple):
     lower: Floats  # by row
     upper: Floats
     start: Floats  # the solution, as values of the first columns
-
-
-def pooled_sorties(pools: Sequence[SortiePool]) -> SortieSet:
-    """The sorties of all pools. Of those with the same base and blocks, only the shortest."""
-    parts, keys = [], [np.zeros(0, np.int64)]
-    for pool in pools:
-        entries = pool.entries[pool.entries["stop_count"] > 0]
-        parts.append(SortieSet.of(entries, pool.ways[ranges(entries["start"], entries["stop_count"])]))
-        keys.append(entries["key"])
-    every = SortieSet.joined(parts)
-    order = np.argsort(every.sorties["km"], kind="stable")
-    return every.at(order[np.unique(np.concatenate(keys)[order], return_index=True)[1]])
 
 
 def recombine(tables: Tables, solution: SortieSet, pool: SortieSet, effort: Effort) -> SortieSet:

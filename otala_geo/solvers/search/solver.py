@@ -49,7 +49,9 @@ def _search(graph: Graph, settings: SolverSettings, progress: Progress) -> tuple
         blocks
     )
     seconds = (settings.time_limit or math.inf) - stopwatch.elapsed_s - _FINISHING_S_PER_BLOCK * blocks
-    effort = Effort(iterations, time.monotonic() + seconds)
+    effort = Effort(
+        iterations, time.monotonic() + seconds, open_ended=not (settings.iterations or settings.time_limit)
+    )
     threads = settings.threads or cores()
     with ThreadPoolExecutor(threads + 1) as executor:
         running = executor.submit(

@@ -3,21 +3,21 @@
 from dataclasses import replace
 
 from otala_geo.domain.arrays import Bools
-from otala_geo.solvers.search.annealing import Cooling, new_pool
+from otala_geo.solvers.search.annealing import Cooling
 from otala_geo.solvers.search.basing.racing import choose_basing
-from otala_geo.solvers.search.decomposition.sweeps import anneal_in_parts, refine
+from otala_geo.solvers.search.decomposition.sweeps import anneal_in_parts, finish, refine
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.kernels.pool import SortiePool
-from otala_geo.solvers.search.recombination import pooled_sorties, recombine
+from otala_geo.solvers.search.pooling import new_pool, pooled_sorties
 from otala_geo.solvers.search.sortie_set import SortieSet, best_solution
 from otala_geo.solvers.search.tables import Tables
 from otala_geo.solvers.search.threads import Threads
 
 _MOST_WHOLE_BLOCKS = 600  # a larger problem is annealed in parts
-_IN_PARTS = Cooling(0.3, 0.005)
+_IN_PARTS = Cooling(1.0, 0.06)
 _IN_PARTS_SHARE = 0.75  # of the effort that the basing leaves; the rest refines
 
-_COOLINGS = (Cooling(0.4, 0.01), Cooling(0.4, 0.01, relaxed=True), Cooling(1.5, 0.01))  # taken in turn
+_COOLINGS = (Cooling(0.8, 0.03), Cooling(0.7, 0.02, relaxed=True), Cooling(1.5, 0.01))  # taken in turn
 _ROUND_ITERATIONS_PER_BLOCK = 2000  # several runs of this length, recombined, beat a longer one
 _MOST_ROUNDS = 16  # with more effort than these take, the runs get longer
 _ANNEALING_SHARE = 0.6  # of a round; the rest refines its best solution
@@ -32,15 +32,17 @@ def run_stages(tables: Tables, threads: Threads, effort: Effort) -> tuple[Sortie
     best, basing = choose_basing(tables, threads, effort)
     if tables.block_count > _MOST_WHOLE_BLOCKS:
         best = anneal_in_parts(tables, threads, best, basing, _IN_PARTS, effort.take(_IN_PARTS_SHARE))
-        return refine(tables, threads, best, basing, effort), SortieSet.empty()
+        return finish(tables, threads, best, basing, effort), SortieSet.empty()
     recombining = _recombining_pays(best, effort.expected_iterations * _RECOMBINING_SHARE)
     reserved = _REFINING_SHARE + _RECOMBINING_SHARE * recombining
     found, pools = _multi_start(tables, threads, best, basing, effort.take(1 - reserved))
     best, pool = best_solution(tables, best, *found), SortieSet.joined([pooled_sorties(pools), *found])
     if recombining and not effort.is_over:
+        from otala_geo.solvers.search.recombination import recombine  # HiGHS is slow to load
+
         recombined = recombine(tables, best, pool, effort.take(_RECOMBINING_SHARE / reserved))
         best = best_solution(tables, best, recombined)
-    return refine(tables, threads, best, basing, effort), pool
+    return finish(tables, threads, best, basing, effort), pool
 
 
 def _recombining_pays(solution: SortieSet, iterations: float) -> bool:

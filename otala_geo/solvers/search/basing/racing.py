@@ -10,6 +10,8 @@ from itertools import chain, zip_longest
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+
 from otala_geo.domain.arrays import Bools
 from otala_geo.solvers.search.annealing import Cooling
 from otala_geo.solvers.search.basing.candidates import Basings
@@ -19,12 +21,15 @@ from otala_geo.solvers.search.sortie_set import SortieSet, basing_used, objectiv
 from otala_geo.solvers.search.tables import Tables
 from otala_geo.solvers.search.threads import Threads
 
-_RACING_SHARE = 0.5  # of the search's effort, at most
+# The *open share* is the part of the cost that the search can change: ferries, take-offs and airfields.
+_RACING_SHARES = (0.15, 0.5)  # the race takes at most the open share of the effort, within these limits
+_USUAL_OPEN_SHARE = 0.3  # above it, an open-ended effort grows in proportion
 _ESTIMATING_SHARE = 0.4  # of its time, at most
-_COOLING = Cooling(0.3, 0.02)  # of each run in a heat
+_COOLING = Cooling(0.8, 0.04)  # of each run in a heat
 _MOST_BLOCKS = 1500  # with more there is no race: the estimate is surer than a short search
-_FIRST_ITERATIONS_PER_BLOCK = 35  # of a run in the first heat, at least
+_FEWEST_CANDIDATES = 3  # likewise, with effort for fewer
 _MOST_CANDIDATES = 32
+_FIRST_ITERATIONS_PER_BLOCK = 50  # of a run in the first heat, at least
 # A candidate is dropped if it trails the best by this share of the cost that the search can change.
 _TOLERANCE = 0.05
 _TOLERANCE_DECAY = 0.75  # from heat to heat, as longer runs vary less
@@ -47,7 +52,11 @@ def choose_basing(tables: Tables, threads: Threads, effort: Effort) -> Candidate
     if effort.is_over:
         return first
     first_iterations = _FIRST_ITERATIONS_PER_BLOCK * blocks + 100
-    runs = _RACING_SHARE * effort.expected_iterations * threads.count / first_iterations
+    open_share = 1 - tables.blocks["least_cost"].sum() / max(objective(tables, first.solution)[1], 1e-9)
+    if effort.open_ended:
+        effort.iterations = round(effort.iterations * max(min(open_share, 1) / _USUAL_OPEN_SHARE, 1))
+    racing_share = float(np.clip(open_share, *_RACING_SHARES))
+    runs = racing_share * effort.expected_iterations * threads.count / first_iterations
     most = _most_candidates(runs) if blocks <= _MOST_BLOCKS else 1
     weights = _SHORT_FLEET_WEIGHTS if len(untreated_blocks(tables, first.solution)) else ()
     for weight in weights + (_FERRY_WEIGHTS if most > 1 else ()):
@@ -56,7 +65,7 @@ def choose_basing(tables: Tables, threads: Threads, effort: Effort) -> Candidate
     others = list(interleaved.values())[1 : max(most, 1 + len(weights))]
     if most > 1 and others:
         candidates = [first, *(CandidateBasing(SortieSet.empty(), basing) for basing in others)]
-        share = _RACING_SHARE / math.ceil(math.log2(most)) * math.sqrt(min(len(candidates) / most, 1))
+        share = racing_share / math.ceil(math.log2(most)) * math.sqrt(min(len(candidates) / most, 1))
         solution, basing = _race(tables, threads, candidates, effort, share)
     else:
         built = [
@@ -69,7 +78,7 @@ def choose_basing(tables: Tables, threads: Threads, effort: Effort) -> Candidate
 
 def _most_candidates(runs: float) -> int:
     """How many can race with the effort of that many first runs, if each heat costs as much as the first."""
-    counts = range(2, _MOST_CANDIDATES + 1)
+    counts = range(_FEWEST_CANDIDATES, _MOST_CANDIDATES + 1)
     return max((count for count in counts if count * math.ceil(math.log2(count)) <= runs), default=1)
 
 

@@ -25,7 +25,7 @@ from otala_geo.solvers.search.kernels.typed import Table, new_table
 from otala_geo.solvers.search.sortie_set import SortieSet, costs, hours
 from otala_geo.solvers.search.tables import Tables
 
-_NEIGHBOURS = 100  # in `Problem.neighbours`: the farthest that a ruin looks
+_NEIGHBOURS = 80  # in `Problem.neighbours`: the farthest that a ruin looks
 _LAST_RESORTS = 24  # solos outside the basing that are kept for each block
 
 
@@ -82,6 +82,7 @@ def new_workspace(problem: Problem, seed: int) -> Workspace:
         changed=np.zeros(count + 1, np.int64),
         removed=np.zeros(count, np.int64),
         sort_keys=np.zeros(count),
+        listed=np.zeros(count + 1, np.int64),
         last_tried=np.zeros(count + 1, np.int64),
         shortest_km=np.zeros((count, most_ways)),
         previous_way=np.zeros((count, most_ways), np.int64),

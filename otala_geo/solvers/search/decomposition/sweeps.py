@@ -1,19 +1,20 @@
 """A sweep cuts the solution into subproblems and anneals each. Sweeps construct, anneal and refine."""
 
 import math
+from dataclasses import replace
 
 from otala_geo.domain.arrays import Bools
 from otala_geo.solvers.search.annealing import Cooling, Run
 from otala_geo.solvers.search.decomposition.subproblems import divide, share_fleet
 from otala_geo.solvers.search.effort import Effort
-from otala_geo.solvers.search.sortie_set import SortieSet, best_solution
+from otala_geo.solvers.search.sortie_set import SortieSet, best_solution, objective
 from otala_geo.solvers.search.tables import Tables
 from otala_geo.solvers.search.threads import Threads
 
 _CONSTRUCTED_AT_ONCE = 1000  # blocks; each insertion looks at every sortie of its subproblem
-_SUBPROBLEM_BLOCKS = 300  # in the annealing of a large problem
+_SUBPROBLEM_BLOCKS = 600  # in the annealing of a large problem
 _FEWEST_SUBPROBLEM_BLOCKS = 150  # they get down to this to keep every thread busy
-_ITERATIONS_PER_BLOCK = 25  # in one sweep of that annealing, unless that makes too many sweeps
+_ITERATIONS_PER_BLOCK = 20  # in one sweep of that annealing, unless that makes too many sweeps
 _MOST_SWEEPS = 60
 
 _REFINING = Cooling(0.2, 0.012)
@@ -21,6 +22,8 @@ _REFINING_ITERATIONS_PER_BLOCK = 100  # in one sweep
 _FEWEST_REFINING_ITERATIONS = 5000  # in one sweep: fewer do not repay setting it up
 _REFINED_BLOCKS = (25, 70)  # each sweep draws the size of its subproblems from this range
 _FEWEST_REFINED_SORTIES = 4  # in a subproblem, on average
+_WORTH_A_SWEEP = 1e-4  # an open-ended search stops after a sweep that saves less than this share of the cost
+_MOST_LAST_SWEEPS = 10
 
 
 def construct(tables: Tables, threads: Threads, basing: Bools, effort: Effort) -> SortieSet:
@@ -59,8 +62,7 @@ def refine(tables: Tables, threads: Threads, solution: SortieSet, basing: Bools,
     in one place is often cancelled by a loss in another.
     """
     blocks = tables.block_count
-    per_sweep = max(_REFINING_ITERATIONS_PER_BLOCK * blocks / threads.count, _FEWEST_REFINING_ITERATIONS)
-    for sweeps_left in range(math.ceil(effort.expected_iterations / per_sweep), 0, -1):
+    for sweeps_left in range(math.ceil(effort.expected_iterations / _per_sweep(tables, threads)), 0, -1):
         if effort.is_over:
             break
         by_blocks = blocks / threads.rng.uniform(*_REFINED_BLOCKS)
@@ -68,6 +70,26 @@ def refine(tables: Tables, threads: Threads, solution: SortieSet, basing: Bools,
         found = _sweep(tables, threads, solution, basing, _REFINING, effort.take(1 / sweeps_left), parts)
         solution = best_solution(tables, found, solution)
     return solution
+
+
+def finish(tables: Tables, threads: Threads, solution: SortieSet, basing: Bools, effort: Effort) -> SortieSet:
+    """Refine with the effort that is left or, if that is open-ended, for as long as it gains."""
+    if not effort.open_ended:
+        return refine(tables, threads, solution, basing, effort)
+    iterations = min(_per_sweep(tables, threads), effort.iterations)
+    for _ in range(_MOST_LAST_SWEEPS):
+        untreated_ml, cost = objective(tables, solution)
+        solution = refine(tables, threads, solution, basing, replace(effort.take(0.5), iterations=iterations))
+        if objective(tables, solution) >= (untreated_ml, cost * (1 - _WORTH_A_SWEEP)):
+            break
+    return solution
+
+
+def _per_sweep(tables: Tables, threads: Threads) -> int:
+    """The iterations of each thread in a sweep that refines."""
+    return max(
+        _REFINING_ITERATIONS_PER_BLOCK * tables.block_count // threads.count, _FEWEST_REFINING_ITERATIONS
+    )
 
 
 def _sweep(

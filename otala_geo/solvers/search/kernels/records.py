@@ -108,6 +108,7 @@ class Workspace(NamedTuple):
     changed: Ints  # the sorties that this iteration has changed
     removed: Ints  # the blocks that it has to insert
     sort_keys: Floats  # what `removed` is sorted by
+    listed: Ints  # the sorties that an insertion tries
     last_tried: Ints  # for each sortie, the number of the last insertion that tried it
     shortest_km: Floats  # (n, most ways) for `choose_ways`: from the airfield to the exit of each way
     previous_way: Ints  # (n, most ways) and the way before it on that flight

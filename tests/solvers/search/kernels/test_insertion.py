@@ -21,7 +21,7 @@ CORNERS = [(4, 0), (0, 3), (4, 3)]
 
 def best(case, block, max_cost=math.inf, discount=0.0):
     case.work.parameters["constructing"] = True  # so that no position is skipped
-    return insertion.best_insertion(*case.args, block, max_cost, discount)
+    return insertion.best_insertion(*case.args, block, max_cost, discount, everywhere=True)
 
 
 def rectangle(loads=10, fleet=None, **settings):

@@ -1,9 +1,8 @@
 import pytest
 
-from otala_geo.solvers.search.annealing import new_pool
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.kernels import edits, iteration, objective, pool
-from otala_geo.solvers.search.recombination import pooled_sorties
+from otala_geo.solvers.search.pooling import new_pool, pooled_sorties
 from tests.support.graphs import graph_at, scattered, with_ways_scaled
 from tests.support.search_states import KernelCase
 

@@ -8,7 +8,7 @@ kilometres. Straight lines rule out most positions and ways, before any turn-lim
 import math
 from typing import NamedTuple
 
-from otala_geo.compiled import inner
+from otala_geo.compiled import inline, inner
 from otala_geo.performance.rates import km_costing, km_within, leg_cost, leg_hours
 from otala_geo.solvers.search.kernels.edits import arrival_km, way_at
 from otala_geo.solvers.search.kernels.flights import leg_km, straight_km
@@ -16,7 +16,7 @@ from otala_geo.solvers.search.kernels.problem import Problem, TypeRecord, VisitR
 from otala_geo.solvers.search.kernels.records import NONE, Penalties, SortieRecord, State, Workspace
 from otala_geo.solvers.search.kernels.rng import uniform
 
-_NEIGHBOURS = 20  # a sortie is near if it flies one of this many nearest blocks
+_NEIGHBOURS = 28  # a sortie is near if it flies one of this many nearest blocks
 _BLINK = 0.01  # SISR's blink rate: the chance that a position is skipped, which varies the outcome
 
 
@@ -30,38 +30,30 @@ class Insertion(NamedTuple):
 
 @inner
 def best_insertion(
-    problem: Problem, state: State, work: Workspace, block: int, max_cost: float, discount: float
+    problem: Problem,
+    state: State,
+    work: Workspace,
+    block: int,
+    max_cost: float,
+    discount: float,
+    everywhere: bool,
 ) -> Insertion:
     """The insertion of least score among those that cost less than `max_cost`.
 
     Near sorties are tried first, at every position, and may exceed their hopper or range for a penalty.
-    All others are then tried at their two ends only, within their limits. While `Parameters.packing`,
-    every sortie counts as near. `discount` is the share of a type's surcharge that the score leaves out.
+    With `everywhere`, all others are then tried at their two ends, within their limits. While
+    `Parameters.packing`, they count as near. `discount` is the share of a type's surcharge that the score
+    leaves out.
     """
-    parameters, penalties, counts = work.parameters[0], work.penalties[0], work.counts[0]
-    counts.insertions += 1
+    parameters, penalties = work.parameters[0], work.penalties[0]
     best = Insertion(math.inf, math.inf, NONE, NONE, NONE)
-    neighbours = min(_NEIGHBOURS, problem.neighbours.shape[1])
-    for rank in range(1, neighbours + state.totals[0].end_sortie):
-        # The sorties of the nearest blocks, and after them all sorties in order. Each is tried once.
-        index = (
-            state.stops[problem.neighbours[block, rank]].sortie if rank < neighbours else rank - neighbours
-        )
-        if index == NONE or work.last_tried[index] == counts.insertions:
-            continue
-        work.last_tried[index] = counts.insertions
-        near = rank < neighbours or parameters.packing
+    near_count, count = _list_sorties(problem, state, work, block, everywhere)
+    for rank in range(count):
+        index, near = work.listed[rank], rank < near_count or parameters.packing
         max_excess = parameters.max_excess if near else 0.0
-
         sortie = state.sorties[index]
         aircraft, visit = problem.types[sortie.aircraft_type], problem.visits[block, sortie.aircraft_type]
         excess_l = sortie.load_l + visit.load_l - aircraft.hopper_l
-        if (
-            excess_l > max_excess * aircraft.hopper_l
-            or sortie.stop_count == 0
-            or sortie.product != problem.blocks[block].product
-        ):
-            continue
         load_penalty = penalties.per_excess_l * max(min(excess_l, visit.load_l), 0.0)
         discounted = discount * aircraft.surcharge_per_l * visit.load_l
 
@@ -76,6 +68,42 @@ def best_insertion(
             cost = load_penalty + leg_cost(aircraft.rates, km) + excess_km * penalties.per_excess_km
             best = Insertion(cost - discounted, cost, index, before, way)
     return best
+
+
+@inner
+def _list_sorties(
+    problem: Problem, state: State, work: Workspace, block: int, everywhere: bool
+) -> tuple[int, int]:
+    """Put the sorties that have room into `work.listed`. Returns how many are near, and how many in all.
+
+    The loops count instead of branching, as the processor could not predict which way they go.
+    """
+    parameters, counts = work.parameters[0], work.counts[0]
+    listed, last_tried, stops, neighbours = work.listed, work.last_tried, state.stops, problem.neighbours
+    counts.insertions += 1
+    insertion, found, near_count = counts.insertions, 0, 0
+    last_tried[NONE] = insertion  # the last record is never in use
+    for rank in range(1, min(_NEIGHBOURS, neighbours.shape[1])):
+        listed[found] = index = stops[neighbours[block, rank]].sortie
+        found += last_tried[index] != insertion
+        last_tried[index] = insertion
+    for rank in range(found):
+        listed[near_count] = index = listed[rank]
+        near_count += _has_room(problem, state.sorties[index], block, parameters.max_excess)
+    count, max_excess = near_count, parameters.max_excess if parameters.packing else 0.0
+    for index in range(state.totals[0].end_sortie if everywhere else 0):
+        listed[count] = index
+        count += (last_tried[index] != insertion) & _has_room(
+            problem, state.sorties[index], block, max_excess
+        )
+    return near_count, count
+
+
+@inline
+def _has_room(problem: Problem, sortie: SortieRecord, block: int, max_excess: float) -> bool:
+    load_l = sortie.load_l + problem.visits[block, sortie.aircraft_type].load_l
+    fits = load_l <= problem.types[sortie.aircraft_type].hopper_l * (1 + max_excess)
+    return fits & (sortie.stop_count > 0) & (sortie.product == problem.blocks[block].product)
 
 
 @inner

@@ -17,6 +17,7 @@ from otala_geo.solvers.search.kernels.rng import random_below, uniform
 _DISCOUNTING_SHARE = 0.75
 _LEAST_DISCOUNT, _DISCOUNT_SPREAD = 0.6, 0.7  # a random 0.6 to 1.3 times the surcharge is taken off
 _NEW_SORTIE_SHARE = 0.05  # of iterations: their first block starts a new sortie even if that is dearer
+_EVERYWHERE_SHARE = 0.1  # of iterations: they try far sorties too, which takes long and seldom gains
 _SOLO_BLINK = 0.2  # the chance that the best base for a new sortie is skipped, so that others get a turn
 # SISR's weights for the order of insertion: at random, heaviest first, farthest first, nearest first.
 _RANDOM, _HEAVIEST, _FARTHEST, _NEAREST = 4, 4, 2, 1
@@ -34,6 +35,7 @@ def recreate(problem: Problem, state: State, work: Workspace, max_cost: float) -
     if not constructing and uniform(rng) < _DISCOUNTING_SHARE:
         discount = _LEAST_DISCOUNT + _DISCOUNT_SPREAD * uniform(rng)
     force_new_sortie = not constructing and uniform(rng) < _NEW_SORTIE_SHARE
+    everywhere = max_cost == math.inf or work.parameters[0].packing or uniform(rng) < _EVERYWHERE_SHARE
 
     # Set aside the least that each block will cost. `max_cost` is then the limit for the block in hand.
     for position in range(count):
@@ -41,7 +43,9 @@ def recreate(problem: Problem, state: State, work: Workspace, max_cost: float) -
     for position in range(count):
         block = work.removed[position]
         max_cost += problem.blocks[block].least_cost
-        score, cost, index, before, way = best_insertion(problem, state, work, block, max_cost, discount)
+        score, cost, index, before, way = best_insertion(
+            problem, state, work, block, max_cost, discount, everywhere
+        )
 
         to_beat = max_cost if force_new_sortie and position == 0 else min(score, max_cost)
         rank, unit = _best_solo(problem, state, work, block, to_beat, index == NONE)
