@@ -23,6 +23,7 @@ from otala_geo.coverage.passes.rules import PassRules, pass_rules
 from otala_geo.coverage.targets import Targets, targets_of
 from otala_geo.coverage.zones import Zones, with_least_buffer
 from otala_geo.domain.calendar import Calendar
+from otala_geo.domain.dry import in_kilograms
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import Site
 from otala_geo.errors import InputError, VerificationError
@@ -110,6 +111,8 @@ def _verified_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
         plan = with_profiles(with_wire_crossings(plan), job.site, job.targets.fixed_deg)
         if earlier:
             plan = with_changes(plan, earlier, kept, *solved)
+        if settings.is_dry:
+            plan = in_kilograms(plan, site.attributes.columns)
     with progress.stage("Verifying the plan"):
         faults = check_plan(plan)
     if faults:

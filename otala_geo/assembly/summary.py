@@ -25,6 +25,7 @@ from otala_geo.settings import Settings
 from otala_geo.solvers.solution import Solution
 from otala_geo.version import __version__
 
+_US_RATES = {"l/ha": ("litres", "gallons", "gal/ac"), "kg/ha": ("kilograms", "pounds", "lb/ac")}
 INTERRUPTED = "The solver was interrupted. This is the best plan found until then."
 
 
@@ -56,7 +57,7 @@ def summary_of(
     notes = [
         *site.notes,
         *_option_notes(site.fleet, settings),
-        *mix_notes(site, targets),
+        *([] if settings.is_dry else mix_notes(site, targets)),
         *record_notes(parcels),
     ]
     notes += [f"Airfield {row.airfield_id}: {row.reason}" for row in airfields.itertuples() if row.reason]
@@ -117,10 +118,11 @@ def _flight_costs(routes: gpd.GeoDataFrame, fleet: tuple[Aircraft, ...], prices:
 def _option_notes(fleet: tuple[Aircraft, ...], settings: Settings) -> list[str]:
     """On options that are allowed, but may well not be what was meant."""
     notes = []
-    if settings.units == "us" and settings.rate_unit == "l/ha":
+    if settings.units == "us" and settings.rate_unit in _US_RATES:
+        metric, us, unit = _US_RATES[settings.rate_unit]
         notes.append(
-            "The rate is read in litres per hectare: --units changes only how figures are shown. "
-            "For gallons per acre, give --rate-unit gal/ac."
+            f"The rate is read in {metric} per hectare: --units changes only how figures are shown. "
+            f"For {us} per acre, give --rate-unit {unit}."
         )
     km_costs = leg_cost(rates_of(fleet, prices_of(settings)), 1.0)
     if free := [aircraft.id for aircraft, cost in zip(fleet, km_costs, strict=True) if not cost]:

@@ -21,7 +21,10 @@ def report(rows: pd.DataFrame, broken: Any, sentence: str, **figures: Any) -> It
     positions = np.flatnonzero(broken)
     for position in positions[:ROWS_NAMED]:
         values = {str(column): rows[column].iloc[position] for column in rows}
-        yield sentence.format_map(values | {name: np.asarray(v)[position] for name, v in figures.items()})
+        yield sentence.format_map(
+            values
+            | {name: v if isinstance(v, str) else np.asarray(v)[position] for name, v in figures.items()}
+        )
     if len(positions) > ROWS_NAMED:
         yield f"... and {len(positions) - ROWS_NAMED:,} more of that kind."
 

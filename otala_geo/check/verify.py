@@ -1,6 +1,6 @@
 """Runs every rule on a plan."""
 
-from otala_geo.check.form.layers import check_layers
+from otala_geo.check.form.layers import check_layers, check_one_sort
 from otala_geo.check.form.references import check_references
 from otala_geo.check.form.timing import UnreadableTimingError, check_times_given, timing_of
 from otala_geo.check.form.typed import typed_layers
@@ -23,6 +23,7 @@ from otala_geo.check.rules import (
 )
 from otala_geo.check.rules.clock import figures, hours, sequence, traffic
 from otala_geo.check.rules.label import products, weather
+from otala_geo.domain.dry import with_amounts
 from otala_geo.domain.plan import Plan
 
 _RULES = (
@@ -92,6 +93,9 @@ def check_plan(plan: Plan) -> list[str]:
 
 def measurable(plan: Plan) -> tuple[Plan, list[str]]:
     """The plan in the form that the rules read, or else the faults that keep it from being measured."""
+    if faults := list(check_one_sort(plan)):
+        return plan, faults
+    plan = with_amounts(plan)
     if faults := list(check_layers(plan)):
         return plan, faults
     plan = typed_layers(plan)

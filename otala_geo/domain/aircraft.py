@@ -21,7 +21,7 @@ class Aircraft:
 
     id: str
     count: int  # how many units there are
-    hopper_l: float  # the most product that one sortie carries
+    hopper_l: float  # the most product that one sortie carries. Kilograms in a dry job
     fuel_l: float  # a full tank, with the reserve; 0 for an electric type
     burn_l_per_h: float  # of engine time
     speed_kmh: float  # on passes and in the turns between them
@@ -45,6 +45,7 @@ class Aircraft:
     move_cost: float = 0.0  # for each move
     road_kmh: float = 30.0  # of its truck
     road_cost_per_km: float = 0.0
+    hopper_kg: float = math.inf  # of dry product
     battery_kwh: float = 0.0  # a full one, with the reserve; 0 for a type that burns fuel
     power_empty_kw: float = 0.0  # the reserve is at this power
     power_full_kw: float = 0.0  # with a full hopper. Between the two, power is linear in the load

@@ -37,6 +37,8 @@ def _no_shapes(*columns: str) -> Callable[[], gpd.GeoDataFrame]:
 class Plan:
     """All layers share one projected CRS in metres. A layer with no rows still has its columns.
 
+    A plan of dry product has rate_kg_ha, demand_kg, load_kg and hopper_kg, and null in their litre twins.
+
     parcels: parcel_id, status, reason, area_ha, rate_l_ha, demand_l, coverage, product, then the
         user's attributes.
     airfields: airfield_id, name, active, activation_cost, reason, runway_m and bays (null where not given).

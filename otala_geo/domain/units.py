@@ -7,4 +7,8 @@ KM_PER_MILE = 1.609344
 KMH_PER_KNOT = 1.852
 HECTARES_PER_ACRE = 0.40468564224
 MM_PER_INCH = 25.4
-L_HA_PER_UNIT = {"l/ha": 1.0, "gal/ac": LITRES_PER_GALLON / HECTARES_PER_ACRE}  # by --rate-unit
+LITRES_PER_CUBIC_FOOT = 1000 * METRES_PER_FOOT**3
+KG_L_PER_LB_FT3 = KG_PER_POUND / LITRES_PER_CUBIC_FOOT
+DRY_RATE_UNITS = {"kg/ha": 1.0, "lb/ac": KG_PER_POUND / HECTARES_PER_ACRE}
+# By --rate-unit. The planner counts a kilogram of dry product as it would a litre.
+L_HA_PER_UNIT = {"l/ha": 1.0, "gal/ac": LITRES_PER_GALLON / HECTARES_PER_ACRE, **DRY_RATE_UNITS}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
+from otala_geo.domain.dry import with_amounts
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
 from otala_geo.export.cockpit.folder import SortieFolder
@@ -51,7 +52,9 @@ class Exported(NamedTuple):
 def export_plan(plan: Plan, options: ExportOptions, path: str | Path) -> Exported:
     """Writes the export to `path`: a folder for the FOLDER_FORMATS; else a file, or a folder to put it in."""
     path = followed(path)
-    plan = with_settings(plan, **options.model_dump(include={"job_name", "currency", "customer_field"}))
+    plan = with_settings(
+        with_amounts(plan), **options.model_dump(include={"job_name", "currency", "customer_field"})
+    )
     write, warnings = _WRITERS[options.format], _plan_warnings(plan)
     if options.format in FOLDER_FORMATS:
         folder = SortieFolder(path, options.format, plan_code(plan))

@@ -6,6 +6,7 @@ from pathlib import Path
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.figures import notices
 from otala_geo.export.content.label import Briefing, briefings, drift_notices, mix_l
+from otala_geo.export.content.power import Draw, draw_of
 from otala_geo.export.content.sorties import PlannedSortie, as_text, block_time_lines, plan_code, sorties_of
 from otala_geo.export.content.text import spreadsheet_text
 from otala_geo.export.content.units import Units, units_of
@@ -13,21 +14,22 @@ from otala_geo.export.options import ExportOptions
 
 _COLUMNS = (
     *("route_id", "aircraft_id", "unit", "sortie", "airfield_id", "airfield_name", "takeoff", "landing"),
-    *("product", "load_{volume}", "fuel_{volume}", "min_fuel_{volume}", "area_{area}", "rate_{rate}"),
+    *("product", "load_{load}", "fuel_{fuel}", "min_fuel_{fuel}", "area_{area}", "rate_{rate}"),
     *("swath_{width}", "passes", "length_{distance}", "minutes", "cost", "parcels", "hazards"),
     *("plan", "notice"),
     # Release 1's columns keep their places.
     *("block_times", "move_from_id", "move_start", "move_end"),
-    *("move_length_{distance}", "move_fuel_{volume}", "move_min_fuel_{volume}"),
+    *("move_length_{distance}", "move_fuel_{fuel}", "move_min_fuel_{fuel}"),
     *(
-        "concentrate_{volume}",
-        "water_{volume}",
+        "concentrate_{fuel}",
+        "water_{fuel}",
         "provisional",
         "forecast",
         "limits",
         "do_not_fly_in",
         "rinse",
     ),
+    *("energy_kwh", "min_energy_kwh", "move_mode", "move_energy_kwh", "move_min_energy_kwh"),
 )
 
 
@@ -42,7 +44,7 @@ def write_load_sheets(plan: Plan, options: ExportOptions, path: Path) -> list[st
         writer.writerow(column.format(**keys) for column in _COLUMNS)
         for sortie, briefing in zip(sorties, briefings(plan, sorties, unit), strict=True):
             row = [*_row(sortie, unit), *closing, *_clock(sortie, unit), *_label(sortie, briefing, unit)]
-            writer.writerow(map(_cell, row))
+            writer.writerow(map(_cell, [*row, *_battery(sortie)]))
     return []
 
 
@@ -52,7 +54,8 @@ def _row(sortie: PlannedSortie, unit: Units) -> list[str | float]:
     return [
         *(route.route_id, route.aircraft_id, route.unit, route.sortie),
         *(route.airfield_id, as_text(sortie.airfield.name), *times, sortie.product),
-        *(unit.volume.of(litres) for litres in (route.load_l, route.fuel_l, sortie.min_fuel_l)),
+        unit.load.of(route.load_l),
+        *_fuel(sortie.draw, unit),
         unit.area.of(sortie.area_ha),
         " ".join(f"{unit.rate.of(rate):.4g}" for rate in sortie.rates_l_ha),
         unit.width.of(sortie.aircraft.swath_m),
@@ -69,18 +72,34 @@ def _clock(sortie: PlannedSortie, unit: Units) -> list[str | float]:
         return [blocks, *[""] * 6]
     first, last = moves[0], moves[-1]
     times = [first.row.start, last.row.end] if first.times else []
-    fuel_l = sum(move.row.fuel_l for move in moves)
     return [
         *(blocks, first.row.from_id, *([time.isoformat(timespec="seconds") for time in times] or ["", ""])),
         unit.distance.of(sum(move.row.length_km for move in moves)),
-        *(unit.volume.of(litres) for litres in (fuel_l, fuel_l + sortie.reserve_l)),
+        *_fuel(_flown_before(sortie), unit),
     ]
+
+
+def _flown_before(sortie: PlannedSortie) -> Draw | None:
+    flown = [move.row for move in sortie.moves_before if not move.is_drive]
+    return draw_of(sortie.aircraft, flown) if flown else None
+
+
+def _fuel(draw: Draw | None, unit: Units) -> list[str | float]:
+    return [unit.fuel.of(draw.used), unit.fuel.of(draw.least)] if draw and not draw.is_electric else ["", ""]
+
+
+def _battery(sortie: PlannedSortie) -> list[str | float]:
+    def energy(draw: Draw | None) -> list[str | float]:
+        return [draw.used, draw.least] if draw and draw.is_electric else ["", ""]
+
+    mode = sortie.moves_before[0].row.mode if sortie.moves_before else ""
+    return [*energy(sortie.draw), mode, *energy(_flown_before(sortie))]
 
 
 def _label(sortie: PlannedSortie, briefing: Briefing, unit: Units) -> list[str | float]:
     parts_l = mix_l(sortie)
     return [
-        *(map(unit.volume.of, parts_l) if parts_l else ("", "")),
+        *(map(unit.load.of, parts_l) if parts_l else ("", "")),
         "yes" if briefing.provisional else "",
         *(briefing.forecast, briefing.limits, briefing.barred_winds, briefing.rinse),
     ]

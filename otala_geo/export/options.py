@@ -71,7 +71,9 @@ class ExportOptions(BaseModel):
     servo_on: int = Field(2000, ge=500, le=2500, description="The servo's pulse for on, in microseconds.")
     servo_off: int = Field(1000, ge=500, le=2500, description="The servo's pulse for off, in microseconds.")
     full_flow: float | None = Field(
-        None, gt=0, description="Litres a minute with the servo or actuator fully on. Sets each pass's flow."
+        None,
+        gt=0,
+        description="Litres or kg a minute with the servo or actuator fully on. Sets each pass's flow.",
     )
     max_items: int = Field(500, ge=1, description="A mission with more items is written in parts.")
 

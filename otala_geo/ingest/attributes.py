@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from otala_geo.domain.dry import kg_twin
 from otala_geo.domain.site import PARCEL_COLUMNS
 from otala_geo.errors import InputError
 from otala_geo.ingest.findings import Findings, listed, quoted
@@ -76,7 +77,7 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     )
 
 
-def storable(attributes: pd.DataFrame, ours: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+def storable(attributes: pd.DataFrame, ours: pd.DataFrame, is_dry: bool, findings: Findings) -> pd.DataFrame:
     """Rename what would clash, case aside, with a column of the plan or with another attribute.
 
     An attribute that the plan's own column repeats exactly, as a `parcel_id` may, is stored once.
@@ -88,6 +89,8 @@ def storable(attributes: pd.DataFrame, ours: pd.DataFrame, findings: Findings) -
     ]
     attributes = attributes.drop(columns=repeated)
     reserved = {*PARCEL_COLUMNS, "geometry", ""}
+    if is_dry:
+        reserved |= set(filter(None, map(kg_twin, PARCEL_COLUMNS)))
     taken = reserved | {name.lower() for name in attributes}
     seen, renames = set(), {}
     for name in attributes:

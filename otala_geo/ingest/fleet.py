@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from math import ceil
+from math import ceil, inf
 
 from otala_geo.domain.aircraft import KIND_ALIASES, KINDS, MOVE_MODES, Aircraft
 from otala_geo.domain.units import KM_PER_MILE, LITRES_PER_GALLON, METRES_PER_FOOT
@@ -16,6 +16,7 @@ from otala_geo.ingest.files.tables.table import Table, read_table
 from otala_geo.ingest.files.tables.values import Choice, Quantity, added_later, read_values
 from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
 from otala_geo.ingest.heights.fleet import with_all_heights
+from otala_geo.ingest.hoppers import DRY_HOPPER, LIQUID_HOPPER
 from otala_geo.performance.aircraft import bank_deg, endurance_h, turn_radius_m_at
 from otala_geo.settings import Settings, did_you_mean
 
@@ -24,7 +25,7 @@ GALLON_PRICES_FROM = 2.0  # dollars: a litre of fuel seldom costs more, and a ga
 # Each is a field of Aircraft. A new column is one more line in `added_later`.
 VALUE_COLUMNS = (
     Quantity("count", True, clues=("number", "quantity", "qty"), lowest=1, highest=10_000, whole=True),
-    Quantity("hopper_l", True, clues=("hopper",), lowest=0.5, highest=100_000),
+    LIQUID_HOPPER,
     *FUEL_COLUMNS,
     Quantity(
         "speed_kmh", True, synonyms=("speed_kph", "speed_km_per_h"), clues=("speed",), lowest=1, highest=1000
@@ -75,10 +76,16 @@ COLUMNS = (
 def read_fleet(
     settings: Settings, airfield_ids: Collection[str] | None, findings: Findings
 ) -> tuple[Aircraft, ...]:
-    """One type per row. `airfield_ids` is None where the airfields could not be read."""
-    table = read_table(settings.fleet, "fleet", COLUMNS, settings.encoding, findings)
+    """One type per row. `airfield_ids` is None where the airfields could not be read.
+
+    In a dry job, the hoppers are as `with_dry_loads` takes them.
+    """
+    columns = COLUMNS
+    if settings.is_dry:
+        columns = tuple(own for each in COLUMNS for own in (DRY_HOPPER if each is LIQUID_HOPPER else [each]))
+    table = read_table(settings.fleet, "fleet", columns, settings.encoding, findings)
     if "battery_kwh" not in table.found and not {"fuel_l", "burn_l_per_h"} <= table.found.keys():
-        needed = [replace(column, required=True) if column in FUEL_COLUMNS else column for column in COLUMNS]
+        needed = [replace(column, required=True) if column in FUEL_COLUMNS else column for column in columns]
         read_table(settings.fleet, "fleet", needed, settings.encoding, findings)  # raises, naming the column
     if unused := table.unused_headings():
         findings.note(f"{table.name}: these columns were not used: {listed(unused, 20)}.")
@@ -92,7 +99,7 @@ def read_fleet(
                 row, f"the id {quoted(name)} is also in row {first_rows[name]}. Give each type its own"
             )
         bases = _bases(table, row, airfield_ids)
-        if aircraft := _aircraft(table, row, name):
+        if aircraft := _aircraft(table, row, name, settings.is_dry):
             fleet.append(replace(aircraft, airfields=bases))
     refuse_rows(table.faults)
     if not fleet:
@@ -131,9 +138,12 @@ def split_ids(text: str, known: Collection[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(ids))
 
 
-def _aircraft(table: Table, row: Row, name: str) -> Aircraft | None:
+def _aircraft(table: Table, row: Row, name: str, is_dry: bool) -> Aircraft | None:
     faults_before = len(table.faults)
-    values = read_values(table, row, VALUE_COLUMNS)
+    values = read_values(table, row, [column for column in VALUE_COLUMNS if column is not LIQUID_HOPPER])
+    values |= {"hopper_l": inf} | read_values(table, row, DRY_HOPPER if is_dry else [LIQUID_HOPPER])
+    if is_dry and not any(table.is_filled(row, column.name) for column in DRY_HOPPER):
+        table.fault(row, "hopper_kg is empty. Give the most dry product that it carries, or hopper_lb")
     values = power_of(table, row, values) if len(table.faults) == faults_before else values
     if len(table.faults) > faults_before:
         return None
@@ -179,7 +189,7 @@ def _note_fuel_price(settings: Settings, table: Table) -> None:
     in_gallons = any(
         match.factor != 1 for name in ("fuel_l", "burn_l_per_h") for match in table.found.get(name, ())
     )
-    is_us = in_gallons or settings.units == "us" or settings.rate_unit == "gal/ac"
+    is_us = in_gallons or settings.units == "us" or settings.rate_unit in ("gal/ac", "lb/ac")
     if (
         is_us
         and settings.fuel_price >= GALLON_PRICES_FROM

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from otala_geo.domain.label import Label
-from otala_geo.domain.units import L_HA_PER_UNIT
+from otala_geo.domain.units import KG_L_PER_LB_FT3, L_HA_PER_UNIT
 from otala_geo.errors import InputError
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.measures import PER_CENT, SPEED, TEMPERATURE, Measure
@@ -41,11 +41,24 @@ LABEL_COLUMNS = (
     Quantity("rinse_min", clues=("rinse", "rinsing"), highest=1440),
 )
 NAME = Column("product", synonyms=("product_name", "name", "id"), clues=("product",))
+DENSITY = Quantity(
+    "density_kg_l",
+    units={"density_kg_m3": 0.001, "density_lb_ft3": KG_L_PER_LB_FT3},
+    clues=("density",),
+    lowest=0.02,
+    highest=5,
+)
+FOR_DRY_PRODUCT = "For dry product, give --rate-unit kg/ha or lb/ac."
+FOR_A_LIQUID = "For a liquid, give --rate-unit l/ha or gal/ac."
+_LIQUID_RATES = {"rate_l_ha": 1.0, "rate_gal_ac": GAL_AC, "rate_gpa": GAL_AC}
+_DRY_RATES = {"rate_kg_ha": 1.0, "rate_lb_ac": L_HA_PER_UNIT["lb/ac"]}
 
 
 class Product(NamedTuple):
     label: Label
     rate_l_ha: float  # NaN where the table gives none
+    density_kg_l: float | None
+    misfit: str  # why it is of the other sort, liquid or dry, than the job; else ""
 
 
 @dataclass(frozen=True)
@@ -64,14 +77,13 @@ class Products:
 def read_products(settings: Settings, findings: Findings) -> Products:
     # A heading that states its unit is in that unit. Plain `rate` is in --rate-unit.
     in_rate_unit = L_HA_PER_UNIT[settings.rate_unit]
-    rate = Quantity(
-        "rate",
-        units={"rate": in_rate_unit, "rate_l_ha": 1.0, "rate_gal_ac": GAL_AC, "rate_gpa": GAL_AC},
-        clues=("rate",),
-        highest=MAX_RATE_L_HA,
-    )
+    own, foreign = (_DRY_RATES, _LIQUID_RATES) if settings.is_dry else (_LIQUID_RATES, _DRY_RATES)
+    rate = Quantity("rate", units={"rate": in_rate_unit, **own}, clues=("rate",), highest=MAX_RATE_L_HA)
+    # One table may list both sorts of product, so the other sort's rate is a known column.
+    other = Column(next(iter(foreign)), units=foreign, lenient=True)
+    figures = [rate, DENSITY] if settings.is_dry else [rate]
     table = read_table(
-        settings.products, "products", (NAME, rate, *LABEL_COLUMNS), settings.encoding, findings
+        settings.products, "products", (NAME, *figures, other, *LABEL_COLUMNS), settings.encoding, findings
     )
     if not 0 < len(table.rows) + len(table.faults) <= MAX_PRODUCTS:
         raise InputError(
@@ -92,8 +104,18 @@ def read_products(settings: Settings, findings: Findings) -> Products:
             table.fault(
                 row, f"{quoted(name)} is also in row {first_rows[name]}. Keep one row for each product"
             )
-        rate_l_ha = read_values(table, row, [rate]).get(rate.name, math.nan)
-        products[name] = Product(_label(table, row, name), rate_l_ha)
+        values, label = read_values(table, row, figures), _label(table, row, name)
+        misfit = ""
+        if settings.is_dry and label.concentrate_l_ha > 0:
+            misfit = "a concentrate"
+        elif rate.name not in values and table.is_filled(row, other.name):
+            misfit = "its rate by volume" if settings.is_dry else "its rate by weight"
+        misfit = misfit and (
+            f"{table.name}, row {row[0]}: {quoted(name) if name else 'the product'} has {misfit}, but the "
+            f"job is in {settings.rate_unit}. A job is all liquid or all dry. "
+            f"{FOR_A_LIQUID if settings.is_dry else FOR_DRY_PRODUCT}"
+        )
+        products[name] = Product(label, values.get(rate.name, math.nan), values.get(DENSITY.name), misfit)
     refuse_rows(table.faults)
     return Products(table.name, products)
 

@@ -17,6 +17,7 @@ from otala_geo.ingest.crs.surroundings import Surroundings
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.fleet import read_fleet
 from otala_geo.ingest.heights.site import with_heights
+from otala_geo.ingest.hoppers import with_dry_loads
 from otala_geo.ingest.osm.package import credit_for
 from otala_geo.ingest.osm.reading import OsmFiles
 from otala_geo.ingest.osm.zones import osm_zones
@@ -88,6 +89,9 @@ def _read_own_files(settings: Settings) -> Site:
         job = Job(surroundings, shapely.STRtree(sprayed))
         if candidates:
             airfields = attempt(nearby_airfields, candidates, outlines, records.source_crs, fleet, findings)
+    if settings.is_dry and treatment and outlines:
+        used = treatment.parcels["product"][(outlines.reasons == "") & has_rate].unique()
+        fleet = with_dry_loads(fleet, list(used) or [""], products, settings, findings)
     drawn = attempt(read_zones, settings, records, job, fleet, findings) or []
     if weather is not None or settings.weather is None:
         check_weather_fits(weather, treatment.labels if treatment else {}, settings, findings)
@@ -106,7 +110,7 @@ def _read_own_files(settings: Settings) -> Site:
             parcels.assign(skip_reason=list(reasons)), geometry=outlines.shapes, crs=crs
         ),
         ground=gpd.GeoSeries(ground, crs=crs),
-        attributes=storable(records.attributes, parcels, findings),
+        attributes=storable(records.attributes, parcels, settings.is_dry, findings),
         airfields=gpd.GeoDataFrame({"airfield_id": text}, geometry=[], crs=crs)
         if airfields is None
         else airfields,

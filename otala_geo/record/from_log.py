@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import pyproj
 
 from otala_geo.domain.plan import Plan
-from otala_geo.domain.units import HECTARES_PER_ACRE, KG_PER_POUND, LITRES_PER_GALLON
+from otala_geo.domain.units import DRY_RATE_UNITS, L_HA_PER_UNIT
 from otala_geo.ingest.crs.transform import WGS84, move_points, move_shapes
 from otala_geo.ingest.findings import Findings
 from otala_geo.ingest.shapes import as_shapes, repaired
@@ -20,14 +20,6 @@ from otala_geo.record.logs.sharing import Parcels
 from otala_geo.record.parcels import own_parcels, plan_parcels
 from otala_geo.record.store.entries import Earlier, recorded_before
 from otala_geo.settings.record import RecordOptions
-
-# For each unit of a rate: its worth for a hectare, in the unit in which the quantity is stored.
-_RATE_UNITS = {
-    "l/ha": (1.0, "L"),
-    "gal/ac": (LITRES_PER_GALLON / HECTARES_PER_ACRE, "L"),
-    "kg/ha": (1.0, "kg"),
-    "lb/ac": (KG_PER_POUND / HECTARES_PER_ACRE, "kg"),
-}
 
 
 @dataclass(frozen=True)
@@ -94,7 +86,8 @@ def _flight(
 def _add_quantity(area: Area, parcel: Any, options: RecordOptions) -> None:
     """Only from a rate that the user states, or that the plan has for this product on this parcel."""
     if options.rate:
-        factor, area.quantity_unit = _RATE_UNITS[options.rate_unit]
+        factor = L_HA_PER_UNIT[options.rate_unit]
+        area.quantity_unit = "kg" if options.rate_unit in DRY_RATE_UNITS else "L"
         area.quantity, area.quantity_basis = area.area_ha * options.rate * factor, "area at the stated rate"
     elif parcel and parcel.rate and parcel.product in ("", area.product):
         area.quantity, area.quantity_unit = area.area_ha * parcel.rate, parcel.quantity_unit

@@ -53,8 +53,7 @@ def plan_flights(plan: Plan, options: RecordOptions, findings: Findings) -> Plan
             chosen[sortie.route.route_id] = set(range(1, sortie.pass_count + 1))
     _check_aircraft(plan, options.aircraft)
 
-    parcels = plan_parcels(plan, options).set_index("parcel_id")
-    rates, customers = parcels["rate"].to_dict(), parcels["customer"].to_dict()
+    customers = plan_parcels(plan, options).set_index("parcel_id")["customer"].to_dict()
     flown = []
     for sortie in sorties:
         if sortie.route.route_id in chosen and _is_of(sortie.route, options.aircraft):
@@ -63,7 +62,7 @@ def plan_flights(plan: Plan, options: RecordOptions, findings: Findings) -> Plan
                 if whole.start:
                     findings.note("--date is not the planned day, so the planned times were not recorded.")
                 whole = replace(whole, date=options.date.isoformat(), start=None, end=None)
-            flown.append((FlownSortie(sortie, crs, whole, rates, customers), chosen[sortie.route.route_id]))
+            flown.append((FlownSortie(sortie, crs, whole, customers), chosen[sortie.route.route_id]))
     if not options.date and any(sortie.whole.source_date is None for sortie, _ in flown):
         findings.note(today_note("plan"))
     moves = [

@@ -3,6 +3,7 @@
 import geopandas as gpd
 import pandas as pd
 
+from otala_geo.domain.dry import load_symbol, with_amounts
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.job import customers_of
 from otala_geo.ingest.attributes import require_attribute
@@ -13,22 +14,20 @@ from otala_geo.ingest.parcels.obstacles import FIELD
 from otala_geo.ingest.parcels.own_files import CURE
 from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.ingest.shapes import polygons_of
-from otala_geo.record.sorties import rate_of
 from otala_geo.settings import Settings
 from otala_geo.settings.record import RecordOptions
 
 
 def plan_parcels(plan: Plan, options: RecordOptions) -> gpd.GeoDataFrame:
     """parcel_id, customer, product, rate (for a hectare; 0 if none) and quantity_unit, in WGS 84."""
-    parcels = plan.parcels
-    rates = [rate_of(row) for row in parcels.filter(["rate_l_ha", "rate_kg_ha"]).itertuples()]
+    parcels = with_amounts(plan).parcels
     customers = customers_of(plan, options.customer_field) or [""] * len(parcels)
     columns = {
         "parcel_id": list(parcels["parcel_id"]),
         "customer": [name or options.customer or "" for name in customers],
         "product": [as_text(cell) for cell in cells_of(parcels["product"])],
-        "rate": [rate for rate, _ in rates],
-        "quantity_unit": [unit for _, unit in rates],
+        "rate": list(parcels["rate_l_ha"].fillna(0.0)),
+        "quantity_unit": [load_symbol(plan)] * len(parcels),
     }
     shapes = move_shapes(parcels.geometry.to_numpy(), parcels.crs, WGS84)
     return gpd.GeoDataFrame(columns, geometry=shapes, crs=WGS84)

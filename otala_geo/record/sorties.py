@@ -21,12 +21,11 @@ _SEAM_M = 0.001  # added round each swath, so that rounding leaves no crack betw
 
 @dataclass(frozen=True)
 class FlownSortie:
-    """whole: the flight of all its passes, with no areas yet. rates and customers: by parcel id."""
+    """whole: the flight of all its passes, with no areas yet. customers: by parcel id."""
 
     sortie: PlannedSortie
     crs: pyproj.CRS
     whole: Flight
-    rates: Mapping[str, float]
     customers: Mapping[str, str]
 
     def flight(self, passes: range) -> Flight:
@@ -50,10 +49,7 @@ class FlownSortie:
         swaths_m = np.array([row.swath_m for row in rows])
         lengths_m = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
         wet_m2 = lengths_m * swaths_m * in_block
-        doses = wet_m2 * [rate_of(row)[0] or self.rates[row.parcel_id] for row in rows]
-        load, unit = (
-            (block.load_kg, "kg") if pd.notna(getattr(block, "load_kg", None)) else (block.load_l, "L")
-        )
+        doses = wet_m2 * self.sortie.pass_rates_l_ha
         start, end = self._times(block)
         areas = []
         for parcel_id in dict.fromkeys(parcel_ids[in_block & flown]):
@@ -67,8 +63,8 @@ class FlownSortie:
                     area_ha=float(block.area_ha * wet_m2[own].sum() / wet_m2.sum()),
                     start=start,
                     end=end,
-                    quantity=float(load * doses[own].sum() / doses.sum()),
-                    quantity_unit=unit,
+                    quantity=float(block.load_l * doses[own].sum() / doses.sum()),
+                    quantity_unit=self.sortie.load_symbol,
                     quantity_basis="planned load",
                     customer=self.customers[parcel_id],
                     swath_m=float(swaths_m[longest]),
@@ -104,14 +100,6 @@ def whole_flight(sortie: PlannedSortie, crs: pyproj.CRS, plan_code: str, default
         sortie=int(route.sortie),
         last_pass=int(sortie.pass_count),
     )
-
-
-def rate_of(row: Any) -> tuple[float, str]:
-    """A parcel's or a pass's rate for a hectare, or 0 if it has none, and the unit of the quantity."""
-    for column, unit in (("rate_l_ha", "L"), ("rate_kg_ha", "kg")):
-        if pd.notna(rate := getattr(row, column, None)):
-            return float(rate), unit
-    return 0.0, "L"
 
 
 def local_text(moment: datetime, zone: tzinfo | None) -> str:

@@ -10,6 +10,7 @@ import pyproj
 import shapely
 
 from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.domain.dry import with_amounts
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
 from otala_geo.export.content.sorties import PlannedSortie, sorties_of
@@ -56,7 +57,7 @@ def read_earlier(source: Any, crs: pyproj.CRS) -> Earlier:
     """`source` is the value of `--previous`."""
     if not isinstance(source, Path | Plan):
         raise InputError("--previous takes a plan, or the path of one.")
-    plan = source if isinstance(source, Plan) else read_plan(source)
+    plan = with_amounts(source if isinstance(source, Plan) else read_plan(source))
     sorties = sorted(sorties_of(plan), key=lambda sortie: sortie.route.sortie)
     return Earlier(plan, tuple(_sortie(sortie, plan.parcels.crs, crs) for sortie in sorties))
 

@@ -185,6 +185,9 @@ class LabelOptions(OptionGroup):
     heading = "The label and the weather"
 
     products: Source = Field(None, description="A table with each product's rate and its label's limits.")
+    density: float | None = Field(
+        None, gt=0, description="Bulk density of dry product, in kg/L; in lb/ft3 with --rate-unit lb/ac."
+    )
     weather: Source = Field(None, description="A saved forecast: a table, or an hourly reply of Open-Meteo.")
 
 

@@ -7,7 +7,7 @@ from pydantic import (
     model_validator,
 )
 
-from otala_geo.domain.units import LITRES_PER_GALLON
+from otala_geo.domain.units import DRY_RATE_UNITS, LITRES_PER_GALLON
 from otala_geo.settings.clock import ClockOptions
 from otala_geo.settings.groups import (
     DroneOptions,
@@ -59,8 +59,12 @@ class Settings(
     parcels: Sources = Field(min_length=1, description="The fields: one or more polygon files.")
     airfields: Source = Field(None, description="Candidate airfields: a table or a point layer.")
     fleet: Source = Field(description="A table with one row per aircraft type.")
-    rate: float | None = Field(None, ge=0, description="Application rate, in litres per hectare.")
-    rate_unit: Literal["l/ha", "gal/ac"] = Field("l/ha", description="Unit of the rate and the rate field.")
+    rate: float | None = Field(
+        None, ge=0, description="Application rate, in litres per hectare or --rate-unit."
+    )
+    rate_unit: Literal["l/ha", "gal/ac", "kg/ha", "lb/ac"] = Field(
+        "l/ha", description="Unit of the rate and the rate field. The last two are for dry product."
+    )
     fuel_price: float = Field(1.5, ge=0, description="Cost of a litre of fuel, or of a gallon.")
     fuel_price_unit: Literal["l", "gal"] = Field("l", description="What the fuel price is for.")
     units: Literal["metric", "us"] = Field("metric", description="Units of summaries and reports.")
@@ -68,6 +72,10 @@ class Settings(
     @classmethod
     def groups(cls) -> list[type[OptionGroup]]:
         return [group for group in cls.__bases__ if issubclass(group, OptionGroup)]
+
+    @property
+    def is_dry(self) -> bool:
+        return self.rate_unit in DRY_RATE_UNITS
 
     @property
     def fuel_price_per_l(self) -> float:
@@ -89,6 +97,8 @@ class Settings(
             faults += self.deadline_faults()
         if self.fuel_price_unit == "gal" and "fuel_price" not in self.model_fields_set:
             faults.append("--fuel-price-unit gal needs a --fuel-price: the default price is for a litre.")
+        if self.density and not self.is_dry:
+            faults.append("--density is for dry product. Give --rate-unit kg/ha or lb/ac, or leave it out.")
         if self.rate == 0 and self.rate_field is None and self.products is None:
             faults.append("--rate is 0, so nothing would be sprayed. Give a rate above 0, or a --rate-field.")
         if faults:

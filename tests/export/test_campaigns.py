@@ -82,7 +82,7 @@ def test_the_same_sorties_at_other_times_have_another_code(plan):
 
 
 def test_a_move_s_fuel_is_staged_where_it_leaves(plan):
-    fuel_l = {row.airfield[0]: row.fuel_l["plane"] for row in staging(sorties_of(plan))}
+    fuel_l = {row.airfield[0]: row.draws["plane"].least for row in staging(sorties_of(plan))}
     left, reached = plan.moves.loc[0, ["from_id", "to_id"]]
     burnt_l = plan.routes.groupby("airfield_id")["fuel_l"].sum()
     assert fuel_l[reached] == pytest.approx(burnt_l[reached] + 60)

@@ -94,7 +94,8 @@ def test_the_loader_is_told_what_to_mix(plan, tmp_path):
     assert [row["provisional"] for row in rows] == ["", "yes"]
     assert (float(rows[0]["concentrate_l"]), float(rows[0]["water_l"])) == pytest.approx((40, 360), rel=0.01)
     assert rows[0]["do_not_fly_in"].startswith("wind from") and DRIFT_CAUTION in rows[0]["notice"]
-    assert list(staging(sorties_of(plan))[0].concentrate_l.values()) == pytest.approx([80], rel=0.01)
+    (cargo,) = staging(sorties_of(plan))[0].cargo.values()
+    assert cargo.concentrate_l == pytest.approx(80, rel=0.01)
 
 
 def test_the_report_and_its_sheets_in_a_browser(plan, tmp_path):

@@ -49,7 +49,8 @@ def test_a_row_of_units_is_obeyed(tmp_path):
     site = read(products=write(tmp_path / "products.csv", text))
     assert site.labels == {"a": Label("a", 1, max_wind_kmh=16.09344, max_temperature_c=30)}
     assert site.parcels["rate_l_ha"][0] == pytest.approx(18.7079, rel=1e-5)
-    assert "a mass per area" in refusal(products=write(tmp_path / "dry.csv", text.replace("gal/ac", "kg/ha")))
+    dry = write(tmp_path / "dry.csv", text.replace("gal/ac", "kg/ha"))
+    assert "--rate-unit kg/ha" in refusal(products=dry)
 
 
 def test_a_parcels_rate_wins_over_its_products_and_that_over_the_option():

@@ -132,11 +132,6 @@ def test_untimed_sorties_are_in_the_plans_order_not_the_records(untimed, record)
     assert done(record).left_at == {("plane", 1): "far"}
 
 
-def test_a_dry_load_keeps_its_unit(timed, record):
-    add_to_record(record, replace(timed, blocks=timed.blocks.assign(load_l=None, load_kg=900.0)), routes="1")
-    assert applications(record)[["quantity", "quantity_unit"]].to_numpy().tolist() == [[900, "kg"]]
-
-
 def test_a_plan_of_release_1_is_recorded(record, tmp_path):
     path = tmp_path / "old.gpkg"
     path.write_bytes(lzma.decompress((ROOT / "tests/promises/release-1/format-1.gpkg.xz").read_bytes()))

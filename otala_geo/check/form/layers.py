@@ -12,10 +12,23 @@ from otala_geo.check.faults import report
 from otala_geo.check.form.columns import LAYERS, Column
 from otala_geo.check.form.typed import as_minutes, as_numbers, cells_of
 from otala_geo.domain.arrays import Bools
+from otala_geo.domain.dry import is_dry, kg_twin, stored_name
 from otala_geo.domain.plan import Plan
 
 _LARGEST = 1e15
 _FARTHEST_M = 1e9
+
+
+def check_one_sort(plan: Plan) -> Iterator[str]:
+    """A dry plan has its amounts in kilograms alone."""
+    for name, layer in LAYERS.items() if is_dry(plan) else ():
+        frame = getattr(plan, name)
+        for key in layer.columns:
+            if (twin := kg_twin(key)) and key in frame and len(frame):
+                if twin not in frame:
+                    yield f"The {name} layer lacks the column {twin}."
+                elif frame[key].notna().any():
+                    yield f"The plan is of dry product, but the {name} layer has litres in {key}."
 
 
 def check_layers(plan: Plan) -> Iterator[str]:
@@ -30,7 +43,7 @@ def check_layers(plan: Plan) -> Iterator[str]:
             if column.holds == "time":
                 yield from _check_times(name, frame, key, column)
             elif column.holds != "text":
-                yield from _check_numbers(name, frame, key, column)
+                yield from _check_numbers(name, frame, stored_name(plan, key), column)
         if layer.shapes:
             yield from _check_shapes(name, frame, layer.shapes)
     yield from _check_crs(plan)

@@ -11,6 +11,7 @@ from otala_geo.check.measures.ground import not_done, open_ground, without
 from otala_geo.check.measures.plane import Swaths
 from otala_geo.check.measures.wet import wet_share
 from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.domain.dry import load_symbol
 from otala_geo.domain.plan import ALREADY_TREATED, TREATED_COVERAGE, Plan
 
 _COVERAGE_TOLERANCE = 0.003
@@ -31,7 +32,7 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     status, stated = parcels["status"], parcels["coverage"].to_numpy()
     ground, doubt = open_ground(plan, parcels)
     left = not_done(plan, parcels, ground)
-    yield from _check_demand(parcels, left, doubt)
+    yield from _check_demand(parcels, left, doubt, load_symbol(plan))
 
     left_share = np.divide(
         *shapely.area([left, ground]), out=np.ones(len(left)), where=shapely.area(ground) > 0
@@ -76,7 +77,7 @@ def _check_finished(plan: Plan, parcels: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def _check_demand(parcels: pd.DataFrame, ground: np.ndarray, doubt: Floats) -> Iterator[str]:
+def _check_demand(parcels: pd.DataFrame, ground: np.ndarray, doubt: Floats, amount: str) -> Iterator[str]:
     whole_ha, open_ha = parcels.area.to_numpy() / 10_000, shapely.area(ground) / 10_000
     stated_ha, rate, demand_l = (
         parcels[column].to_numpy() for column in ("area_ha", "rate_l_ha", "demand_l")
@@ -90,10 +91,11 @@ def _check_demand(parcels: pd.DataFrame, ground: np.ndarray, doubt: Floats) -> I
     yield from report(
         parcels,
         (demand_l > rate * (open_ha + slack_ha)) | (demand_l < rate * (least_ha - slack_ha)),
-        "Parcel {parcel_id} is said to need {demand_l:,.1f} L, but {open_ha:,.2f} ha at {rate_l_ha:g} L/ha "
-        "need {needed_l:,.1f} L.",
+        "Parcel {parcel_id} is said to need {demand_l:,.1f} {amount}, but {open_ha:,.2f} ha at "
+        "{rate_l_ha:g} {amount}/ha need {needed_l:,.1f} {amount}.",
         open_ha=open_ha,
         needed_l=open_ha * rate,
+        amount=amount,
     )
     yield from report(
         parcels,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from otala_geo.check.faults import differs, report, sum_by_route
+from otala_geo.domain.dry import load_symbol
 from otala_geo.domain.plan import Plan
 
 _LOAD_SHARE = 0.995
@@ -16,16 +17,20 @@ def check_loads(plan: Plan) -> Iterator[str]:
     yield from report(
         routes,
         routes["load_l"] < _LOAD_SHARE * sprayed_l - 0.05,
-        "Route {route_id} is loaded with {load_l:,.1f} L, but its passes spray {sprayed_l:,.1f} L.",
+        "Route {route_id} is loaded with {load_l:,.1f} {amount}, but its passes spray "
+        "{sprayed_l:,.1f} {amount}.",
         sprayed_l=sprayed_l,
+        amount=load_symbol(plan),
     )
     blocks = plan.blocks
     blocks_l = sum_by_route(plan, blocks["route_id"], blocks["load_l"])
     yield from report(
         routes,
         differs(routes["load_l"], blocks_l),
-        "Route {route_id} is loaded with {load_l:,.1f} L, but its blocks take {blocks_l:,.1f} L.",
+        "Route {route_id} is loaded with {load_l:,.1f} {amount}, but its blocks take "
+        "{blocks_l:,.1f} {amount}.",
         blocks_l=blocks_l,
+        amount=load_symbol(plan),
     )
 
     visits = passes[["route_id", "parcel_id"]].assign(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from otala_geo.check.faults import differs, exceeds, report
+from otala_geo.domain.dry import load_symbol
 from otala_geo.domain.plan import Plan
 
 
@@ -13,8 +14,9 @@ def check_sorties(plan: Plan) -> Iterator[str]:
     yield from report(
         routes,
         exceeds(routes["load_l"], routes["hopper_l"]),
-        "Route {route_id} is loaded with {load_l:,.1f} L, but the hopper of {aircraft_id} holds "
-        "{hopper_l:,.1f} L.",
+        "Route {route_id} is loaded with {load_l:,.1f} {amount}, but the hopper of {aircraft_id} holds "
+        "{hopper_l:,.1f} {amount}.",
+        amount=load_symbol(plan),
     )
     yield from report(
         routes,

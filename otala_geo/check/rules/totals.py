@@ -12,6 +12,7 @@ from otala_geo.check.faults import (
     sum_by_route,
 )
 from otala_geo.check.form.layers import is_number
+from otala_geo.domain.dry import stored_name
 from otala_geo.domain.plan import Plan
 
 
@@ -70,7 +71,7 @@ def check_totals(plan: Plan) -> Iterator[str]:
         **{
             word: (parcels["status"] == word).sum() for word in ("treated", "partial", "untreated", "skipped")
         },
-        "load_l": routes["load_l"].sum(),
+        stored_name(plan, "load_l"): routes["load_l"].sum(),
         "fuel_l": routes["burnt_l"].sum(),
         "flight_hours": routes["hours"].sum(),
         "flown_km": routes["length_km"].sum(),
@@ -103,7 +104,9 @@ def _check_products(plan: Plan) -> Iterator[str]:
         yield f"The summary has no totals for the product '{name}'."
     for name, stated in products.items():
         routes, who = plan.routes[plan.routes["product"] == name], f"For the product '{name}', the summary"
-        yield from _compare(who, stated, {"sorties": len(routes), "load_l": routes["load_l"].sum()})
+        yield from _compare(
+            who, stated, {"sorties": len(routes), stored_name(plan, "load_l"): routes["load_l"].sum()}
+        )
         yield from _check_treated_area(
             who, stated, plan.parcels[plan.parcels["product"] == name], len(plan.done) > 0
         )

@@ -9,15 +9,15 @@ import shapely
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.legs import legs_of, no_fly_area
 from otala_geo.export.cockpit.markup import add, write_xml
-from otala_geo.export.content.figures import notices
+from otala_geo.export.content.figures import drive_caution, notices
 from otala_geo.export.content.label import descriptions, drift_notices
 from otala_geo.export.content.moves import PlannedMove, move_line
 from otala_geo.export.content.sorties import (
     PlannedSortie,
-    airfield_label,
     plan_code,
     sorties_of,
 )
+from otala_geo.export.content.stops import airfield_label, stop_number
 from otala_geo.export.content.units import Units, units_of
 from otala_geo.export.maps.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
 from otala_geo.export.options import ExportOptions
@@ -26,7 +26,7 @@ from otala_geo.version import __version__
 
 def write_gpx(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     unit, degrees, no_fly = units_of(plan, options.units), to_degrees(plan), no_fly_area(plan)
-    sorties = sorties_of(plan)
+    sorties, caution = sorties_of(plan), drive_caution(plan)
     about = descriptions(plan, sorties, unit)
     root = Element(
         "gpx", version="1.1", creator=f"otala {__version__}", xmlns="http://www.topografix.com/GPX/1/1"
@@ -39,17 +39,20 @@ def write_gpx(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     for airfield in plan.airfields[plan.airfields["active"].astype(bool)].itertuples():
         waypoint = _point(root, "wpt", degrees(shapely.get_coordinates(airfield.geometry))[0])
         add(waypoint, "name", airfield_label(airfield))
-        add(waypoint, "sym", "Airport")
+        add(waypoint, "sym", "Parking Area" if stop_number(airfield) else "Airport")
     for sortie in sorties:
         for move in sortie.moves_before:
-            _add_line(_headed_move(root, "rte", move, unit), "rtept", move.row.geometry, degrees)
+            _add_line(_headed_move(root, "rte", move, unit, caution), "rtept", move.row.geometry, degrees)
         _add_route(
             _headed(root, "rte", sortie, about), sortie, [degrees(leg) for leg in legs_of(sortie, no_fly)]
         )
     for sortie in sorties:
         for move in sortie.moves_before:
             _add_line(
-                add(_headed_move(root, "trk", move, unit), "trkseg"), "trkpt", move.row.geometry, degrees
+                add(_headed_move(root, "trk", move, unit, caution), "trkseg"),
+                "trkpt",
+                move.row.geometry,
+                degrees,
             )
         _add_line(add(_headed(root, "trk", sortie, about), "trkseg"), "trkpt", sortie.route.geometry, degrees)
     write_xml(root, path)
@@ -80,10 +83,12 @@ def _headed(root: Element, tag: str, sortie: PlannedSortie, about: dict[int, lis
     return element
 
 
-def _headed_move(root: Element, tag: str, move: PlannedMove, unit: Units) -> Element:
+def _headed_move(root: Element, tag: str, move: PlannedMove, unit: Units, caution: str) -> Element:
     element = add(root, tag)
     add(element, "name", move.title)
-    add(element, "desc", move_line(move, unit))
+    add(element, "desc", move_line(move, unit) + f" {caution}" * move.is_drive)
+    if move.is_drive:
+        add(element, "type", "Drive")
     return element
 
 

@@ -10,18 +10,18 @@ import shapely
 
 from otala_geo.domain.plan import Plan
 from otala_geo.export.cockpit.markup import add, write_xml
-from otala_geo.export.content.figures import notices, zone_scopes
+from otala_geo.export.content.figures import drive_caution, notices, zone_scopes
 from otala_geo.export.content.heights import heights_line
 from otala_geo.export.content.label import descriptions, drift_notices
 from otala_geo.export.content.moves import PlannedMove, move_line
 from otala_geo.export.content.sorties import (
     PlannedSortie,
-    airfield_label,
     as_text,
     by_unit,
     plan_code,
     sorties_of,
 )
+from otala_geo.export.content.stops import airfield_label, base_noun
 from otala_geo.export.content.units import Units, units_of
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.wgs84 import DECIMALS, ToDegrees, in_degrees, to_degrees
@@ -45,7 +45,7 @@ def write_kml(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         folder = _folder(document, palette.unit_label(*key))
         for sortie in flown[key]:
             for move in sortie.moves_before:
-                _add_move(folder, move, index, unit, degrees)
+                _add_move(folder, move, index, drive_caution(plan), unit, degrees)
             _add_sortie(folder, sortie, index, about[sortie.route.route_id], unit, degrees)
     write_xml(root, path)
     return []
@@ -57,6 +57,7 @@ def _add_styles(document: Element, unit_colours: list[str]) -> None:
     for kind, colour in palette.ZONE_COLOURS.items():
         _style(document, kind, colour, 2, colour)
     _style(document, "hazard", palette.HAZARD_COLOUR, 3)
+    _style(document, "drive", palette.INK, 4)
     _style(document, "airfield", palette.INK, 1)
     for index, colour in enumerate(unit_colours):
         _style(document, f"route-{index}", colour, 1)
@@ -79,8 +80,9 @@ def _abgr(colour: str, opacity: str) -> str:
 
 
 def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) -> None:
+    base = base_noun(plan).capitalize()
     airfields = [
-        (airfield_label(row), ["Airfield"], "airfield", row.geometry)
+        (airfield_label(row), [base], "airfield", row.geometry)
         for row in plan.airfields.itertuples()
         if row.active
     ]
@@ -100,7 +102,7 @@ def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) 
     ]
     hazards = [(row.kind, [as_text(row.name)], "hazard", row.geometry) for row in plan.hazards.itertuples()]
     for title, rows in {
-        "Airfields": airfields,
+        f"{base}s": airfields,
         "Parcels": parcels,
         "Zones": zones,
         "Hazards": hazards,
@@ -111,9 +113,12 @@ def _add_ground(document: Element, plan: Plan, unit: Units, degrees: ToDegrees) 
                 _placemark(folder, name, lines, style, in_degrees(geometry, degrees))
 
 
-def _add_move(parent: Element, move: PlannedMove, style: int, unit: Units, degrees: ToDegrees) -> None:
+def _add_move(
+    parent: Element, move: PlannedMove, style: int, caution: str, unit: Units, degrees: ToDegrees
+) -> None:
     folder, line = _folder(parent, move.title, move.times), in_degrees(move.row.geometry, degrees)
-    _placemark(folder, "Move", [move.title, move_line(move, unit)], f"route-{style}", line)
+    lines = [move.title, move_line(move, unit), caution * move.is_drive]
+    _placemark(folder, move.noun, lines, "drive" if move.is_drive else f"route-{style}", line)
 
 
 def _add_sortie(

@@ -7,16 +7,19 @@ from typing import Any
 import pandas as pd
 
 from otala_geo.domain.comparison import Comparison
+from otala_geo.domain.dry import is_dry, with_amounts
 from otala_geo.domain.plan import Plan
 from otala_geo.export.comparison.ground import shared_ha
 from otala_geo.export.content.job import currency_of
+from otala_geo.export.content.power import burns_fuel, has_batteries
 from otala_geo.export.content.sorties import aircraft_of
 from otala_geo.settings import Settings, flag
 
 _FROM_THE_SUMMARY = (
-    *("cost", "fuel_cost", "hourly_cost", "sortie_cost", "activation_cost", "lower_bound"),
+    *("cost", "fuel_cost", "energy_cost", "hourly_cost", "sortie_cost", "activation_cost", "lower_bound"),
     *("days", "working_hours", "sorties", "treated", "partial", "untreated", "skipped", "treated_ha"),
-    *("load_l", "fuel_l", "flight_hours", "flown_km", "spray_km", "turn_km", "ferry_km"),
+    *("load_l", "load_kg", "fuel_l", "energy_kwh"),
+    *("flight_hours", "flown_km", "spray_km", "turn_km", "ferry_km"),
 )
 _SAME_GROUND = 0.99  # of the larger plan's
 _NO_PART_IN_PLANNING = ("job_name", "customer_field", "units")
@@ -77,8 +80,11 @@ def _fleet_differences(a: Plan, b: Plan) -> dict[str, tuple[Any, Any]]:
     """A type that only one fleet has differs in its count alone."""
     first, second = (
         {
-            row["id"]: row | asdict(aircraft_of(row)) | {"airfields": row.get("airfields")}
-            for row in plan.fleet.to_dict("records")
+            row["id"]: row
+            | asdict(aircraft_of(row))
+            | {"airfields": row.get("airfields")}
+            | ({"hopper_l": None} if is_dry(plan) else {})
+            for row in with_amounts(plan).fleet.to_dict("records")
         }
         for plan in (a, b)
     )
@@ -110,6 +116,9 @@ def _warnings(a: Plan, b: Plan, shared: float) -> list[str]:
         )
     if currency_of(a) and currency_of(b) and currency_of(a) != currency_of(b):
         warnings.append(f"The costs are in {currency_of(a)} and in {currency_of(b)}, and are not converted.")
-    if not math.isclose(a.summary["fuel_price"], b.summary["fuel_price"]):
-        warnings.append("The price of fuel differs, which changes the cost of the very same flights.")
+    for name, uses in (("fuel", burns_fuel), ("energy", has_batteries)):
+        if uses(a) and uses(b) and not math.isclose(a.summary[f"{name}_price"], b.summary[f"{name}_price"]):
+            warnings.append(f"The price of {name} differs, which changes the cost of the very same flights.")
+    if is_dry(a) != is_dry(b):
+        warnings.append("One plan is of dry product, and the other of a liquid.")
     return warnings

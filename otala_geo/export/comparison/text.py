@@ -11,7 +11,14 @@ from otala_geo.domain.comparison import Comparison
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.figures import some
 from otala_geo.export.content.job import currency_of
-from otala_geo.export.content.units import Units, counted, duration, money, units_of, zone_name
+from otala_geo.export.content.units import (
+    KWH,
+    counted,
+    duration,
+    money,
+    units_named,
+    zone_name,
+)
 
 Shown = Callable[[float], str]
 _NONE = "-"
@@ -23,7 +30,7 @@ def comparison_lines(
 ) -> list[str]:
     """In `units`, or else the first plan's."""
     units = units or plans[0].summary.get("units") or "metric"
-    first, second = (_rows(units_of(plan, units), currency_of(plan)) for plan in plans)
+    first, second = (_rows(units, currency_of(plan)) for plan in plans)
     table = [["", "A", "B", "B less A", ""]]
     for key, (label, shown) in first.items():
         if key == "days" and any(found.finish):
@@ -44,7 +51,9 @@ def comparison_lines(
     return lines + [""] * bool(found.warnings) + [f"Warning: {warning}" for warning in found.warnings]
 
 
-def _rows(unit: Units, currency: str) -> dict[str, tuple[str, Shown]]:
+def _rows(units: str, currency: str) -> dict[str, tuple[str, Shown]]:
+    unit = units_named(units)
+
     def cost(value: float) -> str:
         return money(value, currency)
 
@@ -55,6 +64,7 @@ def _rows(unit: Units, currency: str) -> dict[str, tuple[str, Shown]]:
     return {
         "cost": ("Cost", cost),
         "fuel_cost": ("  fuel", cost),
+        "energy_cost": ("  energy", cost),
         "hourly_cost": ("  flight hours", cost),
         "sortie_cost": ("  take-offs", cost),
         "activation_cost": ("  airfields", cost),
@@ -71,8 +81,10 @@ def _rows(unit: Units, currency: str) -> dict[str, tuple[str, Shown]]:
         "treated": ("Parcels treated", count),
         **{status: (f"  {status}", count) for status in ("partial", "untreated", "skipped")},
         "treated_ha": ("Sprayed", unit.area.text),
-        "load_l": ("Load", unit.volume.text),
-        "fuel_l": ("Fuel for sorties", unit.volume.text),
+        "load_l": ("Load", unit.load.text),
+        "load_kg": ("Dry load", units_named(units, dry=True).load.text),
+        "fuel_l": ("Fuel for sorties", unit.fuel.text),
+        "energy_kwh": ("Energy for sorties", KWH.text),
         "flight_hours": ("Flying", hours),
         "flown_km": ("Distance", unit.distance.text),
         "spray_km": ("  spraying", unit.distance.text),

@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from otala_geo.domain.dry import is_dry, with_amounts
 from otala_geo.domain.plan import ALREADY_TREATED, Plan
 from otala_geo.export.content.clock import finish_lines
 from otala_geo.export.content.job import currency_of
+from otala_geo.export.content.power import burns_fuel, has_batteries, totals_text
+from otala_geo.export.content.stops import has_stops
 from otala_geo.export.content.units import Unit, Units, counted, duration, money, units_of
 from otala_geo.export.content.weather import weather_lines
 
@@ -19,6 +22,7 @@ CAUTION = "This plan aids the pilot. It does not replace the product label, the 
 NO_PRODUCT = "(no product named)"
 _COST_PARTS = {
     "fuel_cost": "fuel",
+    "energy_cost": "energy",
     "hourly_cost": "flight hours",
     "sortie_cost": "take-offs",
     "activation_cost": "airfields",
@@ -46,6 +50,7 @@ class LeftOut(NamedTuple):
 
 def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
     """The summary of a plan, in `units` ("metric" or "us"; default: the plan's)."""
+    plan = with_amounts(plan)
     summary, unit = plan.summary, units_of(plan, units)
     finished = summary.get("already_treated", 0)
     counts = {status: summary[status] for status in _STATUSES}
@@ -59,11 +64,12 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
         "Overnight": overnight_lines(plan),
         "Weather": weather_lines(plan),
         "Solver": solver_lines(plan),
-        "Airfields": [f"{len(summary['airfields'])} of {len(plan.airfields)}" + _airfield_ids(plan)],
+        **_bases(plan),
         "Sorties": [_sorties(plan)],
-        "Moves": _moves(plan, unit),
+        "Moves": _moves(plan, "air", unit),
+        "Drives": _moves(plan, "road", unit),
         "Parcels": [statuses],
-        "Sprayed": [_sprayed(plan, unit)],
+        "Spread" if is_dry(plan) else "Sprayed": [_sprayed(plan, unit)],
         "By product": _products(plan, unit),
         "Flying": _flying(plan, unit),
         "Wind": wind(plan),
@@ -91,9 +97,28 @@ def notices(plan: Plan) -> list[str]:
     return [CAUTION, credit] if credit else [CAUTION]
 
 
+def drive_caution(plan: Plan) -> str:
+    if not plan.summary.get("settings", {}).get("roads"):
+        return (
+            "The plan has no roads, so each drive is drawn straight, and its length and time are estimates."
+        )
+    return (
+        "The drive takes no account of weight, height or turning limits, or of wet tracks. Look at it first."
+    )
+
+
 def cost_parts(plan: Plan) -> dict[str, float]:
-    parts = {label: plan.summary[key] for key, label in _COST_PARTS.items()}
-    return parts | {"moves": plan.summary["move_cost"]} if len(plan.moves) else parts
+    """Those that the fleet can have."""
+    absent = {"fuel_cost": not burns_fuel(plan), "energy_cost": not has_batteries(plan)}
+    absent["activation_cost"] = has_stops(plan) and not plan.summary["activation_cost"]
+    parts = {label: plan.summary[key] for key, label in _COST_PARTS.items() if not absent.get(key)}
+    if plan.moves.empty:
+        return parts
+    return parts | {"drives" if (plan.moves["mode"] == "road").all() else "moves": plan.summary["move_cost"]}
+
+
+def load_noun(plan: Plan) -> str:
+    return "Dry product" if is_dry(plan) else "Spray mix"
 
 
 def done_lines(plan: Plan, unit: Units) -> list[str]:
@@ -219,9 +244,12 @@ def _cost(plan: Plan) -> str:
     return f"{total} ({parts})" if parts else total
 
 
-def _airfield_ids(plan: Plan) -> str:
+def _bases(plan: Plan) -> dict[str, list[str]]:
     used = plan.summary["airfields"]
-    return f" used: {some(used, 10)}" if used else " used"
+    if has_stops(plan):
+        return {"Stops": [f"{len(used):,} beside the roads" + "; the report lists them" * bool(used)]}
+    ids = f": {some(used, 10)}" if used else ""
+    return {"Airfields": [f"{len(used)} of {len(plan.airfields)} used{ids}"]}
 
 
 def _sorties(plan: Plan) -> str:
@@ -230,18 +258,22 @@ def _sorties(plan: Plan) -> str:
     return f"{len(plan.routes):,} ({by_type})" if by_type else "0"
 
 
-def _moves(plan: Plan, unit: Units) -> list[str]:
-    moves = plan.moves
+def _moves(plan: Plan, mode: str, unit: Units) -> list[str]:
+    moves = plan.moves[plan.moves["mode"] == mode]
     if moves.empty:
         return []
-    return [
-        f"{len(moves):,} to another base: {unit.distance.text(moves['length_km'].sum())}, "
-        f"{unit.volume.text(moves['fuel_l'].sum())} of fuel, cost {money(plan.summary['move_cost'])}"
+    totals = moves.filter(["length_km", "fuel_l", "energy_kwh", "cost"]).sum()
+    parts = [
+        unit.distance.text(totals["length_km"]),
+        totals_text(totals, unit),
+        f"cost {money(totals['cost'])}",
     ]
+    where = "by road" if mode == "road" else "to another base"
+    return [f"{len(moves):,} {where}: {', '.join(filter(None, parts))}"]
 
 
 def _sprayed(plan: Plan, unit: Units) -> str:
-    text = f"{unit.area.text(plan.summary['treated_ha'])} with {unit.volume.text(plan.summary['load_l'])}"
+    text = f"{unit.area.text(plan.summary['treated_ha'])} with {unit.load.text(plan.summary['load_l'])}"
     rates_l_ha = plan.parcels.loc[plan.parcels["status"].isin(["treated", "partial"]), "rate_l_ha"]
     return f"{text}, at {_span(rates_l_ha, unit.rate)}" if len(rates_l_ha) else text
 
@@ -254,7 +286,7 @@ def _span(values: pd.Series, unit: Unit) -> str:
 def _products(plan: Plan, unit: Units) -> list[str]:
     return [
         f"{name}: {unit.area.text(total['treated_ha'])} with "
-        f"{unit.volume.text(total['load_l'])} in {counted(total['sorties'], 'sortie')}"
+        f"{unit.load.text(total['load_l'])} in {counted(total['sorties'], 'sortie')}"
         for name, total in product_totals(plan).items()
     ]
 
@@ -265,7 +297,7 @@ def _flying(plan: Plan, unit: Units) -> list[str]:
         return []
     return [
         f"{duration(summary['flight_hours'] * 60)}, {unit.distance.text(summary['flown_km'])}, "
-        f"{unit.volume.text(summary['fuel_l'])} of fuel",
+        f"{totals_text(summary, unit)}",
         ", ".join(f"{km / summary['flown_km']:.0%} {label}" for label, km in flying_parts_km(plan).items()),
     ]
 

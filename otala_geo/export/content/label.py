@@ -138,7 +138,7 @@ def barred_winds_text(blocks: list[Any], unit: Units) -> str:
 def _mix(sortie: PlannedSortie, unit: Units) -> str:
     if (parts_l := mix_l(sortie)) is None:
         return ""
-    return "{} of concentrate with {} of water".format(*map(unit.volume.text, parts_l))
+    return "{} of concentrate with {} of water".format(*map(unit.load.text, parts_l))
 
 
 def _rinse(last: Label) -> str:

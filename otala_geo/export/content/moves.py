@@ -6,22 +6,40 @@ from typing import Any
 
 from otala_geo.domain.aircraft import Aircraft, unit_label
 from otala_geo.export.content.clock import span_text
+from otala_geo.export.content.power import Draw, draw_of
+from otala_geo.export.content.stops import airfield_label, short_label
 from otala_geo.export.content.units import Units, duration
-from otala_geo.performance.aircraft import fuel_burnt_l
 
 
 @dataclass(frozen=True)
 class PlannedMove:
-    """One row of `moves`, with its times in the job's zone. `origin` and `destination` name airfields."""
+    """One row of `moves`, with its times in the job's zone, and the rows of the airfields at its ends."""
 
     row: Any
     aircraft: Aircraft
-    origin: str
-    destination: str
+    from_airfield: Any
+    to_airfield: Any
+
+    @property
+    def origin(self) -> str:
+        return airfield_label(self.from_airfield)
+
+    @property
+    def destination(self) -> str:
+        return airfield_label(self.to_airfield)
+
+    @property
+    def is_drive(self) -> bool:
+        return bool(self.row.mode == "road")
+
+    @property
+    def noun(self) -> str:
+        return "Drive" if self.is_drive else "Move"
 
     @property
     def title(self) -> str:
-        return f"Move of {unit_label(self.row.aircraft_id, self.row.unit)} to {self.row.to_id}"
+        unit_name = unit_label(self.row.aircraft_id, self.row.unit)
+        return f"{self.noun} of {unit_name} to {short_label(self.to_airfield)}"
 
     @property
     def travel_min(self) -> float:
@@ -29,9 +47,8 @@ class PlannedMove:
         return self.row.minutes - self.aircraft.move_min
 
     @property
-    def min_fuel_l(self) -> float:
-        """The least fuel to take off with."""
-        return self.row.fuel_l + fuel_burnt_l(self.aircraft, self.aircraft.reserve_min / 60)
+    def draw(self) -> Draw:
+        return draw_of(self.aircraft, [self.row])
 
     @property
     def times(self) -> tuple[datetime, datetime] | None:
@@ -43,9 +60,14 @@ def move_line(move: PlannedMove, unit: Units) -> str:
     """A move in a sentence or two, for a sheet, a map's pop-up or a GPS unit."""
     row, when = move.row, ""
     if move.times:
-        when = f", {span_text(row.start, row.start + timedelta(minutes=move.travel_min))}"
-    return (
-        f"Fly empty from {move.origin} to {move.destination}{when}: {unit.distance.text(row.length_km)}, "
-        f"{duration(move.travel_min)}. Fuel, at least {unit.volume.text(move.min_fuel_l)} "
-        f"({unit.volume.text(row.fuel_l)} burnt)."
+        until = row.end if move.is_drive else row.start + timedelta(minutes=move.travel_min)
+        when = f", {span_text(row.start, until)}"
+    way = (
+        f"from {move.origin} to {move.destination}{when}: {unit.distance.text(row.length_km)}, "
+        f"{duration(move.travel_min)}"
     )
+    if move.is_drive:
+        packing = f", and {duration(move.aircraft.move_min)} to pack up and set up"
+        return f"Drive {way}{packing if move.aircraft.move_min else ''}."
+    draw = move.draw
+    return f"Fly empty {way}. {draw.noun}, at least {draw.least_text(unit)} ({draw.used_text(unit)})."

@@ -11,14 +11,16 @@ import pandas as pd
 import shapely
 
 from otala_geo.domain.aircraft import Aircraft
+from otala_geo.domain.dry import load_symbol, with_amounts
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import zone_of
 from otala_geo.export.content.moves import PlannedMove
 from otala_geo.export.content.pass_numbers import pass_numbers
+from otala_geo.export.content.power import Draw, draw_of, totals_text
+from otala_geo.export.content.stops import airfield_label
 from otala_geo.export.content.text import file_name_part
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.palette import unit_label
-from otala_geo.performance.aircraft import fuel_burnt_l
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class PlannedSortie:
     Their times are in the job's zone.
 
     block_rates_l_ha: by block id. The parcels of a block share one rate.
+    load_symbol: "L", or "kg" in a dry plan: the unit of every amount of product here, whatever its name.
     name: safe as a file's name, and unique by the route's id in it.
     pass_ends: shape (passes, 2, 2): where the spray goes on and off, in the plan's CRS.
     profile, ground: its row of `profiles`, and its line of `ground_profiles`; None where it has none.
@@ -40,6 +43,7 @@ class PlannedSortie:
     passes: list[Any]
     pass_ends: np.ndarray
     block_rates_l_ha: dict[int, float]
+    load_symbol: str
     name: str
     moves_before: list[PlannedMove]
     moves_after: list[PlannedMove]
@@ -94,13 +98,8 @@ class PlannedSortie:
         return self.pass_ends[[row.block_id == block_id for row in self.passes]]
 
     @property
-    def reserve_l(self) -> float:
-        return fuel_burnt_l(self.aircraft, self.aircraft.reserve_min / 60)
-
-    @property
-    def min_fuel_l(self) -> float:
-        """The least fuel to take off with."""
-        return self.route.fuel_l + self.reserve_l
+    def draw(self) -> Draw:
+        return draw_of(self.aircraft, [self.route])
 
     @property
     def times(self) -> tuple[datetime, datetime] | None:
@@ -112,14 +111,14 @@ class PlannedSortie:
 
 def sorties_of(plan: Plan) -> list[PlannedSortie]:
     """The sorties in the order of their route ids."""
+    plan = with_amounts(plan)
     fleet = {row["id"]: aircraft_of(row) for row in plan.fleet.to_dict("records")}
     airfields = {row.airfield_id: row for row in plan.airfields.itertuples(index=False)}
     blocks, passes = _by_route(_in_local_time(plan.blocks, plan)), _by_route(plan.passes)
     moves = defaultdict(list)
     for row in _in_local_time(plan.moves, plan).itertuples(index=False):
-        labels = (airfield_label(airfields[airfield_id]) for airfield_id in (row.from_id, row.to_id))
         moves[row.aircraft_id, row.unit, row.before_sortie].append(
-            PlannedMove(row, fleet[row.aircraft_id], *labels)
+            PlannedMove(row, fleet[row.aircraft_id], airfields[row.from_id], airfields[row.to_id])
         )
     rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
     profiles = {row.route_id: row for row in plan.profiles.itertuples(index=False)}
@@ -140,6 +139,7 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
                 passes=own_passes,
                 pass_ends=np.stack(ends, axis=1),
                 block_rates_l_ha={row.block_id: rates_l_ha[row.parcel_id] for row in own_passes},
+                load_symbol=load_symbol(plan),
                 name=f"{route.route_id:0{digits}d}_{unit}_sortie-{route.sortie}",
                 moves_before=moves[route.aircraft_id, route.unit, route.sortie],
                 moves_after=moves[route.aircraft_id, route.unit, route.sortie + 1],
@@ -163,10 +163,10 @@ def sortie_line(sortie: PlannedSortie, unit: Units) -> str:
     route = sortie.route
     of_product = f" of {sortie.product}" if sortie.product else ""
     return (
-        f"From {airfield_label(sortie.airfield)} with {unit.volume.text(route.load_l)}{of_product}: "
+        f"From {airfield_label(sortie.airfield)} with {unit.load.text(route.load_l)}{of_product}: "
         f"{unit.area.text(sortie.area_ha)} in {counted(sortie.pass_count, 'pass')}, "
         f"{unit.distance.text(route.length_km)}, {duration(route.minutes)}, "
-        f"{unit.volume.text(route.fuel_l)} of fuel burnt."
+        f"{totals_text(route._asdict(), unit)} {'used' if sortie.aircraft.is_electric else 'burnt'}."
     )
 
 
@@ -180,13 +180,6 @@ def block_time_lines(sortie: PlannedSortie) -> list[str]:
     return [f"Block {block.seq}: {block_times(block)}" for block in timed]
 
 
-def airfield_label(airfield: Any) -> str:
-    name = as_text(airfield.name)
-    return (
-        f"{name} ({airfield.airfield_id})" if name not in ("", airfield.airfield_id) else airfield.airfield_id
-    )
-
-
 def as_text(cell: Any) -> str:
     return "" if pd.isna(cell) else str(cell)
 
@@ -198,7 +191,7 @@ def plan_code(plan: Plan) -> str:
         digest.update(np.rint(shapely.get_coordinates(layer.geometry.values) * 100).astype("<i8").tobytes())
     heights_m = shapely.get_coordinates(plan.profiles.geometry.values, include_z=True)[:, 2]
     digest.update(np.rint(heights_m * 100).astype("<i8").tobytes())
-    for route in plan.routes.itertuples(index=False):
+    for route in with_amounts(plan).routes.itertuples(index=False):
         flown_by = f"{route.route_id} {route.aircraft_id} {route.unit} {route.sortie}"
         digest.update(f"{flown_by} {as_text(route.product)} {route.load_l:.2f}\n".encode())
     if plan.summary.get("finish"):  # the same sorties at other times are another plan

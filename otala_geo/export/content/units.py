@@ -5,8 +5,15 @@ import unicodedata
 from datetime import datetime
 from typing import NamedTuple
 
+from otala_geo.domain.dry import is_dry
 from otala_geo.domain.plan import Plan
-from otala_geo.domain.units import HECTARES_PER_ACRE, KM_PER_MILE, LITRES_PER_GALLON, METRES_PER_FOOT
+from otala_geo.domain.units import (
+    HECTARES_PER_ACRE,
+    KG_PER_POUND,
+    KM_PER_MILE,
+    LITRES_PER_GALLON,
+    METRES_PER_FOOT,
+)
 
 
 class Unit(NamedTuple):
@@ -28,8 +35,11 @@ class Unit(NamedTuple):
 
 
 class Units(NamedTuple):
+    """`load` and `rate` are of the product, which is a liquid or dry."""
+
     area: Unit
-    volume: Unit
+    load: Unit
+    fuel: Unit
     distance: Unit
     width: Unit
     rate: Unit
@@ -37,10 +47,20 @@ class Units(NamedTuple):
     temperature: Unit
     rain: Unit
 
+    def near_or_far(self, km: float) -> str:
+        """
+        >>> METRIC.near_or_far(0.0113), METRIC.near_or_far(2.5)
+        ('11 m', '2.5 km')
+        """
+        if self.distance.of(km) < 0.5:
+            return f"{self.width.of(1000 * km):,.0f} {self.width.symbol}"
+        return self.distance.text(km)
+
 
 METRIC = Units(
     area=Unit("ha", "ha", 1),
-    volume=Unit("L", "l", 1),
+    load=Unit("L", "l", 1),
+    fuel=Unit("L", "l", 1),
     distance=Unit("km", "km", 1),
     width=Unit("m", "m", 1),
     rate=Unit("L/ha", "l_ha", 1),
@@ -50,7 +70,8 @@ METRIC = Units(
 )
 US = Units(
     area=Unit("ac", "ac", HECTARES_PER_ACRE),
-    volume=Unit("gal", "gal", LITRES_PER_GALLON),
+    load=Unit("gal", "gal", LITRES_PER_GALLON),
+    fuel=Unit("gal", "gal", LITRES_PER_GALLON),
     distance=Unit("mi", "mi", KM_PER_MILE),
     width=Unit("ft", "ft", METRES_PER_FOOT),
     rate=Unit("gal/ac", "gal_ac", LITRES_PER_GALLON / HECTARES_PER_ACRE),
@@ -58,11 +79,23 @@ US = Units(
     temperature=Unit("°F", "f", 5 / 9, zero=32),
     rain=Unit("in", "in", 1000 * METRES_PER_FOOT / 12),
 )
+KWH = Unit("kWh", "kwh", 1)
+_DRY = {
+    METRIC: METRIC._replace(load=Unit("kg", "kg", 1), rate=Unit("kg/ha", "kg_ha", 1)),
+    US: US._replace(
+        load=Unit("lb", "lb", KG_PER_POUND), rate=Unit("lb/ac", "lb_ac", KG_PER_POUND / HECTARES_PER_ACRE)
+    ),
+}
 
 
 def units_of(plan: Plan, asked: str | None = None) -> Units:
     """The units asked for ("metric" or "us"), or else the plan's own."""
-    return US if (asked or plan.summary.get("units")) == "us" else METRIC
+    return units_named(asked or plan.summary.get("units"), is_dry(plan))
+
+
+def units_named(name: str | None, dry: bool = False) -> Units:
+    units = US if name == "us" else METRIC
+    return _DRY[units] if dry else units
 
 
 def number(value: float) -> str:

@@ -7,14 +7,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from otala_geo.domain.plan import ALREADY_TREATED, Plan
+from otala_geo.export.content.stops import has_stops, stop_number
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.marks import HALO, areas, lines, positions, short, tint
 
 _MOST_UNITS_LISTED = 10
 _MOST_AIRFIELDS_NAMED = 30
+_MOST_STOPS_NUMBERED = 99
+_FLOWN: dict[str, Any] = {"linewidth": 1.5, "linestyle": "--"}
+_DRIVEN: dict[str, Any] = {"linewidth": 1.1, "path_effects": [withStroke(linewidth=2.6, foreground=INK)]}
 
 
 def draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
@@ -33,8 +38,11 @@ def draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
             alpha=palette.ferry_opacity(len(plan.routes)),
             zorder=5,
         )
-    for unit, moves in plan.moves.groupby(["aircraft_id", "unit"]):
-        lines(axes, moves, color=colours[unit], linewidth=1.5, linestyle="--", zorder=6)
+    modes = set(plan.moves["mode"])
+    for (aircraft_id, number, mode), moves in plan.moves.groupby(["aircraft_id", "unit", "mode"]):
+        colour = colours[aircraft_id, number]
+        look = _DRIVEN | {"color": tint(colour)} if mode == "road" else _FLOWN | {"color": colour}
+        lines(axes, moves, **look, zorder=6)
     entries: list[Artist] = [
         Patch(facecolor=tint(colour), edgecolor=colour, label=palette.unit_label(short(aircraft_id), unit))
         for (aircraft_id, unit), colour in colours.items()
@@ -42,8 +50,10 @@ def draw_flights(axes: Axes, plan: Plan) -> list[Artist]:
     if len(entries) > _MOST_UNITS_LISTED:
         listed = _MOST_UNITS_LISTED - 1
         entries[listed:] = [Patch(visible=False, label=f"and {len(entries) - listed} more aircraft")]
-    if len(plan.moves):
-        entries.append(Line2D([], [], color=INK, linewidth=1.5, linestyle="--", label="Move to another base"))
+    if "air" in modes:
+        entries.append(Line2D([], [], color=INK, **_FLOWN, label="Move to another base"))
+    if "road" in modes:
+        entries.append(Line2D([], [], color="white", **_DRIVEN, label="Drive"))
     return entries
 
 
@@ -83,7 +93,27 @@ def draw_ground(axes: Axes, plan: Plan) -> list[Artist]:
     return entries
 
 
+def _draw_stops(axes: Axes, plan: Plan) -> list[Artist]:
+    numbered = len(plan.airfields) <= _MOST_STOPS_NUMBERED
+    look: dict[str, Any] = {
+        "marker": "o",
+        "ms": 11 if numbered else 4,
+        "color": INK,
+        "mec": "white",
+        "mew": 0.7,
+    }
+    for index, stop in enumerate(plan.airfields.itertuples()):
+        x, y, above = stop.geometry.x, stop.geometry.y, 8 + index / len(plan.airfields)
+        axes.plot(x, y, **look, zorder=above)
+        if numbered:
+            text: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 6, "weight": "bold"}
+            axes.text(x, y, stop_number(stop), **text, color="white", clip_on=True, zorder=above)
+    return [Line2D([], [], **look, linestyle="", label="Stop")]
+
+
 def draw_airfields(axes: Axes, plan: Plan) -> list[Artist]:
+    if has_stops(plan):
+        return _draw_stops(axes, plan)
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     shown = plan.airfields.cx[west:east, south:north]
     is_open = shown["active"].astype(bool)

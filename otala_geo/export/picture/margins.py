@@ -11,6 +11,7 @@ from otala_geo.domain.plan import Plan
 from otala_geo.export.content.clock import finish_of
 from otala_geo.export.content.figures import notices
 from otala_geo.export.content.job import currency_of
+from otala_geo.export.content.stops import base_noun
 from otala_geo.export.content.units import counted, money, units_of
 from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.marks import HALO
@@ -38,7 +39,7 @@ def write_margins(axes: Axes, plan: Plan, entries: list[Artist]) -> None:
         title += f", finished {finish:%a %d %b} at {finish:%H:%M}"
     facts = (
         f"{summary['treated']:,} of {counted(len(plan.parcels), 'parcel')} treated",
-        f"{aircraft} aircraft from {counted(len(summary['airfields']), 'airfield')}",
+        f"{aircraft} aircraft from {counted(len(summary['airfields']), base_noun(plan))}",
         f"{unit.distance.text(summary['flown_km'])} flown",
         f"cost {money(plan.cost, currency_of(plan))}",
     )

@@ -1,5 +1,7 @@
 """What QGIS calls each of our columns, with its unit."""
 
+from otala_geo.domain.dry import kg_twin
+
 ALIASES = {
     "activation_cost": "Cost of opening",
     "active": "Open",
@@ -31,7 +33,6 @@ ALIASES = {
     "coverage": "Coverage (0 to 1)",
     "customer": "Customer",
     "date": "Date (local)",
-    "demand_kg": "Demand (kg)",
     "demand_l": "Demand (L)",
     "downwind_buffer_m": "Downwind buffer (m)",
     "end": "End (UTC)",
@@ -50,7 +51,6 @@ ALIASES = {
     "height_m": "Height (m)",
     "highest_ground_m": "Highest ground (m)",
     "highest_m": "Highest flight (m)",
-    "hopper_kg": "Hopper (kg)",
     "hopper_l": "Hopper (L)",
     "hourly_cost": "Cost per flight hour",
     "humidity_pct": "Humidity (%)",
@@ -59,7 +59,6 @@ ALIASES = {
     "landing": "Landing (UTC)",
     "landing_local": "Landing (local)",
     "length_km": "Length (km)",
-    "load_kg": "Load (kg)",
     "load_l": "Load (L)",
     "max_hours": "Limit per unit (h)",
     "max_sorties": "Limit per unit (sorties)",
@@ -88,7 +87,6 @@ ALIASES = {
     "quantity_unit": "Unit of the quantity",
     "rain_mm": "Rain (mm)",
     "rainfast_h": "Rain-free after (h)",
-    "rate_kg_ha": "Rate (kg/ha)",
     "rate_l_ha": "Rate (L/ha)",
     "reason": "Reason",
     "reserve_min": "Reserve (min)",
@@ -131,3 +129,4 @@ ALIASES = {
     "wind_kmh": "Wind (km/h)",
     "wires_at_m": "Wires crossed at (m from its start)",
 }
+ALIASES |= {twin: alias.replace("(L", "(kg") for name, alias in ALIASES.items() if (twin := kg_twin(name))}

@@ -5,8 +5,10 @@ from typing import Any
 from uuid import NAMESPACE_OID, uuid5
 from xml.etree.ElementTree import Element
 
+from otala_geo.domain.dry import stored_name
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.figures import notices
+from otala_geo.export.content.stops import has_stops
 from otala_geo.export.content.units import Unit, units_of
 from otala_geo.export.maps.palette import INK
 from otala_geo.export.qgis.atlas_styles import OWN, ground_map, route_map
@@ -64,7 +66,7 @@ def atlas(plan: Plan, layers: Collection[str], route_columns: list[str]) -> Elem
 
 def _figures(plan: Plan, route_columns: list[str]) -> str:
     """An expression for the lines of text beside the map. A line whose value is null is left out."""
-    unit = units_of(plan)
+    unit, load = units_of(plan), stored_name(plan, "load_l")
 
     def amount(value: str, of: Unit) -> str:
         scaled = f"({value}) / {of.size}"
@@ -78,8 +80,8 @@ def _figures(plan: Plan, route_columns: list[str]) -> str:
         "takeoff_local": """'Take-off: ' || left("takeoff_local", 16)""",
         "landing_local": """'Landing: ' || left("landing_local", 16)""",
         "provisional": """if("provisional", 'PROVISIONAL: past the end of the forecast', null)""",
-        "load_l": f"""'Load: ' || {amount('"load_l"', unit.volume)}""",
-        "load_kg": """'Load: ' || format_number("load_kg", 1) || ' kg'""",
+        load: f"""'Load: ' || {amount(f'"{load}"', unit.load)}""",
+        "energy_kwh": """'Energy: ' || format_number(nullif("energy_kwh", 0), 2) || ' kWh'""",
     }
     block = (
         """concat('Block ', "seq", ': ', "passes", if("passes" = 1, ' pass', ' passes'), ', first on ', """
@@ -87,9 +89,12 @@ def _figures(plan: Plan, route_columns: list[str]) -> str:
     )
     hazards = of_blocks("concatenate_unique", '"hazards"', ", '; '", """"hazards" <> ''""")
     airfield = f"""get_feature('{layer_id("airfields")}', 'airfield_id', "airfield_id")"""
+    name = f"attribute({airfield}, 'name')"
     in_order = """, char(10), "seq\""""
     lines = [
-        f"""concat('From airfield: ', "airfield_id", ', ' || nullif(attribute({airfield}, 'name'), ''))""",
+        f"""concat('From ', {name}, ', at ', "airfield_id")"""
+        if has_stops(plan)
+        else f"""concat('From airfield: ', "airfield_id", ', ' || nullif({name}, ''))""",
         *(line for column, line in by_column.items() if column in route_columns),
         f"""'Area: ' || {amount(of_blocks("sum", '"area_ha"'), unit.area)}""",
         f"""'Flight: ' || round("minutes") || ' min, ' || {amount('"length_km"', unit.distance)}""",

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from otala_geo.domain.plan import Plan
+from otala_geo.export.content.stops import STOP_ID, has_stops
 from otala_geo.export.content.text import printable
 from otala_geo.export.content.units import units_of
 from otala_geo.export.maps import palette
@@ -85,7 +86,7 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
     hazard = palette.HAZARD_COLOUR
     hazard_name = """trim(concat("kind", ' ', "name"))"""
     return {
-        "airfields": airfields_style(),
+        "airfields": _stops_style() if has_stops(plan) else airfields_style(),
         "hazard_points": Style(
             "Masts and towers",
             hazard_name,
@@ -96,18 +97,7 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             hazard_name,
             single(symbol("line", stroke(WHITE, 0.9, 0.7), stroke(hazard, 0.45, dashes="dash dot"))),
         ),
-        "moves": Style(
-            "Moves to another base",
-            """concat("flown_by", ': ', "from_id", ' to ', "to_id")""",
-            by_unit(
-                lambda colour: symbol(
-                    "line",
-                    stroke(WHITE, 1.2, 0.8),
-                    stroke(colour, 0.7, dashes="dash"),
-                    arrows(colour, size=3),
-                )
-            ),
-        ),
+        "moves": _moves(plan, units),
         "profiles": _profiles(plan),
         "routes": Style(
             "Routes",
@@ -209,6 +199,28 @@ def _drawn_from(label_scale: int) -> Element:
     )
 
 
+def move_symbol(mode: str, colour: str) -> Element:
+    """A drive is cased like a road, and a move by air is dashed."""
+    if mode == "road":
+        return symbol("line", stroke(palette.INK, 1.1), stroke(WHITE, 0.6), stroke(colour, 0.6, 0.6))
+    return symbol("line", stroke(WHITE, 1.2, 0.8), stroke(colour, 0.7, dashes="dash"), arrows(colour, size=3))
+
+
+def _moves(plan: Plan, colours: Mapping[str, str]) -> Style:
+    modes = {flown_by(move.aircraft_id, move.unit): move.mode for move in plan.moves.itertuples()}
+    kinds = [
+        Category(name, f"{name}, by {modes[name]}", move_symbol(modes[name], colour))
+        for name, colour in colours.items()
+        if name in modes
+    ]
+    title = "Drives and moves by air" if "air" in modes.values() else "Drives"
+    return Style(
+        title if "road" in modes.values() else "Moves to another base",
+        """concat("flown_by", ': ', "from_id", ' to ', "to_id")""",
+        categorized("flown_by", kinds),
+    )
+
+
 def _profiles(plan: Plan) -> Style:
     """A dot at each bend of a profile: red at the plan's lowest, through green, to blue at its highest."""
     z_m = shapely.get_coordinates(plan.profiles.geometry.to_numpy(), include_z=True)[:, 2]
@@ -232,21 +244,44 @@ def _attention_style() -> Style:
     return Style("Not fully treated", '"parcel_id"', categorized("status", statuses))
 
 
-def airfields_style() -> Style:
+def _stops_style() -> Style:
+    return Style(
+        "Stops",
+        '"name"',
+        single(_stop_symbol()),
+        labels(
+            """replace("name", 'Stop ', '')""",
+            8,
+            node("placement", placement=AROUND_POINT, dist=1.5, distUnits="MM", priority=10),
+            node("rendering", drawLabels=1, obstacle=1),
+            bold=True,
+        ),
+    )
+
+
+def _stop_symbol() -> Element:
+    return symbol("marker", marker("square", 2.2, palette.INK, WHITE, 0.3))
+
+
+def airfields_style(with_stops: bool = False) -> Style:
+    """`with_stops` draws the launch points that otala chose small, and does not name them."""
     name = """coalesce(nullif("name", ''), "airfield_id")"""
     used = symbol(
         "marker", marker("circle", 5, palette.INK, WHITE, 0.5), marker("star", 3.4, WHITE, palette.INK, 0)
     )
     unused = symbol("marker", marker("circle", 2.8, WHITE, palette.MUTED, 0.5))
+    kind, label = """if("active", 'open', 'unused')""", f"""concat({name}, if("active", '', ' (not used)'))"""
+    kinds = [Category("open", "Open", used), Category("unused", "Not used", unused)]
+    if with_stops:
+        is_stop = f"""regexp_match("airfield_id", '{STOP_ID}')"""
+        kind, label = f"if({is_stop}, 'stop', {kind})", f"if({is_stop}, null, {label})"
+        kinds.append(Category("stop", "A truck's stop", _stop_symbol()))
     return Style(
         "Airfields",
         name,
-        categorized(
-            """if("active", 'open', 'unused')""",
-            [Category("open", "Open", used), Category("unused", "Not used", unused)],
-        ),
+        categorized(kind, kinds),
         labels(
-            f"""concat({name}, if("active", '', ' (not used)'))""",
+            label,
             9,
             node("placement", placement=AROUND_POINT, dist=3, distUnits="MM", priority=10),
             node("rendering", drawLabels=1, obstacle=1),

@@ -12,7 +12,8 @@ import shapely
 from pyproj import Proj
 
 from otala_geo.domain.plan import Plan
-from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text
+from otala_geo.export.content.sorties import PlannedSortie, as_text
+from otala_geo.export.content.stops import airfield_label, stop_number
 from otala_geo.export.content.units import Units
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.framing import map_bounds
@@ -59,7 +60,7 @@ def map_data(plan: Plan, sorties: list[PlannedSortie], unit: Units) -> dict[str,
         "hazards": [{"shape": pack(geometry)} for geometry in plan.hazards.geometry],
         "airfields": [
             {"id": row.airfield_id, "label": airfield_label(row), "used": bool(row.active)}
-            | {"shape": pack(row.geometry)}
+            | {"stop": stop_number(row), "shape": pack(row.geometry)}
             for row in plan.airfields.itertuples()
         ],
         "sorties": [
@@ -117,6 +118,7 @@ def _sortie(sortie: PlannedSortie, ferries: np.ndarray, pack: _Packer) -> dict[s
         "route": [pack.run(_thinned(sortie.route.geometry, tolerance_m))],
         "ferries": [pack.run(_thinned(ferry, tolerance_m)) for ferry in ferries],
         "moves": [pack.run(_thinned(move.row.geometry, tolerance_m)) for move in sortie.moves_before],
+        "byRoad": sortie.aircraft.moves_by == "road",
         "blocks": [
             {
                 "shape": pack(block.geometry),

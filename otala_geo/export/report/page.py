@@ -10,13 +10,16 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from otala_geo.domain.dry import is_dry
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content import clock, figures, weather
 from otala_geo.export.content.job import currency_of, job_name
 from otala_geo.export.content.label import briefings, drift_notices, is_provisional
 from otala_geo.export.content.moves import move_line
 from otala_geo.export.content.sorties import PlannedSortie, plan_code, sorties_of
-from otala_geo.export.content.units import Units, counted, duration, money, units_of, zone_name
+from otala_geo.export.content.stops import base_noun, short_label
+from otala_geo.export.content.trucks import has_truck, truck_days
+from otala_geo.export.content.units import KWH, Units, counted, duration, money, units_of, zone_name
 from otala_geo.export.maps import palette
 from otala_geo.export.maps.wgs84 import to_degrees
 from otala_geo.export.options import ExportOptions
@@ -24,15 +27,16 @@ from otala_geo.export.report import tables, weather_lanes
 from otala_geo.export.report.map_data import map_data
 from otala_geo.export.report.sheets import sheet_text
 from otala_geo.export.report.timeline import timeline
+from otala_geo.export.report.trucks import truck_page
 from otala_geo.version import __version__
 
-_STYLES = ("report.css", "timeline.css", "sheet.css")
+_STYLES = ("report.css", "timeline.css", "sheet.css", "trucks.css")
 _SCRIPTS = ("shapes.js", "map.js", "gestures.js", "sketch.js", "sheet.js", "strips.js", "report.js")
 
 
 def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
     unit, sorties = units_of(plan, options.units), sorties_of(plan)
-    degrees = to_degrees(plan)
+    degrees, moves = to_degrees(plan), [move for sortie in sorties for move in sortie.moves_before]
     briefed = zip(sorties, briefings(plan, sorties, unit), strict=True)
     sheets = [sheet_text(sortie, briefing, unit, degrees) for sortie, briefing in briefed]
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
@@ -75,9 +79,17 @@ def write_report(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
         bound=clock.bound_text(plan),
         deadline=clock.deadline_of(plan),
         overnight=figures.overnight(plan),
-        moves=[move for sortie in sorties for move in sortie.moves_before],
+        moves=[move for move in moves if not move.is_drive],
+        drives=[move for move in moves if move.is_drive],
+        trucks=[truck_page(truck, unit, degrees) for truck in truck_days(sorties, clock.start_of(plan))],
+        drive_caution=figures.drive_caution(plan),
+        base=base_noun(plan),
+        short_label=short_label,
+        load_noun=figures.load_noun(plan),
+        is_dry=is_dry(plan),
+        kwh=KWH,
         move_line=move_line,
-        staging=tables.staging(sorties),
+        staging=tables.staging([sortie for sortie in sorties if not has_truck(sortie)]),
         products=figures.product_totals(plan),
         no_product=figures.NO_PRODUCT,
         wind=figures.wind(plan),

@@ -14,7 +14,8 @@ from otala_geo.export.content.heights import heights_line, profile_chart, wires_
 from otala_geo.export.content.label import Briefing, barred_winds_text
 from otala_geo.export.content.lines import lines_of, times_switched_on
 from otala_geo.export.content.moves import move_line
-from otala_geo.export.content.sorties import PlannedSortie, airfield_label, as_text, block_times, sortie_line
+from otala_geo.export.content.sorties import PlannedSortie, as_text, block_times, sortie_line
+from otala_geo.export.content.stops import airfield_label, position_text
 from otala_geo.export.content.units import Units, counted, duration
 from otala_geo.export.maps.wgs84 import ToDegrees
 
@@ -26,7 +27,8 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
     """Keys name the slots of the page's sheet template."""
     route, aircraft = sortie.route, sortie.aircraft
     rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
-    reserve = f"+ {unit.volume.text(sortie.reserve_l)} reserve" if sortie.reserve_l else "and no reserve"
+    draw = sortie.draw
+    reserve = f"+ {draw.unit(unit).text(draw.reserve)} reserve" if draw.reserve else "and no reserve"
     home, entry = degrees(np.array([sortie.airfield.geometry.coords[0], sortie.pass_ends[0, 0]]))
     compass = compass_at(entry[0], entry[1], sortie.times[0].date() if sortie.times else date.today())
     blocks = [_block(block, sortie, compass, unit, degrees) for block in sortie.blocks]
@@ -35,7 +37,7 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
         "title": sortie.title,
         "line": sortie_line(sortie, unit),
         "airfield": airfield_label(sortie.airfield),
-        "position": _position(home, decimals=4),
+        "position": position_text(home, decimals=4),
         "variation": compass.line,
         "compassDoubt": compass.doubt,
         "when": span_text(*sortie.times) if sortie.times else "",
@@ -46,10 +48,12 @@ def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: 
         if near
         else "None is mapped near the blocks.",
         "product": sortie.product,
-        "load": unit.volume.text(route.load_l),
-        "loadNote": f"at {rates}; hopper {unit.volume.text(aircraft.hopper_l)}",
-        "fuel": unit.volume.text(sortie.min_fuel_l),
-        "fuelNote": f"{unit.volume.text(route.fuel_l)} burnt {reserve}",
+        "load": unit.load.text(route.load_l),
+        "loadNote": f"at {rates}; hopper {unit.load.text(aircraft.hopper_l)}",
+        "power": f"{draw.noun}, at least",
+        "fuel": draw.least_text(unit),
+        "fuelNote": f"{draw.used_text(unit)} {reserve}"
+        + f"; battery {draw.unit(unit).text(draw.full)}" * draw.is_electric,
         "time": duration(route.minutes),
         "timeNote": _time_note(sortie, unit),
         "area": unit.area.text(sortie.area_ha),
@@ -70,16 +74,6 @@ def _time_note(sortie: PlannedSortie, unit: Units) -> str:
     if aircraft.takeoff_min:
         note += f"; {duration(aircraft.takeoff_min)} for take-off and landing"
     return note
-
-
-def _position(point: np.ndarray, decimals: int) -> str:
-    """
-    >>> _position(np.array([-80.5, 33.25]), 4)
-    '33.2500N 80.5000W'
-    """
-    longitude, latitude = point
-    north, east = "NS"[int(latitude < 0)], "EW"[int(longitude < 0)]
-    return f"{abs(latitude):.{decimals}f}{north} {abs(longitude):.{decimals}f}{east}"
 
 
 def _block(
@@ -103,14 +97,14 @@ def _block(
         "magnetic": compass.magnetic(block.heading_deg),
         "true": true_text(block.heading_deg),
         "entry": block.entry_corner,
-        "a": _position(a, decimals=6),
-        "b": _position(b, decimals=6),
+        "a": position_text(a, decimals=6),
+        "b": position_text(b, decimals=6),
         "aToB": round(math.dist(lines.a, lines.b), 1),
-        "fromAirfield": f"{unit.distance.text(distance_m / 1000)} on {compass.magnetic(bearing_deg)}",
+        "fromAirfield": f"{unit.near_or_far(distance_m / 1000)} on {compass.magnetic(bearing_deg)}",
         "passes": counted(block.passes, "pass") + (f", {block.pattern}" if block.passes > 1 else "") + pauses,
         "order": lines.text(),
         "lines": [lines.name(number) for number in lines.numbers],
-        "load": unit.volume.text(block.load_l),
+        "load": unit.load.text(block.load_l),
         "area": unit.area.text(block.area_ha) + (f" at {rate}" if len(sortie.rates_l_ha) > 1 else ""),
         "hazards": ". ".join(
             filter(None, [as_text(block.hazards), wires_line(sortie, block.block_id, unit)])

@@ -6,8 +6,11 @@ from typing import NamedTuple
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content import figures
 from otala_geo.export.content.job import currency_of
-from otala_geo.export.content.label import labels_of, limits_text, mix_l
-from otala_geo.export.content.sorties import PlannedSortie, airfield_label, by_unit
+from otala_geo.export.content.label import labels_of, limits_text
+from otala_geo.export.content.power import Draw, burns_fuel, draw_of, has_batteries
+from otala_geo.export.content.sorties import PlannedSortie, by_unit
+from otala_geo.export.content.stops import airfield_label
+from otala_geo.export.content.trucks import Cargo, cargo_of
 from otala_geo.export.content.units import Units, money
 from otala_geo.export.maps import palette
 
@@ -15,14 +18,13 @@ from otala_geo.export.maps import palette
 class Staging(NamedTuple):
     """What one airfield needs, the moves away from it included.
 
-    Each aircraft based there carries its reserve once, and keeps it.
+    Each aircraft based there carries its reserve of fuel once, and keeps it.
     """
 
     airfield: str
     sorties: int
-    loads_l: dict[str, float]  # by product
-    concentrate_l: dict[str, float]  # by product, where its label states it. It is part of loads_l
-    fuel_l: dict[str, float]  # by aircraft type, as turbines and piston engines burn different fuels
+    cargo: dict[str, Cargo]  # by product
+    draws: dict[str, Draw]  # by aircraft type, as turbines and piston engines burn different fuels
     units: dict[str, int]  # by aircraft type
 
 
@@ -36,28 +38,17 @@ def staging(sorties: list[PlannedSortie]) -> list[Staging]:
     by_airfield: dict[str, list[PlannedSortie]] = defaultdict(list)
     for sortie in sorties:
         by_airfield[airfield_label(sortie.airfield)].append(sortie)
-    rows = []
-    for airfield, flown in sorted(by_airfield.items()):
-        loads_l: dict[str, float] = defaultdict(float)
-        concentrate_l: dict[str, float] = defaultdict(float)
-        fuel_l: dict[str, float] = defaultdict(float)
-        units: Counter[str] = Counter()
-        for (aircraft_id, _), own in by_unit(flown).items():
-            units[aircraft_id] += 1
-            fuel_l[aircraft_id] += own[0].reserve_l
-            for sortie in own:
-                fuel_l[aircraft_id] += sortie.route.fuel_l + sum(
-                    move.row.fuel_l for move in sortie.moves_after
-                )
-                loads_l[sortie.product] += sortie.route.load_l
-                if parts_l := mix_l(sortie):
-                    concentrate_l[sortie.product] += parts_l[0]
-        rows.append(
-            Staging(
-                airfield, len(flown), dict(sorted(loads_l.items())), dict(concentrate_l), dict(fuel_l), units
-            )
-        )
-    return rows
+    return [staging_of(airfield, flown) for airfield, flown in sorted(by_airfield.items())]
+
+
+def staging_of(place: str, flown: list[PlannedSortie]) -> Staging:
+    units, draws = Counter(aircraft_id for aircraft_id, _ in by_unit(flown)), {}
+    for aircraft_id, count in units.items():
+        own = [sortie for sortie in flown if sortie.aircraft.id == aircraft_id]
+        flights = [row for s in own for row in (s.route, *(move.row for move in s.moves_after))]
+        draw = draw_of(own[0].aircraft, flights)
+        draws[aircraft_id] = draw._replace(reserve=0 if draw.is_electric else count * draw.reserve)
+    return Staging(place, len(flown), cargo_of(flown), draws, units)
 
 
 def legend(plan: Plan) -> list[Swatch]:
@@ -82,10 +73,12 @@ def legend(plan: Plan) -> list[Swatch]:
 
 def method(plan: Plan, unit: Units) -> dict[str, list[str]]:
     """How the plan was made, by heading."""
-    fuel_price = plan.summary["fuel_price"] * unit.volume.size
+    fuel_price = plan.summary["fuel_price"] * unit.fuel.size
     rows = {
         "Solver": figures.solver_lines(plan),
-        "Fuel price": [f"{money(fuel_price, currency_of(plan))} per {unit.volume.symbol}"],
+        "Fuel price": [f"{money(fuel_price, currency_of(plan))} per {unit.fuel.symbol}"] * burns_fuel(plan),
+        "Energy price": [f"{money(plan.summary.get('energy_price', 0), currency_of(plan))} per kWh"]
+        * has_batteries(plan),
         "Wind": figures.wind(plan),
         "Labels": [
             f"{product}: {limits_text(label, unit)}".removeprefix(": ")

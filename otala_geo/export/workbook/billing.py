@@ -37,16 +37,16 @@ def billing_tables(plan: Plan, sorties: list[PlannedSortie], unit: Units) -> lis
     currency = f" ({currency_of(plan)})" if currency_of(plan) else ""
     amounts = [
         Column(f"Sprayed ({unit.area.symbol})", _AMOUNT),
-        Column(f"Load ({unit.volume.symbol})", _AMOUNT),
-        Column(f"Concentrate ({unit.volume.symbol})", _AMOUNT, optional=True),
+        Column(f"Load ({unit.load.symbol})", _AMOUNT),
+        Column(f"Concentrate ({unit.load.symbol})", _AMOUNT, optional=True),
         Column(f"Share of cost{currency}", _AMOUNT),
     ]
     area = Column(f"Area ({unit.area.symbol})", _AMOUNT)
 
     def cells(values: np.ndarray) -> list[float | None]:
         area_ha, load_l, concentrate_l, cost = values.tolist()
-        concentrate = unit.volume.of(concentrate_l) if concentrate_l > 0 else None
-        return [unit.area.of(area_ha), unit.volume.of(load_l), concentrate, cost]
+        concentrate = unit.load.of(concentrate_l) if concentrate_l > 0 else None
+        return [unit.area.of(area_ha), unit.load.of(load_l), concentrate, cost]
 
     rows, groups = [], defaultdict(list)
     parcels = plan.parcels[["parcel_id", "product", "status", "reason", "area_ha", "rate_l_ha"]]

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from otala_geo.export.content.figures import NO_PRODUCT, some
 from otala_geo.export.content.label import Briefing, mix_l
-from otala_geo.export.content.sorties import PlannedSortie, airfield_label
+from otala_geo.export.content.power import Draw
+from otala_geo.export.content.sorties import PlannedSortie
+from otala_geo.export.content.stops import airfield_label
+from otala_geo.export.content.trucks import has_truck
 from otala_geo.export.content.units import Units
-from otala_geo.export.report.tables import staging
+from otala_geo.export.report.tables import staging_of
 from otala_geo.export.workbook.cells import Column, Table
 
 _COARSEST_STEP = 0.01  # of the quantity
@@ -73,7 +76,7 @@ def loads_of(sorties: list[PlannedSortie], briefings: list[Briefing], unit: Unit
     """In the order of take-off. A load that is rounded up keeps the planned strength."""
     loads = []
     for sortie, briefing in zip(sorties, briefings, strict=True):
-        total = rounded_up(unit.volume.of(sortie.route.load_l), unit.volume.of(sortie.aircraft.hopper_l))
+        total = rounded_up(unit.load.of(sortie.route.load_l), unit.load.of(sortie.aircraft.hopper_l))
         parts_l, concentrate = mix_l(sortie), None
         if parts_l and total:
             concentrate = min(float(f"{total * parts_l[0] / sortie.route.load_l:.3g}"), total)
@@ -84,30 +87,33 @@ def loads_of(sorties: list[PlannedSortie], briefings: list[Briefing], unit: Unit
 def loads_table(loads: list[Load], unit: Units) -> Table:
     columns = [
         *_WHO,
-        *(Column(f"Load ({unit.volume.symbol})"), Column(f"Fuel, at least ({unit.volume.symbol})")),
+        *(Column(f"Load ({unit.load.symbol})"), *_power_columns("Fuel, at least", "Charge, at least", unit)),
         *(Column("Landing", optional=True), Column("Minutes", "0")),
         Column(f"Area ({unit.area.symbol})", "#,##0.00"),
-        Column(f"Planned load ({unit.volume.symbol})", "#,##0.00"),
+        Column(f"Planned load ({unit.load.symbol})", "#,##0.00"),
         *(Column("Parcels"), Column("Remarks", optional=True)),
     ]
     rows = []
     for load in loads:
         sortie, route, times = load.sortie, load.sortie.route, load.sortie.times
-        fuel = rounded_up(unit.volume.of(sortie.min_fuel_l), unit.volume.of(sortie.aircraft.fuel_l))
         remarks = [
             "Provisional." * bool(load.briefing.provisional),
             "Change of product." * bool(load.briefing.rinse),
         ]
         remarks += [f"Arrives from {move.origin}." for move in sortie.moves_before]
         for move in sortie.moves_after:
-            needed = rounded_up(unit.volume.of(move.min_fuel_l))
-            fuelled = f", with {needed:g} {unit.volume.symbol} of fuel at least" if needed else ""
-            remarks.append(f"Then leaves for {move.destination}{fuelled}.")
+            draw = move.draw
+            needed = f"{rounded_up(draw.unit(unit).of(draw.least)):g} {draw.unit(unit).symbol}"
+            remarks.append(
+                f"Then the truck drives to {move.destination}."
+                if move.is_drive
+                else f"Then leaves for {move.destination}, with {needed} of {draw.noun.lower()} at least."
+            )
         rows.append(
             [
-                *(*load.who(), load.total, fuel),
+                *(*load.who(), load.total, *_power_cells(sortie.draw, unit, sortie.draw.full)),
                 on_the_clock(times[1]).time() if times else None,
-                *(route.minutes, unit.area.of(sortie.area_ha), unit.volume.of(route.load_l)),
+                *(route.minutes, unit.area.of(sortie.area_ha), unit.load.of(route.load_l)),
                 *(some(sortie.parcel_ids, _PARCELS_NAMED), " ".join(filter(None, remarks))),
             ]
         )
@@ -117,9 +123,9 @@ def loads_table(loads: list[Load], unit: Units) -> Table:
 def mixing_table(loads: list[Load], unit: Units) -> Table:
     columns = [
         *_WHO,
-        Column(f"Concentrate ({unit.volume.symbol})"),
-        Column(f"Water ({unit.volume.symbol})", _water_format(loads)),
-        Column(f"Load ({unit.volume.symbol})"),
+        Column(f"Concentrate ({unit.load.symbol})"),
+        Column(f"Water ({unit.load.symbol})", _water_format(loads)),
+        Column(f"Load ({unit.load.symbol})"),
         Column("Remarks", optional=True),
     ]
     rows = []
@@ -130,31 +136,46 @@ def mixing_table(loads: list[Load], unit: Units) -> Table:
 
 
 def staging_table(loads: list[Load], unit: Units) -> Table:
-    """For each airfield and day, a row for each product and for each aircraft type's fuel."""
+    """For each day and each airfield or truck, a row for each product and for each type's fuel or energy."""
+    trucks = any(has_truck(load.sortie) for load in loads)
     columns = [
-        *(Column("Airfield"), Column("Date", optional=True), Column("What"), Column("Sorties")),
-        Column(f"Load ({unit.volume.symbol})"),
-        Column(f"Concentrate ({unit.volume.symbol})", optional=True),
-        Column(f"Water ({unit.volume.symbol})", _water_format(loads), optional=True),
-        Column(f"Fuel, with reserves ({unit.volume.symbol})"),
+        Column("Airfield or truck" if trucks else "Airfield"),
+        *(Column("Date", optional=True), Column("What"), Column("Sorties")),
+        Column(f"Load ({unit.load.symbol})"),
+        Column(f"Concentrate ({unit.load.symbol})", optional=True),
+        Column(f"Water ({unit.load.symbol})", _water_format(loads), optional=True),
+        *_power_columns("Fuel, with reserves", "Energy", unit),
     ]
     groups: dict[tuple[str, date | None], list[Load]] = defaultdict(list)
     for load in loads:
-        groups[airfield_label(load.sortie.airfield), load.day].append(load)
+        sortie = load.sortie
+        place = f"Truck of {sortie.unit_name}" if has_truck(sortie) else airfield_label(sortie.airfield)
+        groups[place, load.day].append(load)
     rows: list[list[object]] = []
     for place, own in sorted(groups.items()):
-        (needs,) = staging([load.sortie for load in own])
-        for product in needs.loads_l:
+        needs = staging_of(place[0], [load.sortie for load in own])
+        for product in needs.cargo:
             same = [load for load in own if load.sortie.product == product]
             sums = (
                 _sum([getattr(load, part) for load in same]) for part in ("total", "concentrate", "water")
             )
-            rows.append([*place, product or NO_PRODUCT, len(same), *sums, None])
-        for aircraft_id, fuel_l in needs.fuel_l.items():
+            rows.append([*place, product or NO_PRODUCT, len(same), *sums, None, None])
+        for aircraft_id, draw in needs.draws.items():
             count = sum(load.sortie.route.aircraft_id == aircraft_id for load in own)
-            what = f"Fuel for {needs.units[aircraft_id]} × {aircraft_id}"
-            rows.append([*place, what, count, None, None, None, rounded_up(unit.volume.of(fuel_l))])
+            what = (
+                f"{'Energy' if draw.is_electric else 'Fuel'} for {needs.units[aircraft_id]} × {aircraft_id}"
+            )
+            rows.append([*place, what, count, None, None, None, *_power_cells(draw, unit)])
     return Table("Staging", columns, rows)
+
+
+def _power_columns(fuel: str, battery: str, unit: Units) -> list[Column]:
+    return [Column(f"{fuel} ({unit.fuel.symbol})", optional=True), Column(f"{battery} (kWh)", optional=True)]
+
+
+def _power_cells(draw: Draw, unit: Units, most: float = math.inf) -> list[float | None]:
+    least = rounded_up(draw.unit(unit).of(draw.least), draw.unit(unit).of(most))
+    return [None, least] if draw.is_electric else [least, None]
 
 
 def _water_format(loads: list[Load]) -> str:

@@ -12,6 +12,7 @@ from otala_geo.domain.arrays import Floats
 from otala_geo.domain.label import Label
 from otala_geo.domain.units import L_HA_PER_UNIT
 from otala_geo.ingest.attributes import find_attribute
+from otala_geo.ingest.files.tables.headings import unit_of
 from otala_geo.ingest.files.tables.numbers import CellError, is_blank, parse_number
 from otala_geo.ingest.files.tables.table import as_text, cells_of
 from otala_geo.ingest.findings import Findings, counted, listed, quoted
@@ -19,7 +20,7 @@ from otala_geo.ingest.limits import MAX_RATE_L_HA
 from otala_geo.ingest.parcels.fields import Fields
 from otala_geo.ingest.parcels.own_files import PLANNED_PRODUCT
 from otala_geo.ingest.parcels.unused import likely_attributes
-from otala_geo.ingest.products import Product, Products, read_products
+from otala_geo.ingest.products import FOR_A_LIQUID, FOR_DRY_PRODUCT, Product, Products, read_products
 from otala_geo.settings import Settings, did_you_mean
 
 MAX_MISSING_NAMED = 20
@@ -37,6 +38,7 @@ def read_mixes(fields: Fields, table: Products | None, findings: Findings) -> Mi
     `table` is None where none is given, or where it could not be read.
     """
     own_l_ha = _own_rates(fields)
+    _check_sort_of_rate_field(fields, findings)
     names = _product_names(fields, findings)
     found: dict[str, Product] = {}
     if table is not None:
@@ -44,6 +46,7 @@ def read_mixes(fields: Fields, table: Products | None, findings: Findings) -> Mi
         if len(table.by_name) == 1 and not (wanted & (names != "")).any():
             names[:] = next(iter(table.by_name))
         found = _look_up(fields, names, wanted, table)
+        fields.faults += [product.misfit for product in found.values() if product.misfit]
     listed_l_ha = np.array([found[name].rate_l_ha if name in found else math.nan for name in names])
     rates_l_ha = np.where(np.isnan(own_l_ha), listed_l_ha, own_l_ha)
     if table is not None or fields.settings.products is None:
@@ -60,7 +63,7 @@ def read_mixes(fields: Fields, table: Products | None, findings: Findings) -> Mi
     rates_l_ha = np.nan_to_num(rates_l_ha, nan=fallback_l_ha)
     sprayed = fields.has_ground & (rates_l_ha > 0)
     labels = {name: replace(found[name].label, product=name) for name in sorted({*names[sprayed]} & {*found})}
-    for name, label in labels.items():
+    for name, label in () if fields.settings.is_dry else labels.items():
         if (thin := sprayed & (names == name) & (rates_l_ha < label.concentrate_l_ha * (1 - 1e-9))).any():
             fields.faults.append(
                 f"{quoted(name)} has {label.concentrate_l_ha:g} L/ha of concentrate, which is more than the "
@@ -112,6 +115,18 @@ def _own_rates(fields: Fields) -> Floats:
             f"--rate {settings.rate:g} is past the limit of {highest}. Is it in another unit?"
         )
     return rates * factor
+
+
+def _check_sort_of_rate_field(fields: Fields, findings: Findings) -> None:
+    """An attribute whose name ends in a unit of the other sort, liquid or dry, than the job's."""
+    settings = fields.settings
+    unit = unit_of(settings.rate_field or "")
+    if unit and unit.dimension == ("a volume per area" if settings.is_dry else "a mass per area"):
+        mismatch = f"--rate-field {settings.rate_field} seems to be in {unit.name}, but"
+        if settings.is_dry:
+            fields.faults.append(f"{mismatch} the job is in {settings.rate_unit}. {FOR_A_LIQUID}")
+        else:  # release 1 planned this
+            findings.note(f"{mismatch} was read in {settings.rate_unit}. {FOR_DRY_PRODUCT}")
 
 
 def _check_rates_are_given(

@@ -1,5 +1,6 @@
 """The page to read in the morning: every job's outcome, with links to its files."""
 
+import re
 from collections import Counter
 from importlib.resources import files
 from pathlib import Path
@@ -8,7 +9,8 @@ import jinja2
 
 from otala_geo.errors import InputError
 from otala_geo.export.content.figures import some
-from otala_geo.export.content.units import METRIC, US, counted, duration, money
+from otala_geo.export.content.stops import STOP_ID
+from otala_geo.export.content.units import KWH, counted, duration, money, units_named
 from otala_geo.regional.output.files import put
 from otala_geo.regional.output.manifest import Manifest
 from otala_geo.regional.output.names import INDEX, MANIFEST
@@ -37,13 +39,22 @@ def write_index(output: Path, manifest: Manifest, units: str) -> None:
             not (job[1].plan and job[1].plan.left_out),
         ),
     )
+    unit, airfields = units_named(units), manifest.totals.airfields
+    amounts = [
+        ("Spray", "load_l", unit.load),
+        ("Dry product", "load_kg", units_named(units, dry=True).load),
+        ("Fuel", "fuel_l", unit.fuel),
+        ("Energy", "energy_kwh", KWH),
+    ]
     page = template.render(
         run=manifest,
         jobs=jobs,
         states=Counter(record.state for record in manifest.jobs.values()),
         any_timed=any(record.plan and record.plan.campaign for record in manifest.jobs.values()),
         any_record=any(record.plan and record.plan.progress for record in manifest.jobs.values()),
-        unit=US if units == "us" else METRIC,
+        unit=unit,
+        amounts=[column for column in amounts if getattr(manifest.totals, column[1])],
+        airfields={name: count for name, count in airfields.items() if not re.match(STOP_ID, name)},
         links=[*manifest.written, MANIFEST],
     )
     put(output / INDEX, page.encode(errors="replace"))

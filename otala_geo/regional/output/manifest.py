@@ -52,7 +52,9 @@ class Figures(BaseModel):
     skipped: int = 0
     treated_ha: float = 0
     load_l: float = 0
+    load_kg: float = 0
     fuel_l: float = 0
+    energy_kwh: float = 0
     flight_hours: float = 0
     moves: int = 0
     move_cost: float = 0

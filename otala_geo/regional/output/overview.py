@@ -12,6 +12,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from otala_geo.domain.dry import stored_name
 from otala_geo.domain.plan import Plan
 from otala_geo.domain.site import PARCEL_COLUMNS
 from otala_geo.errors import InputError
@@ -94,8 +95,9 @@ def _layers(
 
 def _frames(plan: Plan, job: str) -> dict[str, gpd.GeoDataFrame]:
     # Users' attributes and local times differ in type from job to job. They stay in each job's plan.
+    ours = dict.fromkeys([*PARCEL_COLUMNS, *(stored_name(plan, name) for name in PARCEL_COLUMNS)])
     frames = {
-        "parcels": plan.parcels[[*PARCEL_COLUMNS, "geometry"]],
+        "parcels": plan.parcels[[*ours, "geometry"]],
         "airfields": plan.airfields[plan.airfields["active"].astype(bool)],
         "ferries": plan.ferries,
         "routes": plan.routes.drop(columns=["takeoff", "landing"], errors="ignore"),

@@ -4,10 +4,11 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from otala_geo.domain.aircraft import MOVE_MODES
 from otala_geo.export.geopackage.database import column_types, tables
 from otala_geo.export.geopackage.qgis_tables import add_styles
 from otala_geo.export.maps import palette
-from otala_geo.export.qgis.styles import Style, airfields_style, parcels_style
+from otala_geo.export.qgis.styles import Style, airfields_style, move_symbol, parcels_style
 from otala_geo.export.qgis.symbols import Category, categorized, fill, labels, single, stroke, symbol
 from otala_geo.export.qgis.xml import node
 
@@ -18,13 +19,12 @@ _HORIZONTAL = 4  # a label placement of QGIS
 
 def add_overview_styles(path: Path) -> None:
     line = single(symbol("line", stroke(palette.INK, 0.2, 0.5)))
+    modes = [Category(mode, f"By {mode}", move_symbol(mode, palette.INK)) for mode in MOVE_MODES]
     styles = {
         "jobs": _jobs_style(),
-        "moves": Style(
-            "Moves to another base", '"job"', single(symbol("line", stroke(palette.INK, 0.6, dashes="dash")))
-        ),
+        "moves": Style("Moves to another base", '"job"', categorized("mode", modes)),
         "parcels": parcels_style(_DETAIL_SCALE),
-        "airfields": airfields_style(),
+        "airfields": airfields_style(with_stops=True),
         "ferries": Style("Ferry legs", '"job"', line),
         "routes": Style("Routes", '"job"', line, scales=(0, _DETAIL_SCALE)),
     }

@@ -136,7 +136,8 @@ def _facts(plan: Plan, timings: dict[str, float]) -> PlanFacts:
     versions = {"otala": __version__, "python": platform.python_version()}
     summary = plan.summary
     return PlanFacts(
-        **{key: summary[key] for key in (*Figures.model_fields, "seed", "airfields", "notes")},
+        **{key: summary.get(key) or 0 for key in Figures.model_fields},
+        **{key: summary[key] for key in ("seed", "airfields", "notes")},
         campaign=CampaignFacts.of(summary),
         progress=WorkDone.model_validate(summary | {"finished": plan.finished})
         if "done_ha" in summary

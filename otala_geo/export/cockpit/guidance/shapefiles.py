@@ -48,7 +48,7 @@ def _block_columns(sortie: PlannedSortie, unit: Units) -> list[dict[str, Any]]:
             "parcels": _fitted(block.parcel_ids),
             "product": _fitted(sortie.product),
             f"area_{unit.area.key}": unit.area.of(block.area_ha),
-            f"load_{unit.volume.key}": unit.volume.of(block.load_l),
+            f"load_{unit.load.key}": unit.load.of(block.load_l),
             unit.rate.key: unit.rate.of(sortie.block_rates_l_ha[block.block_id]),
             "heading": float(block.heading_deg),
             "pattern": block.pattern,

@@ -17,8 +17,10 @@ def openings(sortie: PlannedSortie, options: ExportOptions) -> list[float]:
         return [1.0] * len(sortie.passes)
     flows = flows_l_min(sortie)
     if max(flows) > options.full_flow * 1.001:
+        outlets = "gates" if sortie.load_symbol == "kg" else "nozzles"
         raise InputError(
-            f"{sortie.title} needs {max(flows):,.1f} L/min, which is more than --full-flow "
-            f"{options.full_flow:g}. Fit larger nozzles, or plan with a lower speed_kmh or swath_m."
+            f"{sortie.title} needs {max(flows):,.1f} {sortie.load_symbol}/min, which is more than "
+            f"--full-flow {options.full_flow:g}. Fit larger {outlets}, or plan "
+            "with a lower speed_kmh or swath_m."
         )
     return [min(flow / options.full_flow, 1.0) for flow in flows]

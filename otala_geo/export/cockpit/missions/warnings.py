@@ -118,12 +118,15 @@ def _of_heights(fleet: list[Aircraft], options: ExportOptions, heights: MissionH
 def _of_sizes(written: list[Written], options: ExportOptions) -> Iterator[str]:
     if parts := [file for file in written if file.is_part]:
         whole_m = {file.sortie.name: file.sortie.route.geometry.length for file in parts}
+        powers = {file.sortie.aircraft.is_electric for file in parts}
+        store = " and ".join("energy" if electric else "fuel" for electric in sorted(powers))
+        remedy = " or ".join("change the battery" if electric else "refuel" for electric in sorted(powers))
         extra_km = (sum(file.length_m for file in parts) - sum(whole_m.values())) / 1000
         yield (
             f"To fit {options.max_items:,} items, {counted(len(whole_m), 'sortie')} had to be written as "
             f"{len(parts):,} parts. Each part takes off and returns. That adds {extra_km:,.0f} km, which the "
-            "plan's fuel, times and cost do NOT include: refuel between parts. If the autopilot holds more, "
-            "raise --max-items."
+            f"plan's {store}, times and cost do NOT include: {remedy} between parts. "
+            "If the autopilot holds more, raise --max-items."
         )
     if too_long := sorted((f for f in written if f.items > options.max_items), key=lambda f: -f.items):
         yield (
@@ -148,11 +151,11 @@ def _of_sizes(written: list[Written], options: ExportOptions) -> Iterator[str]:
 def _of_flow(written: list[Written], options: ExportOptions) -> Iterator[str]:
     if options.full_flow is not None:
         return
-    flows: dict[str, set[float]] = {}
+    symbol, flows = written[0].sortie.load_symbol, dict[str, set[float]]()
     for file in written:
         flows.setdefault(file.sortie.aircraft.id, set()).update(flows_l_min(file.sortie))
     texts = [
-        f"{' to '.join(dict.fromkeys([number(min(own)), number(max(own))]))} L/min for {name}"
+        f"{' to '.join(dict.fromkeys([number(min(own)), number(max(own))]))} {symbol}/min for {name}"
         for name, own in flows.items()
     ]
     yield (

@@ -134,7 +134,13 @@ class PlanMap {
       this.stroke(this.sortie.ferries, this.sortie.colour, 2.5);
       for (const { shape } of this.sortie.blocks) this.stroke(shape, plan.colours.ink, close ? 1.5 : 0.7);
     }
-    for (const { moves, colour } of this.shown) {
+    for (const { moves } of this.shown.filter(({ byRoad }) => byRoad)) this.stroke(moves, plan.colours.ink, 4);
+    for (const { moves, colour, byRoad } of this.shown) {
+      if (byRoad) {
+        this.stroke(moves, "#fff", 2);
+        this.stroke(moves, colour, 2, 0.6);
+        continue;
+      }
       this.stroke(moves, "#fff", 4, 0.8);
       this.pen.setLineDash([9 / this.view.scale, 5 / this.view.scale]);
       this.stroke(moves, colour, 2.5);
@@ -159,12 +165,16 @@ class PlanMap {
     for (const point of visible(plan.hazards).flatMap(({ shape }) => shape.points)) {
       this.disc(...view.toScreen(...point), view.scale > 0.05 ? 3 : 1.5, hazard);
     }
-    for (const { moves, colour } of this.shown) {
-      for (const arrow of view.arrows(moves, 50)) this.arrowhead(...arrow, 9, colour);
+    for (const { moves, colour, byRoad } of this.shown) {
+      for (const arrow of view.arrows(moves, 50)) this.arrowhead(...arrow, byRoad ? 6 : 9, colour);
     }
     if (sortie) this.drawDirections(sortie);
-    for (const { shape, used, label } of visible(plan.airfields).sort((a, b) => b.used - a.used)) {
+    for (const { shape, used, label, stop } of visible(plan.airfields).sort((a, b) => b.used - a.used)) {
       const [x, y] = view.toScreen(...shape.points[0]);
+      if (stop) {
+        this.numbered(x, y, 8, stop);
+        continue;
+      }
       this.marker(x, y, DIAMOND, used ? 8 : 5, used ? ink : "#aab3bc");
       this.label(used ? label : `${label}, not used`, x, y + 18, used ? ink : muted, used ? "600 12px" : "11px");
     }
@@ -182,12 +192,15 @@ class PlanMap {
     for (const { passes } of swath * view.scale >= 7 ? blocks : []) {
       for (const arrow of view.arrows(passes, 30)) this.arrowhead(...arrow, 5, colour);
     }
-    view.entries(blocks, 16).forEach(([x, y], index) => {
-      this.disc(x, y, 9, plan.colours.ink);
-      Object.assign(this.pen, { fillStyle: "#fff", font: "600 11px sans-serif" });
-      Object.assign(this.pen, { textAlign: "center", textBaseline: "middle" });
-      this.pen.fillText(index + 1, x, y + 0.5);
-    });
+    view.entries(blocks, 16).forEach(([x, y], index) => this.numbered(x, y, 9, index + 1, this.sortie.byRoad && colour));
+  }
+
+  numbered(x, y, radius, number, colour) {
+    this.disc(x, y, radius + 1, "#fff");
+    this.disc(x, y, radius, colour || plan.colours.ink);
+    Object.assign(this.pen, { fillStyle: "#fff", font: `600 ${radius + 4 - String(number).length * 1.5}px sans-serif` });
+    Object.assign(this.pen, { textAlign: "center", textBaseline: "middle" });
+    this.pen.fillText(number, x, y + 0.5);
   }
 
   drawScaleAndNorth() {

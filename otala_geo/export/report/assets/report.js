@@ -70,22 +70,24 @@ for (const table of document.querySelectorAll(".scroller table")) {
   for (const cell of rows.flatMap((row) => [...row.cells])) cell.dataset.heading = headings.cells[cell.cellIndex].textContent;
 }
 
-let askedSheets = null; // by a button of the page; an empty list is the report alone
+const truckPages = [...document.querySelectorAll("#trucks .truck")];
+let asked = null; // by a button of the page; with neither sorties nor trucks, it is the report alone
 
-function printSheets(sorties) {
-  askedSheets = sorties;
+function printPages(pages) {
+  asked = pages;
   window.print();
 }
 
 window.addEventListener("beforeprint", () => {
-  const asked = askedSheets ?? (byId("preview").open ? [map.sortie] : null);
-  const sorties = asked ?? (map.shown.length <= MOST_SHEETS_UNASKED ? map.shown : []);
-  document.body.classList.toggle("sheets-only", Boolean(asked?.length));
-  byId("printed").replaceChildren(...sorties.flatMap(pagesOf));
+  const chosen = asked ?? (byId("preview").open ? { sorties: [map.sortie] } : null);
+  const unasked = { trucks: truckPages, sorties: map.shown.length <= MOST_SHEETS_UNASKED ? map.shown : [] };
+  const { trucks = [], sorties = [] } = chosen ?? unasked;
+  document.body.classList.toggle("sheets-only", Boolean(chosen && trucks.length + sorties.length));
+  byId("printed").replaceChildren(...trucks.map((page) => page.cloneNode(true)), ...sorties.flatMap(pagesOf));
   cutTimeline();
 });
 window.addEventListener("afterprint", () => {
-  askedSheets = null;
+  asked = null;
 });
 
 const actions = {
@@ -97,11 +99,13 @@ const actions = {
     byId("preview").showModal();
     showPreview();
   },
-  "print-sheet": () => printSheets([map.sortie]),
-  "print-listed": () => printSheets(map.shown),
-  "print-report": () => printSheets([]),
+  "print-sheet": () => printPages({ sorties: [map.sortie] }),
+  "print-listed": () => printPages({ sorties: map.shown }),
+  "print-report": () => printPages({}),
+  "print-trucks": () => printPages({ trucks: truckPages }),
 };
-for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
+for (const [id, action] of Object.entries(actions)) byId(id)?.addEventListener("click", action);
+for (const page of truckPages) page.previousElementSibling.addEventListener("click", () => printPages({ trucks: [page] }));
 byId("aircraft").addEventListener("change", filterSorties);
 byId("search").addEventListener("input", filterSorties);
 for (const button of document.querySelectorAll("[data-route]")) {

@@ -43,7 +43,7 @@ class Sheet {
     const { slots, profile } = sortie.sheet;
     const range = `${blocks[0].text.seq} to ${blocks.at(-1).text.seq} of ${sortie.blocks.length}`;
     const whole = blocks.length === sortie.blocks.length;
-    const part = whole ? "" : `This sheet has blocks ${range}. Its load and fuel are those of the whole sortie.`;
+    const part = whole ? "" : `This sheet has blocks ${range}. Its figures are those of the whole sortie.`;
     this.element = fromTemplate("sheet-template", { ...slots, part });
     this.element.style.width = `${width}px`;
     if (profile) this.find(".heights").after(profileChart(profile));

@@ -19,6 +19,7 @@ class Column:
     units: headings in other units, each with its factor to this column's unit.
     synonyms: other headings, best first. Beside a better one they are ordinary extra columns.
     clues: words that mark an unknown heading as an attempt at this column.
+    remedies: by dimension, what to do about a heading that aims at this column in a unit of that dimension.
     lenient: whatever would be a fault in this column is a note, and the value is not used. This is for a
         column that an earlier release did not know, as a user's own may have the same name or a like one.
     """
@@ -28,6 +29,7 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)
     synonyms: tuple[str, ...] = ()
     clues: tuple[str, ...] = ()
+    remedies: Mapping[str, str] = field(default_factory=dict)
     lenient: bool = False
 
     @property
@@ -79,6 +81,8 @@ def match_columns(
             column, spelling = meant
             misspelt.add(column.name)
             subject, hint = f"{name}: the column {quoted(heading)}", _hint(heading, spelling)
+            if (given := unit_of(heading)) and given.dimension in column.remedies:
+                hint += f" {column.remedies[given.dimension]}"
             if column.lenient:
                 findings.note(f"{subject} was not used. {hint}")
             else:

@@ -51,6 +51,7 @@ _SPELLINGS = {
         "pints per acre": "ptac",
     },
     "a mass per area": {"kilograms per hectare": "kgha", "pounds per acre": "lbac lbacre"},
+    "a density": {"kilograms per litre": "kgl", "kg/m3": "kgm3", "lb/ft3": "lbft3"},
     "a share": {"per cent": "pct percent"},
 }
 UNITS = {

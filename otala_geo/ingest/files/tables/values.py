@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from otala_geo.domain.units import KM_PER_MILE, KMH_PER_KNOT, LITRES_PER_GALLON, METRES_PER_FOOT
+from otala_geo.domain.units import KG_PER_POUND, KM_PER_MILE, KMH_PER_KNOT, LITRES_PER_GALLON, METRES_PER_FOOT
 from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.headings import key
 from otala_geo.ingest.files.tables.numbers import CellError
@@ -16,6 +16,7 @@ from otala_geo.ingest.files.tables.table import Table, as_text
 US_TWINS = {
     "_l": {"_gal": LITRES_PER_GALLON},
     "_l_per_h": {"_gal_per_h": LITRES_PER_GALLON, "_gph": LITRES_PER_GALLON},
+    "_kg": {"_lb": KG_PER_POUND, "_lbs": KG_PER_POUND},
     "_m": {"_ft": METRES_PER_FOOT},
     "_kmh": {"_mph": KM_PER_MILE, "_kt": KMH_PER_KNOT},
 }
