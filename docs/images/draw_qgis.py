@@ -45,12 +45,12 @@ def sample(folder: Path) -> list[Path]:
         threads=1,
     )
     canal = plan.zones[plan.zones["kind"] == "no_spray"].union_all()
-    beside_canal = plan.blocks.loc[plan.blocks.distance(canal).idxmin()]
+    entries = plan.passes.drop_duplicates("block_id").interpolate(0)
     ground = plan.blocks.dissolve("route_id")
     compact = (ground.area / ground.envelope.length).idxmax()
     views = {
         "whole": {},
-        "close": {"centre": beside_canal.geometry.centroid.coords[0], "scale": 7000},
+        "close": {"centre": entries[entries.distance(canal).idxmin()].coords[0], "scale": 5000},
         "time": {"time": ["2027-05-10T09:00:00", "2027-05-10T09:10:00"]},
         "atlas": {"page": int(compact), "dpi": 100},
     }

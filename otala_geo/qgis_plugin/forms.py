@@ -28,6 +28,11 @@ _LAYERS = {
 # Shown beside the options that `--help` puts first. The rest are under Advanced.
 _COMMON = {"id_field", "no_spray", "no_spray_buffer", "no_fly", "start", "log"}
 _TITLES = {"osm": "OpenStreetMap", "crs": "CRS", "no_spray": "No-spray zones", "no_fly": "No-fly zones"}
+# In place of help that speaks of what can be typed.
+_PLAN_HELP = {
+    "parcels": "The layer of fields.",
+    "start": "The first take-off. Every sortie then gets its times.",
+}
 _WORDS = {" crs": " CRS", "no spray": "no-spray", "no fly": "no-fly"}
 
 
@@ -37,20 +42,20 @@ def forms() -> dict[str, list[dict[str, Any]]]:
 
 
 def _form(model: type[BaseModel]) -> list[dict[str, Any]]:
-    entries = [_entry(option, of_parcels=model is Settings) for option in options_of(model)]
+    entries = [_entry(option, is_plan=model is Settings) for option in options_of(model)]
     return sorted(entries, key=lambda entry: entry["advanced"])
 
 
-def _entry(option: Option, of_parcels: bool) -> dict[str, Any]:
+def _entry(option: Option, is_plan: bool) -> dict[str, Any]:
     name = option.name
     return {
         "name": name.upper(),
         "flag": flag(name),
         "title": _title(name),
-        "help": "The layer of fields." if name == "parcels" and of_parcels else option.field.description,
+        "help": _PLAN_HELP[name] if is_plan and name in _PLAN_HELP else option.field.description,
         "heading": option.heading,
         "advanced": option.heading is not None and name not in _COMMON,
-        "kind": _kind(option, of_parcels),
+        "kind": _kind(option, is_plan),
         "required": option.field.is_required(),
         "default": option.default,
         # One layer of parcels, because QGIS offers attributes and selected features only for one.
@@ -62,13 +67,13 @@ def _entry(option: Option, of_parcels: bool) -> dict[str, Any]:
     }
 
 
-def _kind(option: Option, of_parcels: bool) -> str:
+def _kind(option: Option, is_plan: bool) -> str:
     name, types = option.name, option.types
     if types[0] is Any:
         return "layer" if name in _LAYERS else "file"
     if option.choices:
         return "choice"
-    if name.endswith("_field") and of_parcels:
+    if name.endswith("_field") and is_plan:
         return "attribute"
     if name.split("_")[-1] == "crs":
         return "crs"

@@ -61,6 +61,7 @@ def test_the_atlas_comes_with_the_group(seen, folder):
     dialog = seen["dialog"]
     assert dialog["atlases"] == {"Sorties: sample": len(otala_geo.read_plan(folder / "sample.gpkg").routes)}
     assert {"Passes, for the atlas", "Parcels"} <= set(dialog["atlas's layers"])
+    assert dialog["atlas shows the plan"]
     assert "Block 1:" in dialog["atlas's figures"]
 
 

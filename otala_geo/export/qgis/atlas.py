@@ -5,6 +5,8 @@ from typing import Any
 from uuid import NAMESPACE_OID, uuid5
 from xml.etree.ElementTree import Element
 
+import pyproj
+
 from otala_geo.domain.dry import stored_name
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.figures import notices
@@ -14,7 +16,7 @@ from otala_geo.export.maps.palette import INK
 from otala_geo.export.qgis.atlas_styles import OWN, ground_map, route_map
 from otala_geo.export.qgis.styles import Style
 from otala_geo.export.qgis.symbols import WHITE, fill, symbol
-from otala_geo.export.qgis.xml import QGIS_VERSION, expressions, layer_id, node, quoted
+from otala_geo.export.qgis.xml import QGIS_VERSION, crs_node, expressions, layer_id, node, quoted
 
 _KEY = "Each block begins at a green dot. A pass's number stands where it begins, if it fits. North is up."
 _PAGE, _MAP, _LABEL, _SCALE_BAR = 65638, 65639, 65641, 65646  # QGIS's types of item
@@ -25,7 +27,7 @@ _BLOCKS_LISTED, _HAZARDS_SHOWN = 8, 300  # so that the text fits its column; the
 Box = tuple[float, float, float, float]  # left, top, width and height on the page, in millimetres
 
 
-def atlas(plan: Plan, layers: Collection[str], route_columns: list[str]) -> Element:
+def atlas(plan: Plan, crs: pyproj.CRS, layers: Collection[str], route_columns: list[str]) -> Element:
     """`layers` are the names of the project's."""
     is_us = plan.summary.get("units") == "us"
     width, height = _LETTER_MM if is_us else _A4_MM
@@ -37,6 +39,8 @@ def atlas(plan: Plan, layers: Collection[str], route_columns: list[str]) -> Elem
     ground.append(_framed_on_blocks())
     route = _map("route", (side, route_top, _SIDE_MM, _ROUTE_MAP_MM), route_map(), layers)
     route.append(node("AtlasMap", atlasDriven=1, scalingMode=2, margin=0.25))
+    for own in (ground, route):  # the plugin puts the atlas into projects of any CRS
+        own.append(node("crs", crs_node(crs)))
     foot = quoted(" ".join([_KEY, *notices(plan)]))
     paper = symbol("fill", fill(WHITE, 1, WHITE, outlined=False))
     return node(

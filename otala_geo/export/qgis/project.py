@@ -12,7 +12,7 @@ from otala_geo.export.maps.framing import map_bounds
 from otala_geo.export.qgis.atlas import atlas
 from otala_geo.export.qgis.atlas_styles import atlas_layers
 from otala_geo.export.qgis.styles import Style, project_layers
-from otala_geo.export.qgis.xml import QGIS_VERSION, document, layer_id, node
+from otala_geo.export.qgis.xml import QGIS_VERSION, crs_node, document, layer_id, node
 from otala_geo.ingest.crs.stored import as_stored
 
 _SHOWN_IN_FLIGHT = ("routes", "ferries", "moves", "downwind")
@@ -40,21 +40,21 @@ def project_xml(
         "mapcanvas",
         node("units", "meters"),
         node("extent", *(node(side, str(value)) for side, value in bounds.items())),
-        node("destinationsrs", _crs(crs)),
+        node("destinationsrs", crs_node(crs)),
         name="theMapCanvas",
     )
     root = node(
         "qgis",
-        node("projectCrs", _crs(crs)),
+        node("projectCrs", crs_node(crs)),
         node("layer-tree-group", *map(_tree_entry, layers)),
         canvas,
         node("projectlayers", *layers),
         _properties(plan),
-        node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **bounds)),
+        node("ProjectViewSettings", node("DefaultViewExtent", crs_node(crs), **bounds)),
         version=QGIS_VERSION,
     )
     if len(plan.routes):
-        root.append(node("Layouts", atlas(plan, views, columns["routes"])))
+        root.append(node("Layouts", atlas(plan, crs, views, columns["routes"])))
     if _is_timed(plan):
         root.append(_clock(plan.routes))
     return document(root)
@@ -74,7 +74,7 @@ def _layer(name: str, source: str, style: Style, crs: pyproj.CRS) -> Element:
         type="vector",
     )
     if style.renderer is not None:
-        layer.append(node("srs", _crs(crs)))
+        layer.append(node("srs", crs_node(crs)))
     return layer
 
 
@@ -88,18 +88,6 @@ def _tree_entry(layer: Element) -> Element:
         providerKey="ogr",
         checked="Qt::Unchecked" if own_id in map(layer_id, _UNTICKED) else "Qt::Checked",
         expanded=int(own_id not in map(layer_id, _FOLDED + _UNTICKED)),
-    )
-
-
-def _crs(crs: pyproj.CRS) -> Element:
-    authority = crs.to_json_dict().get("id")
-    code = f"{authority['authority']}:{authority['code']}" if authority else ""
-    return node(
-        "spatialrefsys",
-        node("wkt", crs.to_wkt()),
-        node("authid", code),
-        node("description", crs.name),
-        nativeFormat="Wkt",
     )
 
 

@@ -179,7 +179,7 @@ def pass_labels(label_scale: int) -> Element:
     """Each pass's number, just before it begins. Where they crowd, a block's first goes before the others."""
     back = "azimuth(end_point($geometry), start_point($geometry))"
     along = f"degrees({back}) % 180 - 90"
-    before = f"project(start_point($geometry), {_NUMBER_AHEAD_MM / 1000} * @map_scale, {back})"
+    before = f"project(start_point($geometry), {_NUMBER_AHEAD_MM / 1000} * coalesce(@map_scale, 0), {back})"
     where = {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
     return labels(
         """if("begins_pass", "pass_number", null)""",

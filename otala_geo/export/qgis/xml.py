@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
+import pyproj
+
 from otala_geo.export.content.text import printable
 
 QGIS_VERSION = "3.22.16"  # the one tested; later ones read what it writes
@@ -40,6 +42,18 @@ def quoted(text: str) -> str:
     """Text as a constant of an expression, which may itself stand between [% and %]."""
     escaped = text.replace("\\", "\\\\").replace("'", "''").replace("%", "' || char(37) || '")
     return f"'{escaped}'"
+
+
+def crs_node(crs: pyproj.CRS) -> Element:
+    authority = crs.to_json_dict().get("id")
+    code = f"{authority['authority']}:{authority['code']}" if authority else ""
+    return node(
+        "spatialrefsys",
+        node("wkt", crs.to_wkt()),
+        node("authid", code),
+        node("description", crs.name),
+        nativeFormat="Wkt",
+    )
 
 
 def layer_id(name: str) -> str:

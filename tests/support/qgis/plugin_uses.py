@@ -51,6 +51,7 @@ def the_sample_in_the_dialog(folder, sample):
     """The three layers are found by their names. The run is cancelled, and then run to its end."""
     for name in ("fleet.csv", "airfields.csv", "parcels.shp"):
         add_layer(sample / name)
+    PROJECT.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4326"))
     canal = add_layer(sample / "canal.geojson")
     output = folder / "sample.gpkg"
     dialog = dialog_of("otala:plan", **QUICK, NO_SPRAY=[canal.id()], OUTPUT=str(output))
@@ -78,6 +79,11 @@ def the_sample_in_the_dialog(folder, sample):
     layout.atlas().beginRender()
     layout.atlas().first()
     seen["atlas's figures"] = layout.itemById("figures").currentText()
+    ground, (routes,) = layout.itemById("ground"), PROJECT.mapLayersByName("Routes")
+    on_map = core.QgsCoordinateTransform(routes.crs(), ground.crs(), PROJECT).transformBoundingBox(
+        routes.extent()
+    )
+    seen["atlas shows the plan"] = on_map.intersects(ground.extent())
     layout.atlas().endRender()
     seen["check's dialog"] = dialog_of("otala:check").createProcessingParameters()
     return seen
