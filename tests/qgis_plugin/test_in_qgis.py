@@ -7,6 +7,7 @@ import pytest
 import otala_geo
 from otala_geo.settings import Settings
 from tests.support.gis_tools import in_desktop, qgis_process
+from tests.support.hills import write_terrain
 from tests.support.projects import ROOT, fields, otala, write_project
 
 
@@ -15,6 +16,8 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("desktop")
     write_project(folder)
     fields().drop(columns=["id", "district"]).assign(crop="wheat").to_file(folder / "bare.gpkg")
+    write_terrain(folder / "terrain.tif", lambda x, y: 80, (-3000, -5000, 8000, 3000), cell_m=100)
+    (folder / "masts.csv").write_text("latitude,longitude,height_m\n45.62,19.85,40\n")
     assert otala("qgis-plugin", "-o", folder / "otala.zip").exit_code == 0
     return folder
 
@@ -76,6 +79,14 @@ def test_selections_unsaved_edits_and_memory_layers_are_planned_as_shown(seen, f
     assert any("Repaired" in warning for warning in used["warnings"])
     assert used["shares"] == sorted(used["shares"])
     assert len(used["shares"]) > 5
+
+
+@pytest.mark.usefixtures("seen")
+def test_rasters_lists_of_files_and_lines_of_text_reach_otala(folder):
+    plan = otala_geo.read_plan(folder / "unsaved.gpkg")
+    assert plan.summary["settings"]["terrain"] == [str(folder / "terrain.tif")]
+    assert plan.summary["settings"]["grounded"] == ["plane #2", "plane #3"]
+    assert plan.hazards["height_m"].tolist() == [40]
 
 
 def test_a_model_plans_checks_exports_and_records(seen, folder):

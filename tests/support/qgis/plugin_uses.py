@@ -107,7 +107,12 @@ def unsaved_layers(folder):
     fleet = add_layer(folder / "fleet.csv")
     fleet.startEditing()
     fleet.changeAttributeValue(1, fleet.fields().indexOf("swath_m"), "25")
+    fleet.changeAttributeValue(1, fleet.fields().indexOf("count"), "3")
+    terrain = PROJECT.addMapLayer(core.QgsRasterLayer(str(folder / "terrain.tif")))
     values = QUICK | {
+        "TERRAIN": [terrain.id()],
+        "OBSTACLES": [str(folder / "masts.csv")],
+        "GROUNDED": "plane #2\nplane #3",
         "PARCELS": core.QgsProcessingFeatureSourceDefinition(parcels.id(), True),
         "AIRFIELDS": strips,
         "FLEET": fleet.id(),

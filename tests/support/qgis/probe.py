@@ -81,9 +81,9 @@ def render(project, view):
         settings.setTemporalRange(
             core.QgsDateTimeRange(*(QDateTime.fromString(t, Qt.ISODate) for t in view["time"]))
         )
-    settings.setExpressionContext(
-        core.QgsExpressionContext([core.QgsExpressionContextUtils.mapSettingsScope(settings)])
-    )
+    context = core.QgsExpressionContext()
+    context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
     job = core.QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
