@@ -4,6 +4,7 @@ numba passes a tuple field by field, and an array as about eight words. For a tu
 takes longer than a small kernel runs, and much longer to compile.
 """
 
+import hashlib
 from typing import Any
 
 from numba.core import cgutils, imputils, types
@@ -19,6 +20,11 @@ class _Reference(types.Type):
     @property
     def key(self) -> types.BaseNamedTuple:
         return self.target
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """Its name spells out every field, and would be part of the name of each function that takes it."""
+        return "reference" + hashlib.sha256(self.name.encode()).hexdigest()[:16], ()
 
 
 @register_model(_Reference)

@@ -9,16 +9,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import highspy
 import numpy as np
-import pulp
 from scipy import sparse
 
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.limits import PROOF_GAP
+
+if TYPE_CHECKING:
+    import pulp
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no model here is unbounded
@@ -35,7 +37,7 @@ class MipResult:
     bound: float  # no solution costs less
 
 
-def solve_mip(problem: pulp.LpProblem, budget: Budget, **options: Any) -> MipResult:
+def solve_mip(problem: "pulp.LpProblem", budget: Budget, **options: Any) -> MipResult:
     """Minimise within the budget. `options` go to HiGHS."""
     if not budget.left_s:
         return MipResult(False, False, -math.inf)
@@ -100,7 +102,7 @@ def _new_highs(**options: Any) -> highspy.Highs:
     return highs
 
 
-def _load(highs: highspy.Highs, problem: pulp.LpProblem, variables: list[pulp.LpVariable]) -> None:
+def _load(highs: highspy.Highs, problem: "pulp.LpProblem", variables: list["pulp.LpVariable"]) -> None:
     index = {variable.name: column for column, variable in enumerate(variables)}
     columns = np.arange(len(variables), dtype=np.int32)
     objective = problem.objective
@@ -108,7 +110,7 @@ def _load(highs: highspy.Highs, problem: pulp.LpProblem, variables: list[pulp.Lp
     highs.addVars(len(variables), lower, upper)
     highs.changeColsCost(len(columns), columns, np.array([objective.get(v, 0.0) for v in variables], float))
     highs.changeObjectiveOffset(objective.constant)
-    integral = np.array([variable.cat == pulp.LpInteger for variable in variables], dtype=np.uint8)
+    integral = np.array([variable.cat == "Integer" for variable in variables], dtype=np.uint8)
     highs.changeColsIntegrality(len(columns), columns, integral)
 
     rows = problem.constraints()

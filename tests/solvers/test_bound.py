@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from otala_geo.graph.campaign import Endurance
 from otala_geo.graph.instance import parse_instance
 from otala_geo.solvers.bound import airfields, lower_bound
+from tests.support.campaigns import campaign_on
 from tests.support.exhaustive import best_outcome, random_instance
 from tests.support.graphs import graph_at, scattered, with_ways_scaled
 
@@ -70,6 +71,11 @@ def best_on_batteries(graph, endurance):
     return best.get(frozenset(blocks), math.inf)
 
 
+def free_moves(graph):
+    moves = campaign_on(graph, moving=(0,)).moves
+    return moves._replace(rates=np.zeros_like(moves.rates))
+
+
 def with_batteries(graph, range_km):
     endurance = Endurance.unlimited(graph)._replace(spray_centre_km=graph.ways.length_km / 2)
     for name, value in {"range_km": range_km, "laden_share": 0.6, "cost_per_km": 1, "takeoff_km": 1}.items():
@@ -83,7 +89,7 @@ def test_it_never_exceeds_the_optimum_with_batteries_and_free_moves(seed, way_fa
     fleet = [{"units": 1, "cost_per_sortie": 4.0}]
     graph = with_ways_scaled(scattered(3, 2, fleet, loads=(5, 70), ways=2, seed=seed), way_factor)
     endurance = with_batteries(graph, range_km)
-    assert lower_bound(graph, None, endurance, moving=True) <= best_on_batteries(graph, endurance)
+    assert lower_bound(graph, None, endurance, moves=free_moves(graph)) <= best_on_batteries(graph, endurance)
 
 
 def test_a_battery_that_lasts_for_one_block_charges_each_its_whole_trip():
@@ -105,7 +111,7 @@ def test_each_block_pays_its_share_of_its_round_trip_and_of_the_take_off():
 )
 def test_a_second_airfield_counts_only_where_it_pays_and_has_a_unit(activation, units, moving, cost):
     graph = graph_at([(1, 0), (19, 0)], 100, [(0, 0), (20, 0)], [{"units": units}], activation=activation)
-    assert lower_bound(graph, moving=moving) == pytest.approx(cost, rel=1e-3)
+    assert lower_bound(graph, moves=free_moves(graph) if moving else None) == pytest.approx(cost, rel=1e-3)
 
 
 @pytest.mark.parametrize("limit", [{"max_sorties": 1.0}, {"max_hours": 0.3}])
@@ -117,3 +123,9 @@ def test_a_cheap_type_is_charged_for_no_more_than_it_can_fly(limit):
 def test_a_block_that_is_out_of_reach_makes_it_infinite():
     graph = graph_at([(1, 0), (30, 0)], 100, [(0, 0)], [{"range_km": 50.0}])
     assert (lower_bound(graph), lower_bound(graph, np.array([True, False]))) == (math.inf, pytest.approx(2))
+
+
+def test_an_airfield_at_which_no_unit_begins_costs_a_move():
+    graph = graph_at([(1, 0), (19, 0)], 100, [(0, 0), (20, 0)], [{"units": 1}], activation=5)
+    moves = campaign_on(graph, moving=(0,), move_cost=3).moves
+    assert lower_bound(graph, moves=moves) == pytest.approx(14 + 20 + 3, rel=1e-3)

@@ -5,7 +5,6 @@ programme that shares the blocks among the types.
 """
 
 import numpy as np
-from scipy import sparse
 
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Fleet
@@ -35,7 +34,9 @@ def priced(fleet: Fleet, charges: Charges, opened: Bools) -> tuple[Floats, float
 
 def _duals(charges: Charges, opened: Bools, limits: Floats) -> Floats:
     """`limits` has each type's sorties, and then each type's hours."""
-    from otala_geo.solvers.highs import LinearProgram  # slow to load, and most fleets need no prices
+    from scipy import sparse  # these are slow to load, and most fleets need no prices
+
+    from otala_geo.solvers.highs import LinearProgram
 
     types, _, blocks = charges.cost.shape
     sample = slice(None, None, -(-blocks // _MOST_BLOCKS))

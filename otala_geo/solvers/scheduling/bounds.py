@@ -3,8 +3,6 @@
 import math
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.domain.calendar import FOREVER_S, Calendar, merged, overlap
@@ -89,6 +87,9 @@ def least_unit_hours(hours: Floats, units: Ints) -> float:
     aircraft_type, block = np.nonzero(np.isfinite(hours) & (units > 0)[:, None])
     if len(set(aircraft_type)) < 2:
         return float((hours[aircraft_type, block] / units[aircraft_type]).sum())
+    from scipy.optimize import linprog  # slow to load
+    from scipy.sparse import coo_array
+
     count, types = len(block), np.arange(len(units))
     # The variables are each type's share of each block, and last the hours.
     loads = coo_array(

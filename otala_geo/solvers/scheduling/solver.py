@@ -69,9 +69,7 @@ def _scheduled(
     can_fly = np.isfinite(lots.sortie_km).any(axis=1)
     left_out = ~flown & (lots.of_block >= 0)
     finish_s = outcome.possible_finish_s
-    bound = lower_bound(
-        within_deadline(graph, campaign), flown, campaign.endurance, campaign.moves.allowed.any()
-    )
+    bound = lower_bound(within_deadline(graph, campaign), flown, campaign.endurance, campaign.moves)
     if flown.all():
         bound = max(bound, starts[-1].lower_bound or 0.0)
     optimal = flown.all() and bound >= cost * (1 - PROOF_GAP) and not campaign.earliest_finish

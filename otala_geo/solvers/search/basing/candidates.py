@@ -58,16 +58,18 @@ class Basings:
         """
         extra_costs, least = self._extra_costs(ferry_weight)
         best = self.completed(np.zeros_like(self._usable))
-        seen = {best.tobytes(): (self._estimate(extra_costs, best), best)}
+        seen = {best.tobytes(): (_Estimates(extra_costs, self._activation, best).of(best), best)}
         patience = min(effort.expected_iterations // _ITERATIONS_PER_EXPANSION, _MOST_FAILURES)
         for neighbours, most_failures in ((self._openings, 0), (self._neighbours, patience)):
             queue, failures = [(estimate, key) for key, (estimate, _) in seen.items()], 0
             heapq.heapify(queue)
             while queue and failures <= most_failures and not (effort.is_over and best.any()):
                 failures += 1
-                for other in map(self.completed, neighbours(seen[heapq.heappop(queue)[1]][1])):
+                parent = seen[heapq.heappop(queue)[1]][1]
+                estimates = _Estimates(extra_costs, self._activation, parent)
+                for other in map(self.completed, neighbours(parent)):
                     if (key := other.tobytes()) not in seen:
-                        seen[key] = (self._estimate(extra_costs, other), other)
+                        seen[key] = (estimates.of(other), other)
                         heapq.heappush(queue, (seen[key][0], key))
                         if seen[key][0] < seen[best.tobytes()][0]:
                             best, failures = other, 0
@@ -119,10 +121,26 @@ class Basings:
         extra_costs = np.add.reduceat(cost - cost.min(axis=(0, 1)), groups, axis=2)
         return np.ascontiguousarray(extra_costs), float(least.sum(where=np.isfinite(least)))
 
-    def _estimate(self, extra_costs: Floats, basing: Bools) -> float:
+
+class _Estimates:
+    """Of basings that differ little from one. Only what the difference touches is worked out."""
+
+    def __init__(self, extra_costs: Floats, activation: Floats, basing: Bools) -> None:
+        self._costs, self._activation = extra_costs.reshape(basing.size, -1), activation
+        self._open, bases = basing.ravel(), np.flatnonzero(basing)
+        costs = self._costs[bases]
+        self._least = costs.min(axis=0, initial=np.inf)
+        self._base = bases[costs.argmin(axis=0)] if len(bases) else None  # of each group
+
+    def of(self, basing: Bools) -> float:
         if not basing.any():
             return math.inf
-        return float(extra_costs[basing].min(axis=0).sum() + self._activation @ basing.any(axis=0))
+        is_open = basing.ravel()
+        least = np.minimum(self._least, self._costs[is_open & ~self._open].min(axis=0, initial=np.inf))
+        if self._base is not None and (self._open & ~is_open).any():
+            lost = np.flatnonzero(~is_open[self._base])
+            least[lost] = self._costs[:, lost][is_open].min(axis=0)
+        return float(least.sum() + self._activation @ basing.any(axis=0))
 
 
 def _changed(basing: Bools, types: Any, airfields: Any, value: Any) -> Bools:
