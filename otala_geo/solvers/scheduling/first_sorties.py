@@ -18,6 +18,10 @@ from otala_geo.solvers.scheduling.start import wishes_of
 ROUTING_SHARE = 0.6  # of a time limit
 _STILL_PLANNED = 0.8  # the previous plan is start enough if its sorties hold this share of the load
 _FAIR = 1.002  # a timetable may cost this many times a routing that no deadline has made dearer
+# The order of the moves, which no routing knows, counts for more in a large job than a long search.
+_LARGE_BLOCKS, _LARGE_ITERATIONS_PER_BLOCK = 1200, 60
+# Where each unit would use more than this many airfields, a routing with no moves is only a sketch.
+_TOURING_BASES, _SKETCH_ITERATIONS = 4, 1000
 
 
 class Start(NamedTuple):
@@ -43,33 +47,47 @@ def starts_for(
         and load_l[planned].sum() >= _STILL_PLANNED * load_l.sum()
     ):
         return starts
-    exact, moving = (
-        is_exact(graph, settings),
-        campaign.moves.allowed.any() and len(graph.airfield_ids) > 1,
-    )
-    graphs = [within_deadline(graph, campaign) if exact else as_the_clock_allows(graph, campaign, lots)]
-    if moving:
-        graphs.append(with_free_moves(graphs[0], campaign))
+    exact = is_exact(graph, settings)
+    moving = campaign.moves.allowed.any() and len(graph.airfield_ids) > 1
+    shaped = within_deadline(graph, campaign) if exact else as_the_clock_allows(graph, campaign, lots)
     if settings.time_limit:
         settings = settings.model_copy(
-            update={"time_limit": settings.time_limit * ROUTING_SHARE / len(graphs)}
+            update={"time_limit": settings.time_limit * ROUTING_SHARE / (1 + moving)}
         )
-    for shaped in graphs:
-        routing = run_solver(shaped, settings, progress)
-        unhindered = not (exact or moving) and np.array_equal(shaped.fleet.max_hours, graph.fleet.max_hours)
-        starts.append(
-            Start(
-                wishes_of(graph, campaign, routing.sorties),
-                _fair_cost(routing) if unhindered else 0.0,
-                routing.solver,
-                # A unit that moves can beat the best plan in which none does.
-                routing.lower_bound if exact and not moving else None,
-                routing.interrupted,
-            )
+    routings = (
+        _with_moves(shaped, campaign, settings, progress)
+        if moving
+        else [run_solver(shaped, settings, progress)]
+    )
+    unhindered = not (exact or moving) and np.array_equal(shaped.fleet.max_hours, graph.fleet.max_hours)
+    return starts + [
+        Start(
+            wishes_of(graph, campaign, routing.sorties),
+            _fair_cost(routing) if unhindered else 0.0,
+            routing.solver,
+            # A unit that moves can beat the best plan in which none does.
+            routing.lower_bound if exact and not moving else None,
+            any(own.interrupted for own in routings),
         )
-        if routing.interrupted:
-            break
-    return starts
+        for routing in routings
+    ]
+
+
+def _with_moves(
+    graph: Graph, campaign: Campaign, settings: SolverSettings, progress: Progress
+) -> list[Routing]:
+    """A routing with one base for each unit, and one with free moves."""
+
+    def limited(iterations: int) -> SolverSettings:
+        return settings.model_copy(update={"iterations": min(settings.iterations or iterations, iterations)})
+
+    large = len(graph.block_ids) > _LARGE_BLOCKS and not (settings.iterations or settings.time_limit)
+    own = limited(_LARGE_ITERATIONS_PER_BLOCK * len(graph.block_ids)) if large else settings
+    free = run_solver(with_free_moves(graph, campaign), own, progress)
+    if free.interrupted:
+        return [free]
+    touring = len({sortie.airfield for sortie in free.sorties}) > _TOURING_BASES * len(campaign.units)
+    return [run_solver(graph, limited(_SKETCH_ITERATIONS) if touring else own, progress), free]
 
 
 def _previous_start(graph: Graph, campaign: Campaign) -> Start:
