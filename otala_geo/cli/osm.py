@@ -17,7 +17,7 @@ def osm(
         Path, typer.Option("--output", "-o", metavar="FILE", help="The GeoPackage to write.")
     ] = Path("osm.gpkg"),
 ) -> None:
-    """Take water, settlements, sensitive sites, hazards, airstrips and farmland from OpenStreetMap."""
+    """Take water, settlements, sensitive sites, hazards, airstrips, farmland and roads from OpenStreetMap."""
     from otala_geo.export.safe_write import check_not_input, check_writable, followed, replacing
     from otala_geo.ingest.osm.fetch import fetch_layers
     from otala_geo.ingest.osm.layers import CREDIT, LAYER_NAMES

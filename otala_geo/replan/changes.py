@@ -50,7 +50,7 @@ def with_changes(
             f"These keep the sorties of their next day: {listed(unit_label(*unit) for unit in steady)}."
         )
     changes += [
-        f"{what.capitalize()}, as {why}: {counted(len(ids), 'sortie')} (its {_route_numbers(ids)})."
+        f"{what.capitalize()}, as {why}: {counted(len(ids), 'sortie')} ({_route_numbers(ids)})."
         for (what, why), ids in sorted(routes.items(), key=lambda item: -len(item[1]))
     ]
     sprayed_before = set(earlier.plan.passes["parcel_id"])
@@ -70,7 +70,7 @@ def with_changes(
 
 def _route_numbers(ids: set[int]) -> str:
     runs = (f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in ranges_of(ids))
-    return f"route{'s' * (len(ids) > 1)} {listed(runs)}"
+    return f"route{'s' * (len(ids) > 1)} {listed(runs)} of the previous plan"
 
 
 class _Judge:

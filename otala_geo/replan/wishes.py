@@ -22,6 +22,8 @@ def day_of(sortie: EarlierSortie, calendar: Calendar) -> int | None:
     """None if it has passed, or only one of the two plans has a clock."""
     if sortie.takeoff is None or calendar.start is None:
         return 0 if sortie.takeoff is calendar.start else None
+    if sortie.takeoff.astimezone(calendar.start.tzinfo).date() == calendar.start.date():
+        return 0  # also where the new plan starts later in the day
     day = calendar.day_at(int(sortie.takeoff.timestamp() - calendar.start.timestamp()))
     return day if 0 <= day < calendar.days else None
 

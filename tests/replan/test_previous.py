@@ -54,6 +54,12 @@ def test_a_day_that_went_to_plan_changes_nothing(first, tmp_path):
     assert f"{len(again.routes)} unchanged" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_later_start_on_the_same_day_moves_nothing_to_another_day(first):
+    later = pd.Timestamp(first.summary["settings"]["start"]) + pd.Timedelta(minutes=5)
+    again = planned(FIELDS, previous=first, **SECOND_DAY | {"start": later.isoformat()})
+    assert "Moved to another day" not in changes(again)
+
+
 def test_sorties_that_were_not_flown_are_moved(first):
     again = planned(FIELDS, previous=first, **SECOND_DAY)
     assert "Moved to another day, as they were not flown on theirs" in changes(again)

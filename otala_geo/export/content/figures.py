@@ -133,7 +133,7 @@ def done_lines(plan: Plan, unit: Units) -> list[str]:
         lines.append(f"The record shows {done} as sprayed, and {left} are left.")
         if summary["standing"]:
             places = [f"{label} at {airfield}" for label, airfield in summary["standing"].items()]
-            lines.append(f"The aircraft start where it left them: {some(places)}.")
+            lines.append(f"The aircraft start where they last were: {some(places)}.")
     if grounded := summary.get("grounded"):
         lines.append(f"Grounded: {some(grounded)}.")
     return lines

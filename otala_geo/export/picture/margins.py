@@ -38,7 +38,8 @@ def write_margins(axes: Axes, plan: Plan, entries: list[Artist]) -> None:
     if finish := finish_of(plan):
         title += f", finished {finish:%a %d %b} at {finish:%H:%M}"
     facts = (
-        f"{summary['treated']:,} of {counted(len(plan.parcels), 'parcel')} treated",
+        f"{summary['treated']:,} of {counted(len(plan.parcels), 'parcel')} treated"
+        + (f", {before:,} more before" if (before := summary.get("already_treated")) else ""),
         f"{aircraft} aircraft from {counted(len(summary['airfields']), base_noun(plan))}",
         f"{unit.distance.text(summary['flown_km'])} flown",
         f"cost {money(plan.cost, currency_of(plan))}",
