@@ -26,6 +26,7 @@ _LEAST_STEPS = 3_000
 _MOST_STEPS = 10_000
 _STEPS_A_BLOCK = 40
 _ITERATIONS_A_STEP = 10  # a step here takes about as long as this many of the search's
+_REPLANNING_EFFORT = 0.2  # of a run that only has to improve on the previous plan
 _FAST_RUNS = 2  # the second starts hot again, from the best of the first
 
 
@@ -89,6 +90,7 @@ class _Runs:
         self._annealer, self._budget, self._progress = annealer, budget, progress
         self._finish_first, self._deadline_s = campaign.earliest_finish, campaign.calendar.deadline_s
         self._fair_cost, self._done = fair_cost, 0.0
+        self._replanning = bool(campaign.previous)
         self.first_aim = FAST if campaign.earliest_finish else CHEAP
 
     def from_first(self, firsts: list[Result], only_repair: bool) -> Outcome:
@@ -129,9 +131,10 @@ class _Runs:
     def _run(self, start: Result, aim: Aim, deadline_s: int, finish_first: bool = False) -> Result:
         # How many runs follow is not known, so each takes a share of the time, and of the bar, that is left.
         share = 0.9 if aim is TIDY else 0.4
+        brief = self._replanning and aim is not FAST and not start.score["omitted"]
         result = self._annealer.improved(
             start,
-            aim,
+            aim._replace(effort=aim.effort * _REPLANNING_EFFORT) if brief else aim,
             deadline_s,
             finish_first or self._finish_first,
             self._budget.part(share),

@@ -8,8 +8,8 @@ _ITERATIONS_PER_S = 130_000  # roughly; it only decides how a time limit is divi
 
 
 def default_iterations(blocks: int) -> int:
-    """For each thread: 80,000, or 250 for each block if that is more. Small problems take fewer."""
-    return min(enough_iterations(blocks) // 20, max(80_000, 250 * blocks))
+    """For each thread: 80,000, or 200 for each block if that is more. Small problems take fewer."""
+    return min(enough_iterations(blocks) // 20, max(80_000, 200 * blocks))
 
 
 def enough_iterations(blocks: int) -> int:

@@ -14,7 +14,7 @@ from otala_geo.solvers.search.tables import Tables
 from otala_geo.solvers.search.threads import Threads
 
 _MOST_WHOLE_BLOCKS = 600  # a larger problem is annealed in parts
-_IN_PARTS = Cooling(1.0, 0.06)
+_IN_PARTS = Cooling(0.7, 0.05)
 _IN_PARTS_SHARE = 0.75  # of the effort that the basing leaves; the rest refines
 
 _COOLINGS = (Cooling(0.8, 0.03), Cooling(0.7, 0.02, relaxed=True), Cooling(1.5, 0.01))  # taken in turn
