@@ -20,7 +20,7 @@ from benchmarks.peers import with_ortools, with_pyvrp
 from benchmarks.peers.model import Result, model_of
 
 INSTANCES = ("real/carolina-245", "real/bahia-245", "real/waterland-1000")
-OUR_SHARES = (1 / 60, 1 / 20, 1 / 10, 1 / 5)  # of the peers' time
+OUR_SHARES = (1 / 60, 1 / 30, 1 / 10, 1 / 5)  # of the peers' time
 COMPARED = 1 / 10
 
 

@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from otala_geo.solvers.search.basing.candidates import Basings
+from otala_geo.solvers.search.basing.candidates import Basings, _Estimates
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.tables import tabulate
 from tests.support.graphs import graph_at
@@ -19,3 +22,12 @@ def test_an_airfield_opens_if_it_saves_more_than_it_costs(activation, east):
 
 def test_a_single_unit_is_based_where_most_of_the_work_is():
     assert most_promising(0, units=1) == [[True, False]]
+
+
+@given(st.integers(0, 10**6))
+def test_an_estimate_from_a_neighbour_equals_one_made_afresh(seed):
+    rng = np.random.default_rng(seed)
+    costs, activation = rng.random((2, 4, 9)), rng.random(4)
+    parent, basing = rng.random((2, 2, 4)) < 0.4
+    afresh = costs[basing].min(axis=0, initial=np.inf).sum() + activation @ basing.any(axis=0)
+    assert _Estimates(costs, activation, parent).of(basing) == afresh

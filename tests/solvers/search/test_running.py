@@ -1,13 +1,17 @@
 """Repeatability, stopping, progress and the pool."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from otala_geo.graph.instance import read_instance
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
+from otala_geo.solvers.bound import lower_bound
 from otala_geo.solvers.routing import routing_of
 from otala_geo.solvers.search import search, search_with_pool
-from otala_geo.solvers.search.effort import default_iterations
+from otala_geo.solvers.search.decomposition import sweeps as sweeping
+from otala_geo.solvers.search.effort import Effort, default_iterations
 from tests.support.graphs import faults, scattered
 
 ENDLESS = 10**12
@@ -77,3 +81,21 @@ def test_the_pool_holds_the_solution_and_other_sorties_that_can_be_flown():
 def test_default_effort_finds_known_optima(shared, name, cost):
     graph = read_instance(shared / "data" / "instances" / f"{name}.json")
     assert search(graph, SolverSettings(threads=1), Progress()).cost == pytest.approx(cost, abs=0.01)
+
+
+@pytest.mark.parametrize(("gaining_sweeps", "sweeps"), [(0, 1), (3, 4), (99, 10)])
+def test_an_open_ended_search_stops_after_the_first_sweep_that_gains_nothing(
+    gaining_sweeps, sweeps, monkeypatch
+):
+    """A solution stands here as the number of sweeps that it has had."""
+    monkeypatch.setattr(sweeping, "refine", lambda _tables, _threads, solution, *_: solution + 1)
+    monkeypatch.setattr(sweeping, "objective", lambda _, done: (0, 100 - min(done, gaining_sweeps)))
+    tables, threads = SimpleNamespace(block_count=100), SimpleNamespace(count=1)
+    assert sweeping.finish(tables, threads, 0, None, Effort(1000, open_ended=True)) == sweeps
+    assert sweeping.finish(tables, threads, 0, None, Effort(1000)) == 1
+
+
+def test_a_search_that_stops_by_itself_is_repeatable_and_near_its_bound():
+    graph = scattered(20, 2, loads=(40, 100), activation=10)
+    first, again = (search(graph, SolverSettings(threads=2), Progress()) for _ in range(2))
+    assert first == again and lower_bound(graph) <= first.cost <= 1.4 * lower_bound(graph)
