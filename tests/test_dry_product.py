@@ -180,6 +180,17 @@ def test_the_record_and_the_next_plan_keep_kilograms(dry, tmp_path):
     assert found.figures.loc["load_kg", "change"] == pytest.approx(-dry.routes["load_kg"][0])
 
 
+def test_a_log_of_a_dry_plan_is_not_recorded_in_litres(dry, tmp_path):
+    log, record = tmp_path / "log.geojson", tmp_path / "record.gpkg"
+    dry.parcels[["geometry"]].to_crs(4326).to_file(log)
+    with pytest.raises(InputError, match="Give --rate-unit kg/ha"):
+        otala_geo.add_to_record(record, dry, log=log, rate=90)
+    otala_geo.add_to_record(record, dry, log=log)
+    sprayed = otala_geo.read_record(record).sprayed
+    assert set(sprayed["quantity_unit"]) == {"kg"}
+    assert sprayed["quantity"].sum() == pytest.approx(4800, rel=0.02)
+
+
 def test_a_run_totals_litres_and_kilograms_apart(tmp_path):
     jobs = '[[job]]\nname = "wet"\n[[job]]\nname = "dry"\nrate_unit = "kg/ha"\ndensity = 0.8\nrate = 20\n'
     assert otala("run", write_project(tmp_path, "workers = 1\n" + jobs)).exit_code == 0

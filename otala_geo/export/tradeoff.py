@@ -10,18 +10,19 @@ from matplotlib.ticker import StrMethodFormatter
 from otala_geo.domain.tradeoff import Choice, Tradeoff
 from otala_geo.errors import InputError
 from otala_geo.export.content.clock import finish_of
+from otala_geo.export.content.stops import base_noun
 from otala_geo.export.content.units import counted, money, units_of
 from otala_geo.export.maps.palette import INK, MUTED
 from otala_geo.export.picture.draw import save_picture
 from otala_geo.export.safe_write import check_not_input, check_writable, followed, replacing
 
-_HEADINGS = ("Days", "Cost", "Extra", "Finish", "Aircraft", "Airfields", "Add to otala plan")
 _TABLE_START = "days,cost,"
 _BASE_COLOUR, _EXTRA_COLOUR = "#8fb8aa", "#e8710a"
 
 
 def tradeoff_lines(tradeoff: Tradeoff) -> list[str]:
-    rows = [_HEADINGS]
+    bases = f"{base_noun(tradeoff.choices[0].plan).capitalize()}s"
+    rows = [("Days", "Cost", "Extra", "Finish", "Aircraft", bases, "Add to otala plan")]
     for choice, row in zip(tradeoff.choices, tradeoff.table.itertuples(), strict=True):
         rows.append(
             (

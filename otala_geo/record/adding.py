@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from otala_geo.domain.dry import is_dry
 from otala_geo.domain.plan import Plan
 from otala_geo.errors import InputError
 from otala_geo.export.content.units import counted, number
@@ -58,6 +59,10 @@ def add_to_record(path: Path, options: RecordOptions) -> Recorded:
     )
     findings = Findings()
     plan = read_plan(options.plan) if isinstance(options.plan, Path) else options.plan
+    if plan is not None and is_dry(plan) and options.rate and "rate_unit" not in options.model_fields_set:
+        raise InputError(
+            "The plan is of dry product, but --rate would be read in l/ha. Give --rate-unit kg/ha or lb/ac."
+        )
     if options.log is not None:
         source, offered = name_of(options.log, "log"), log_flights(plan, options, findings)
         if not offered:

@@ -247,9 +247,10 @@ def test_a_plan_without_sorties_says_why(open_report):
 def test_staging_is_by_product_and_type_with_one_reserve_for_each_aircraft():
     plan = oddly_named_plan()
     (row,) = staging(sorties_of(dataclasses.replace(plan, fleet=plan.fleet.assign(reserve_min=10))))
-    assert row.loads_l == {exported.FORMULA: 880, exported.SCRIPT: 120}
+    assert row.cargo == {exported.FORMULA: (880, None), exported.SCRIPT: (120, None)}
     first, second, third = plan.routes["fuel_l"]
-    assert row.fuel_l == pytest.approx({exported.PATH: first + second + 180 / 6, "heli": third + 90 / 6})
+    fuel_l = {name: draw.least for name, draw in row.draws.items()}
+    assert fuel_l == pytest.approx({exported.PATH: first + second + 180 / 6, "heli": third + 90 / 6})
 
 
 def test_without_a_schedule_the_timeline_leaves_each_turnaround():

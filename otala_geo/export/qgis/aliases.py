@@ -66,7 +66,7 @@ ALIASES = {
     "max_wind_kmh": "Most wind (km/h)",
     "min_humidity_pct": "Least humidity (%)",
     "min_wind_kmh": "Least wind (km/h)",
-    "minutes": "Flight time (min)",
+    "minutes": "Duration (min)",
     "mode": "By",
     "move_cost": "Cost per move",
     "move_min": "Packing and setting up (min)",

@@ -19,12 +19,12 @@ def truck_page(truck: TruckDay, unit: Units, degrees: ToDegrees) -> dict[str, An
     """Keys are those that trucks.html reads."""
     sorties, drives = truck.sorties, truck.drives
     draw = truck.draw(sorties)
-    timed = [step.times[0] for step in (*sorties, *drives) if step.times]
+    timed = list(filter(None, [*(sortie.times for sortie in sorties), *(drive.times for drive in drives)]))
     driving_min = sum(drive.travel_min for drive in drives)
     return {
         "title": f"Truck of {truck.unit_name}" + (f", {truck.day:%a %d %b %Y}" if truck.day else ""),
         "unit": truck.unit,
-        "zone": zone_name(timed[0]) if timed else "",
+        "zone": zone_name(timed[0][0]) if timed else "",
         "cargo": cargo_of(sorties),
         "is_electric": draw.is_electric,
         "supply": draw.unit(unit).text(draw.used if draw.is_electric or not sorties else draw.least),

@@ -149,8 +149,8 @@ def staging_table(loads: list[Load], unit: Units) -> Table:
     groups: dict[tuple[str, date | None], list[Load]] = defaultdict(list)
     for load in loads:
         sortie = load.sortie
-        place = f"Truck of {sortie.unit_name}" if has_truck(sortie) else airfield_label(sortie.airfield)
-        groups[place, load.day].append(load)
+        where = f"Truck of {sortie.unit_name}" if has_truck(sortie) else airfield_label(sortie.airfield)
+        groups[where, load.day].append(load)
     rows: list[list[object]] = []
     for place, own in sorted(groups.items()):
         needs = staging_of(place[0], [load.sortie for load in own])

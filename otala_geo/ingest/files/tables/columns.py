@@ -82,8 +82,8 @@ def match_columns(
             misspelt.add(column.name)
             subject, hint = f"{name}: the column {quoted(heading)}", _hint(heading, spelling)
             if (given := unit_of(heading)) and given.dimension in column.remedies:
-                hint += f" {column.remedies[given.dimension]}"
-            if column.lenient:
+                faults.append(f"{subject} cannot be used. {hint} {column.remedies[given.dimension]}")
+            elif column.lenient:
                 findings.note(f"{subject} was not used. {hint}")
             else:
                 faults.append(f"{subject} is not known. {hint} If it is something else, rename or remove it.")

@@ -23,7 +23,9 @@ class Plan(Algorithm):
         "<b>Parcels</b> are your fields. Selected features, unsaved edits and scratch layers all serve.",
         "<b>Airfields</b> is a layer of points, or a table of id, latitude and longitude.",
         "<b>Fleet</b> is a table with a row for each type of aircraft, and the columns id, count, hopper_l, "
-        "fuel_l, burn_l_per_h, speed_kmh, swath_m and turn_radius_m. US units serve too, as in hopper_gal.",
+        "fuel_l, burn_l_per_h, speed_kmh, swath_m and turn_radius_m. US units serve too, as in hopper_gal. "
+        "A drone has battery_kwh, power_empty_kw and power_full_kw in place of fuel. Dry product needs a "
+        "hopper_kg, and a <b>Rate unit</b> of kg/ha or lb/ac.",
         "Give a <b>Rate</b>, and run. With a <b>Start</b>, every sortie gets its times.",
         "Read the notes in the log: they say what was repaired, assumed or left out. The first plan on a "
         "computer takes a minute or so longer.",
