@@ -34,9 +34,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile a function on first call. `options` go to `numba.njit`."""
     if function is None:
         return lambda late: kernel(late, **options)
-    if config.DISABLE_JIT:
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    compiled = Kernel(function, _DEFAULTS | options)
+    compiled: Any = Kernel(function, _DEFAULTS | options)
     compiled._cache = KernelCache(compiled)
     return compiled
 

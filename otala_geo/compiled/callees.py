@@ -99,9 +99,7 @@ class _Callee(registry.CPUDispatcher):
 
 
 def _widened(argument: Any) -> Any:
-    return (
-        types.int64 if isinstance(argument, types.Integer) and argument.signed else types.unliteral(argument)
-    )
+    return types.int64 if types.unliteral(argument) in types.signed_domain else types.unliteral(argument)
 
 
 class Kernel(registry.CPUDispatcher):
@@ -117,4 +115,4 @@ class Kernel(registry.CPUDispatcher):
 
     @property
     def _numba_type_(self) -> Any:
-        return self._callee._numba_type_
+        return types.Dispatcher(self._callee)

@@ -13,12 +13,12 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 
 
 class _Reference(types.Type):
-    def __init__(self, target: types.BaseNamedTuple) -> None:
+    def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"reference({target.instance_class.__module__}.{target})")
 
     @property
-    def key(self) -> types.BaseNamedTuple:
+    def key(self) -> Any:
         return self.target
 
     @property
@@ -37,7 +37,7 @@ class _Pointer(models.PrimitiveModel):
 class _Fields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> types.Type | None:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         target = reference.target
         field = target[target.fields.index(name)] if name in target.fields else None
         return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
@@ -53,10 +53,12 @@ def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
 
 
 @intrinsic
-def reference_to(_: Any, target: types.BaseNamedTuple) -> tuple[Any, Any]:
-    """In a kernel: a stand-in for one of its arguments, whose fields can be read until it returns."""
-
+def _reference_to(_: Any, target: types.BaseNamedTuple) -> tuple[Any, Any]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return _Reference(target)(target), generate
+
+
+# In a kernel: a stand-in for one of its arguments, whose fields can be read until it returns.
+reference_to: Any = _reference_to

@@ -20,7 +20,7 @@ _STAGES_APART = 4  # after this many, every thread goes on from where the most s
 
 
 def copy_of(table: Timetable) -> Timetable:
-    return Timetable(*(array.copy() for array in table))
+    return Timetable._make(array.copy() for array in table)
 
 
 class Scale(NamedTuple):

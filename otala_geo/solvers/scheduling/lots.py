@@ -28,7 +28,7 @@ def find_lots(graph: Graph, campaign: Campaign) -> Lots:
     sortie_km = shortest_per_block(graph, campaign.endurance.within_battery(graph, alone_km(graph)))
     flyable = np.isfinite(sortie_km).any(axis=(0, 1))
     sortie_km[~_has_a_unit(graph, campaign)] = np.inf
-    by_type = np.isfinite(sortie_km).any(axis=1)
+    by_type = np.isfinite(sortie_km.min(axis=1))
     ever = np.array([len(spans) > 0 for spans in campaign.windows.spans_s])[campaign.windows.of_block]
     landing_s = earliest_landings_s(graph, campaign, by_type)
     linked = _linked(campaign.parts, (by_type & ever).any(axis=0))

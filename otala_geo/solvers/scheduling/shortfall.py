@@ -33,7 +33,7 @@ def shortfall_of(
     blocks = np.flatnonzero(left_out & (due_s < FOREVER_S))
     if not len(blocks):
         return None
-    can_fly = np.isfinite(lots.sortie_km[:, :, blocks]).any(axis=1)
+    can_fly = np.isfinite(lots.sortie_km[:, :, blocks].min(axis=1))
     # A new unit is of no use on a block that is pinned to others.
     for allowed, unit in zip(campaign.unit_sets.T, campaign.units, strict=True):
         can_fly[unit.aircraft_type] &= allowed[campaign.unit_set[blocks]]

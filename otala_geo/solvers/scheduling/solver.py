@@ -84,7 +84,7 @@ def _scheduled(
         if timed and flown.any()
         else None,
         obstacles=lots.obstacles
-        | {int(b): obstacle_to(campaign, b, finish_s) for b in np.flatnonzero(left_out)},
+        | {b: obstacle_to(campaign, b, finish_s) for b in np.flatnonzero(left_out).tolist()},
         shortfall=shortfall_of(graph, campaign, lots, left_out, finish_s),
         interrupted=budget.stopwatch.interrupted,
     )
