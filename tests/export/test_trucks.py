@@ -17,9 +17,10 @@ from otala_geo.export.content.figures import cost_parts, summary_lines
 from otala_geo.export.content.sorties import sorties_of
 from otala_geo.export.content.trucks import cargo_of, truck_days
 from tests.support.browser import chromium
-from tests.support.drones import BATTERY_DRONE
+from tests.support.drones import BATTERY_DRONE, with_truck
 from tests.support.exported import IMAGE, export
-from tests.support.fields import AEROPLANE, planned
+from tests.support.fields import AEROPLANE, DRONE, planned
+from tests.support.gis_tools import open_in_qgis
 from tests.support.projects import manifest, otala
 
 FIELDS = [box(0, 0, 300, 280), box(4000, 0, 4200, 140)]
@@ -116,17 +117,39 @@ def test_each_trucks_page_prints_alone(electric, tmp_path):
         assert browser.get_log("browser") == []
 
 
-def test_the_drone_starter_plans_and_names_its_stops(tmp_path):
-    assert otala("init", "--drone", tmp_path).exit_code == 0
-    pipeline = tmp_path / "pipeline.toml"
+def test_a_nurse_truck_with_no_times_has_one_page_of_dry_product_and_fuel(tmp_path):
+    helicopter = with_truck(DRONE) | {"count": 1, "hopper_kg": 100, "reserve_min": 6}
+    plan = planned(FIELDS, [helicopter | {"control_radius_m": 1000}], STOPS, rate_unit="kg/ha")
+    (page,) = re.findall('<article class="sheet truck">.*?</article>', text_of(plan, "html", tmp_path), re.S)
+    assert f"{plan.summary['load_kg']:.3g} kg" in page
+    assert f"Fuel, with reserve<b>{plan.summary['fuel_l'] + 1:.3g} L" in page
+    assert "drawn straight" in page
+    assert not any(word in page for word in ("kWh", "water", "Pack up"))
+
+
+@pytest.fixture(scope="module")
+def starter(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("starter")
+    assert otala("init", "--drone", folder).exit_code == 0
+    pipeline = folder / "pipeline.toml"
     pipeline.write_text("iterations = 50\nthreads = 1\n" + pipeline.read_text())
     assert otala("run", pipeline).exit_code == 0
-    plan = otala_geo.read_plan(tmp_path / "out/drone/plan.gpkg")
+    return folder
+
+
+def test_qgis_draws_every_stop_and_drive(starter):
+    report = open_in_qgis(starter / "out/drone/plan.gpkg")
+    assert report["warnings"] == []
+    assert report["project"]["moves"]["undrawn"] == report["project"]["airfields"]["undrawn"] == 0
+
+
+def test_the_drone_starter_plans_and_names_its_stops(starter, tmp_path):
+    plan = otala_geo.read_plan(starter / "out/drone/plan.gpkg")
     assert plan.complete
     assert set(plan.moves["mode"]) == {"road"}
     assert re.search(rf"Stops +{len(plan.airfields)} beside the roads", "\n".join(summary_lines(plan)))
     assert "Drive from Stop 1 to Stop 2" in text_of(plan, "gpx", tmp_path)
-    assert manifest(tmp_path)["totals"]["energy_kwh"] == pytest.approx(plan.summary["energy_kwh"])
-    index = (tmp_path / "out/index.html").read_text(encoding="utf-8")
+    assert manifest(starter)["totals"]["energy_kwh"] == pytest.approx(plan.summary["energy_kwh"])
+    index = (starter / "out/index.html").read_text(encoding="utf-8")
     assert "kWh" in index
     assert "Fuel" not in index
