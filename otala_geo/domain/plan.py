@@ -140,5 +140,5 @@ class Plan:
 
     @property
     def finished(self) -> bool:
-        """Whether the record shows that nothing is left to spray."""
-        return len(self.done) > 0 and bool((self.parcels["status"] == "skipped").all())
+        """Whether the record shows every parcel as treated, and no scrap that is left can be flown."""
+        return len(self.done) > 0 and self.complete and self.routes.empty
