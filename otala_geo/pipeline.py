@@ -10,11 +10,13 @@ from otala_geo.assembly.assemble import assemble
 from otala_geo.assembly.profiles import with_profiles
 from otala_geo.assembly.wires import with_wire_crossings
 from otala_geo.check import check_plan
+from otala_geo.cores import using_threads
 from otala_geo.coverage.bases import expect_bases
 from otala_geo.coverage.edges.cutting import cut_edges
+from otala_geo.coverage.ground.bends import cut_bends
 from otala_geo.coverage.ground.concave import cut_concave
 from otala_geo.coverage.ground.estimate import Estimator
-from otala_geo.coverage.ground.joining import MOST_LOADS_IN_A_GROUP, join_pieces
+from otala_geo.coverage.ground.joining import join_pieces
 from otala_geo.coverage.ground.pieces import pieces_of, with_seams
 from otala_geo.coverage.ground.size import MOST_LOADS, refuse_oversize
 from otala_geo.coverage.loads.cutting import cut_into_blocks
@@ -94,7 +96,7 @@ def make_plan(settings: Settings, progress: Progress) -> Plan:
 def plan_site(site: Site, settings: Settings, progress: Progress) -> Plan:
     """As `make_plan`, from inputs that have been read."""
     scheduled = settings.start is not None or any(own.moves_by or own.battery_kwh for own in site.fleet)
-    with compiling_solvers(settings, scheduled):
+    with compiling_solvers(settings, scheduled), using_threads(settings.threads):
         return _verified_plan(site, settings, progress)
 
 
@@ -188,7 +190,7 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
     zones, edge = targets.zones, settings.edge
     fleet = [replace(aircraft, count=max(site.flying_units(aircraft), 1)) for aircraft in site.fleet]
     models = sortie_models(fleet, prices_of(settings), day_h(job.calendar))
-    estimator = Estimator([own.spec for own in rules], edge, targets.sector)
+    estimator = Estimator([own.spec for own in rules], edge, targets.sectors)
     with progress.stage("Finding directions and parts"):
         bases = expect_bases(targets, site.airfields, models, zones.keep_out, site.standing)
         to_lay = (
@@ -200,13 +202,12 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
         if edge != "inside":  # under that rule no swath could cross a cut
             may_cut = np.isnan(targets.fixed_deg)
             may_cut[list(to_lay.remainder.begun)] = False
+            pieces = cut_bends(pieces, may_cut, bases.likely_type, estimator)
             pieces = cut_concave(pieces, may_cut, bases.likely_type, estimator)
         pieces = with_seams(pieces, to_lay)
 
     same_day = settings.finish_parcels == "same-day"
-    group_loads = np.minimum(
-        most_loads(job.calendar, targets, bases, models, same_day), MOST_LOADS_IN_A_GROUP
-    )
+    group_loads = most_loads(job.calendar, targets, bases, models, same_day)
     hours = None if settings.objective == "time" else unit_hours(job.calendar, targets)
     trials, limited = [], can_run_out(fleet)
     for gap_m in dict.fromkeys([settings.join_gap, 0]):

@@ -1,7 +1,7 @@
 """What each parcel asks for: where to spray, how much, in which direction, and by which aircraft types."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,6 +48,8 @@ class Targets:
     downwind_m: Floats  # its label's downwind buffer
     zones: Zones
     speed_kmh: Floats  # of each aircraft type
+    varies_rate: Bools  # whether each aircraft type can change its rate along a pass
+    prescription: Mapping[int, tuple[Shapes, Floats]]  # the zones of each parcel that has any, and their L/m2
     good_hours: Sequence[GoodHours] = ()  # empty where the job has no weather
 
     @cached_property
@@ -76,6 +78,10 @@ class Targets:
     def demand_l(self) -> Floats:
         return self.area_m2 * self.rate_l_m2
 
+    @cached_property
+    def is_prescribed(self) -> Bools:
+        return np.isin(np.arange(len(self.ids)), list(self.prescription))
+
     def sector(self, parcel: int) -> Sector:
         """The headings that the parcel's passes may have. A fixed heading wins over the wind."""
         if not math.isnan(self.fixed_deg[parcel]):
@@ -83,6 +89,10 @@ class Targets:
         if not math.isnan(self.wind_from_deg[parcel]):
             return Sector(self._heading(parcel, self.wind_from_deg[parcel] + 90), _OFF_CROSSWIND)
         return Sector(0.0, math.pi / 2)
+
+    def sectors(self) -> Floats:
+        """A row of `sector` for each parcel."""
+        return np.array([self.sector(parcel) for parcel in range(len(self.ids))]).reshape(-1, 2)
 
     def upwind(self, parcel: int, barred: Bools) -> float:
         """The heading into the wind that is given, or else the usual one that is not `barred`; or NaN."""
@@ -162,6 +172,11 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
         downwind_m=np.array([label.downwind_buffer_m for label in labels], dtype=float),
         zones=zones,
         speed_kmh=np.array([aircraft.speed_kmh for aircraft in site.fleet], dtype=float),
+        varies_rate=np.array([aircraft.variable_rate for aircraft in site.fleet]),
+        prescription={
+            int(parcel): (rows.geometry.to_numpy(), rows["rate_l_ha"].to_numpy() / 1e4)
+            for parcel, rows in (() if site.prescription is None else site.prescription.groupby("parcel"))
+        },
     )
 
 

@@ -52,6 +52,8 @@ class Aircraft:
     batteries: int = 0  # for each unit, with one charger; 0 where it never waits for one
     charge_min: float = 0.0  # from empty to full
     control_radius_m: float = math.inf  # no point of a route is farther from where it took off
+    variable_rate: bool = False  # whether its rate can change along a pass
+    min_stretch_m: float = 0.0  # the shortest stretch with the spray on, or off, that it can manage
     spray_height_m: float = 0.0  # above the ground, as are the next two. 0 where the type has no heights
     turn_height_m: float = 0.0
     ferry_height_m: float = 0.0

@@ -43,6 +43,8 @@ class Site:
         the row holds, then wind_kmh, wind_from_deg (true), temperature_c, humidity_pct and rain_mm. A value
         is NaN where it is not given. Between one row's until and the next one's time there may be a gap.
     terrain, roads: None where the job has none.
+    prescription: None where none is given. Else polygons that tile each parcel whose rate varies: parcel (its
+        row) and rate_l_ha, which is above 0. That parcel's own rate_l_ha is their mean by area.
     done: None with no record. Else the rows of `Done.sprayed` that lie on a parcel of their product.
     standing: the airfield at which the record left each unit (type id, number) that flies on from there.
     grounded: the units that cannot fly.
@@ -62,6 +64,7 @@ class Site:
     weather: pd.DataFrame | None = None
     terrain: Terrain | None = None
     roads: Roads | None = None
+    prescription: gpd.GeoDataFrame | None = None
     done: gpd.GeoDataFrame | None = None
     standing: Mapping[tuple[str, int], str] = field(default_factory=dict)
     grounded: frozenset[tuple[str, int]] = frozenset()

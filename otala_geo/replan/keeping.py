@@ -146,7 +146,7 @@ class _Keeper:
         if (
             shapely.area(polygons).sum() < _SAME_GROUND * block.ground.area
             or not own.issuperset(named.tolist())
-            or keys.any()
+            or np.any(keys)
             or self._products[parcels[0]] != sortie.product
             or not allowed[aircraft_type]
             or not sector.allows(block.heading)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import shapely
 
+from otala_geo.cores import in_lots
 from otala_geo.coverage.ground.estimate import Estimator
 from otala_geo.coverage.ground.pieces import Pieces
 from otala_geo.coverage.sweep.outlines import polygons_in
@@ -14,10 +15,10 @@ _CONCAVE_BELOW = 0.88  # a piece is concave if it fills less of its convex hull
 _CUTS_TRIED = 6  # on a piece, in each round
 _ROUNDS = 3  # the parts of one round may be cut again in the next
 # Swaths from both sides overlap along a cut. So the parts must take less than this share of the flying,
-_MOST_FLYING = 0.97
+MOST_FLYING = 0.97
 # and a swath laid along the cut may cover at most this share of the piece.
 _SEAM_SHARE = 0.03
-_CUT_HALF_WIDTH_M = 0.001  # a cut is made by taking away a very thin polygon
+CUT_HALF_WIDTH_M = 0.001  # a cut is made by taking away a very thin polygon
 _CORNER_SHARE = 0.03  # a bend smaller than this share of a piece's size is no corner to cut from
 
 
@@ -45,19 +46,24 @@ def _best_cuts(pieces: Pieces, may_cut: Bools, types: Ints, estimator: Estimator
     rays = [_rays(pieces.polygons[piece], swath_m) for piece in candidates]
     piece_of_cut = np.repeat(candidates, [len(own) for own in rays])
     lines = shapely.linestrings(np.concatenate([np.empty((0, 2, 2)), *rays]))
-    cuts = shapely.buffer(lines, _CUT_HALF_WIDTH_M, quad_segs=1)
-    polygons, cut_of_part = polygons_in(shapely.difference(pieces.polygons[piece_of_cut], cuts))
+    cuts, whole = shapely.buffer(lines, CUT_HALF_WIDTH_M, quad_segs=1), pieces.polygons[piece_of_cut]
+    polygons, cut_of_part = polygons_in(
+        in_lots(lambda lot: shapely.difference(whole[lot], cuts[lot]), len(cuts))
+    )
     source = piece_of_cut[cut_of_part]
     parts = Pieces(polygons, pieces.parcels[source])
-    parts_m = [estimator.alone_m(parts, part, types[piece]) for part, piece in enumerate(source)]
+    parts_m = estimator.alone_m(parts, np.arange(len(source)), types[source])
     outlines_m = np.bincount(cut_of_part, shapely.length(polygons), len(cuts))
     seam_m = (outlines_m - shapely.length(pieces.polygons[piece_of_cut])) / 2
     short_seam = (seam_m + swath_m) * swath_m <= _SEAM_SHARE * pieces.area_m2[piece_of_cut]
     flown_m = np.where(short_seam, np.bincount(cut_of_part, parts_m, len(cuts)), np.inf)
-    chosen = []
-    for piece in np.unique(piece_of_cut):
+    chosen, tried = [], np.unique(piece_of_cut)
+    whole_m = estimator.alone_m(
+        Pieces(pieces.polygons[tried], pieces.parcels[tried]), np.arange(len(tried)), types[tried]
+    )
+    for piece, own_m in zip(tried, whole_m, strict=True):
         first, end = np.searchsorted(piece_of_cut, [piece, piece + 1])
-        if flown_m[first:end].min() < _MOST_FLYING * estimator.alone_m(pieces, piece, types[piece]):
+        if flown_m[first:end].min() < MOST_FLYING * own_m:
             chosen.append(first + flown_m[first:end].argmin())
     kept = np.isin(cut_of_part, chosen)
     return polygons[kept], source[kept]

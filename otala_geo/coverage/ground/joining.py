@@ -1,22 +1,33 @@
 """Groups neighbouring pieces of ground wherever shared passes shorten the flying."""
 
-import heapq
-from collections import deque
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
+import shapely
 
 from otala_geo.coverage.bases import ExpectedBases
 from otala_geo.coverage.ground.estimate import Estimator
 from otala_geo.coverage.ground.group_cost import GroupCost
-from otala_geo.coverage.ground.neighbours import Group, connected, join_keys, neighbours_of
+from otala_geo.coverage.ground.grouping import Grouping
+from otala_geo.coverage.ground.neighbours import (
+    TOUCHING_M,
+    Group,
+    fields_of,
+    join_keys,
+    neighbour_sets,
+    pairs_within,
+    too_narrow,
+)
 from otala_geo.coverage.ground.pieces import Pieces
+from otala_geo.coverage.ground.sets import Sets
 from otala_geo.coverage.targets import Targets
-from otala_geo.domain.arrays import Floats
+from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.performance.sortie import SortieModel
 
-MOST_LOADS_IN_A_GROUP = 30.0  # the usual `most_loads`
-_LEAST_GAIN_M = 1.0  # a merge or a move must save more
+_CELL_LOADS = 0.25  # touching pieces of less than this, on average, are taken for the cells of one field
+_SOLID = 0.9  # such a field is flown whole at once if it fills this share of its convex hull
+_ABOUT_THE_SAME = 1.01  # any other is, if that costs no more than this many times its best groups
 
 
 class JoinedPieces(NamedTuple):
@@ -25,6 +36,7 @@ class JoinedPieces(NamedTuple):
     pieces: Pieces
     groups: list[Group]  # every piece is in one, maybe alone
     neighbours: list[set[int]]  # of each piece: what holds a group together, should some of it leave
+    fixed: Bools  # the pieces that must stay in their group, as they would otherwise be dosed twice
 
 
 def join_pieces(
@@ -34,70 +46,54 @@ def join_pieces(
     models: Sequence[SortieModel],
     estimator: Estimator,
     gap_m: float,
-    most_loads: Floats | float,
+    most_loads: Floats | float = np.inf,
 ) -> JoinedPieces:
     """Parcels up to `gap_m` apart may join. `most_loads` limits a group: one figure, or one a parcel."""
-    cost = GroupCost(pieces, targets, bases, models, estimator, most_loads)
-    neighbours = neighbours_of(pieces, join_keys(pieces, targets, bases.likely_type), cost.may_join, gap_m)
-    return JoinedPieces(pieces, Grouping(neighbours, cost.of).groups(), neighbours)
+    count, types = len(pieces.parcels), bases.likely_type[pieces.parcels]
+    keys, doses = join_keys(pieces, targets, bases.likely_type)
+    touching = pairs_within(pieces, min(gap_m, TOUCHING_M), keys, of_one_parcel=False)
+    swath_m = np.array([spec.swath_m for spec in estimator.specs])[types]
+    narrow = too_narrow(pieces, touching, doses, swath_m)
+    fixed = np.isin(np.arange(count), narrow)
+
+    def alike(pairs: Ints) -> Ints:
+        return pairs[:, np.equal(*doses[pairs]) & ~fixed[pairs].any(axis=0)]
+
+    field = fields_of(touching := alike(touching), count)
+    cost = GroupCost(pieces, targets, bases, models, estimator, most_loads, field)
+    pairs = alike(pairs_within(pieces, gap_m, keys))
+    pairs = np.concatenate([pairs[:, cost.may_join[pairs].all(axis=0)], touching], axis=1)
+    grouping = Grouping(shapely.get_coordinates(shapely.centroid(pieces.polygons)), cost.of)
+    whole = _form_fields(grouping, cost, pieces, field, touching)
+    grouping.merge(pairs)
+    settled = len(grouping.cost_m)
+    grouping.move(pairs, ~whole)
+    grouping.merge(pairs, since=settled)
+    labels = np.where(fixed, -1 - fields_of(narrow, count), grouping.group_of)
+    sets = Sets.by_label(np.unique(labels, return_inverse=True)[1])
+    groups = sorted((frozenset(sets.of(row).tolist()) for row in range(len(sets.sizes))), key=min)
+    return JoinedPieces(pieces, groups, neighbour_sets(pairs, count), fixed)
 
 
-class Grouping:
-    """Merges the pair of groups that saves most, again and again; then moves single pieces between groups."""
-
-    def __init__(self, neighbours: list[set[int]], cost_m: Callable[[Group], float]) -> None:
-        """`cost_m` is 0 for the empty group, and infinite for one that may not form."""
-        self._neighbours, self._cost_m = neighbours, cache(cost_m)
-        self._group_of = [frozenset([piece]) for piece in range(len(neighbours))]
-
-    def groups(self) -> list[Group]:
-        unsettled = [piece for piece, near in enumerate(self._neighbours) if near]
-        self._merge({self._group_of[piece] for piece in unsettled})
-        self._merge(self._move(unsettled))
-        return sorted(set(self._group_of), key=min)
-
-    def _merge(self, groups: set[Group]) -> None:
-        merges: list[tuple[float, int, int, Group, Group]] = []
-        for group in sorted(groups, key=min):
-            self._push_merges(group, merges)
-        while merges:
-            _, first, second, group, other = heapq.heappop(merges)
-            if self._group_of[first] is group and self._group_of[second] is other:
-                self._push_merges(self._settle(group | other), merges)
-
-    def _push_merges(self, group: Group, merges: list[tuple[float, int, int, Group, Group]]) -> None:
-        for other in self._groups_beside(group):
-            gain_m = self._cost_m(group) + self._cost_m(other) - self._cost_m(group | other)
-            if gain_m > _LEAST_GAIN_M:
-                heapq.heappush(merges, (-gain_m, min(group), min(other), self._group_of[min(group)], other))
-
-    def _move(self, unsettled: list[int]) -> set[Group]:
-        """Move pieces to a neighbouring group, or out alone, until no move pays. Returns the groups made."""
-        queue, queued, moved = deque(unsettled), set(unsettled), set()
-        while queue:
-            piece = queue.popleft()
-            queued.remove(piece)
-            group, alone = self._group_of[piece], frozenset([piece])
-            rest = connected(group - alone, self._neighbours)
-            saved_m = self._cost_m(group) - sum(map(self._cost_m, rest))
-            hosts = [frozenset(), *(other for other in self._groups_beside(alone) if other != group)]
-            added_m, host = min(
-                ((self._cost_m(h | alone) - self._cost_m(h), h) for h in hosts), key=lambda p: p[0]
-            )
-            if saved_m - added_m > _LEAST_GAIN_M:
-                for changed in [*rest, host | alone]:
-                    self._settle(changed)
-                moved.add(piece)
-                fresh = sorted(self._neighbours[piece] - queued)
-                queue.extend(fresh)
-                queued.update(fresh)
-        return {self._group_of[near] for piece in moved for near in self._neighbours[piece]}
-
-    def _settle(self, group: Group) -> Group:
-        for piece in group:
-            self._group_of[piece] = group
-        return group
-
-    def _groups_beside(self, group: Group) -> list[Group]:
-        beside = {self._group_of[near] for piece in group for near in self._neighbours[piece] - group}
-        return sorted(beside, key=min)
+def _form_fields(grouping: Grouping, cost: GroupCost, pieces: Pieces, field: Ints, touching: Ints) -> Bools:
+    """Makes one group of the cells of each field, where that is about the cheapest. Returns their pieces."""
+    fields = Sets.by_label(field)
+    of_cells = (fields.sizes > 2) & (fields.reduced(np.add, cost.loads) < _CELL_LOADS * fields.sizes)
+    fields, whole = fields.picked(of_cells), np.zeros(len(field), dtype=bool)
+    if not of_cells.any():
+        return whole
+    priced = cost.of(fields, any_size=True)
+    hulls = shapely.convex_hull(
+        shapely.geometrycollections(pieces.polygons[fields.members], indices=fields.owner)
+    )
+    solid = np.isfinite(priced[:, 1]) & (
+        fields.reduced(np.add, pieces.area_m2) > _SOLID * shapely.area(hulls)
+    )
+    grouping.merge(touching[:, np.isin(touching[0], fields.picked(~solid).members)])
+    shares_m = (
+        grouping.cost_m / np.maximum(np.bincount(grouping.group_of, minlength=len(grouping.cost_m)), 1)
+    )[grouping.group_of]
+    taken = solid | (priced[:, 1] <= _ABOUT_THE_SAME * fields.reduced(np.add, shares_m))
+    grouping.form(fields.picked(taken), priced[taken])
+    whole[fields.picked(taken & solid).members] = True
+    return whole

@@ -24,11 +24,20 @@ class Pieces:
         self.area_m2: Floats = shapely.area(polygons)
         self._simplified: dict[float, Outlines] = {}
 
+    def shells(self, tolerance_m: float) -> Shapes:
+        """As `simplified`, but as polygons. They may cross themselves."""
+        rings = shapely.get_exterior_ring(self.polygons)
+        xy, ring = shapely.get_coordinates(rings, return_index=True)
+        lines = shapely.simplify(shapely.linestrings(xy, indices=ring), tolerance_m, preserve_topology=False)
+        # A ring that is thinner than the tolerance would lose its area.
+        lines = np.where(shapely.get_num_points(lines) < 5, rings, lines)
+        xy, ring = shapely.get_coordinates(lines, return_index=True)
+        return shapely.polygons(shapely.linearrings(xy, indices=ring))
+
     def simplified(self, tolerance_m: float) -> Outlines:
         """The outlines with fewer corners, and no holes."""
         if tolerance_m not in self._simplified:
-            shells = shapely.polygons(shapely.get_exterior_ring(self.polygons))
-            self._simplified[tolerance_m] = outlines_of(shapely.simplify(shells, tolerance_m))
+            self._simplified[tolerance_m] = outlines_of(self.shells(tolerance_m))
         return self._simplified[tolerance_m]
 
 

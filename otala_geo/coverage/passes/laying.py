@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from otala_geo.cores import in_threads
 from otala_geo.coverage.bases import ExpectedBases
 from otala_geo.coverage.ground.estimate import Estimator
 from otala_geo.coverage.ground.joining import JoinedPieces
-from otala_geo.coverage.ground.neighbours import connected
+from otala_geo.coverage.ground.neighbours import Group, connected
 from otala_geo.coverage.ground.pieces import Pieces
 from otala_geo.coverage.passes.needs import counted_m2, even_needs_m2, raised_needs_m2, shared_needs_m2
 from otala_geo.coverage.passes.patch import Patch
@@ -54,15 +55,23 @@ def lay_passes(
     """A patch for each group, or several where some of its pieces are better flown alone."""
     layer = _PassLayer(joined.pieces, targets, bases, rules, estimator)
     groups, settled = list(joined.groups), []
-    for done, group in enumerate(groups):  # the parts of a group that breaks up are appended
-        progress.advance(done / len(groups))
+
+    def lay(group: Group) -> tuple[Ints, PatchWays, list[int]]:
         members = np.array(sorted(group))
         laid = layer.lay(members, layer.need_m2)
-        if leaving := layer.better_alone(members, laid):
-            groups += [frozenset([piece]) for piece in leaving]
-            groups += connected(group - set(leaving), joined.neighbours)
-        else:
-            settled.append((members, laid))
+        return members, laid, [] if joined.fixed[members[0]] else layer.better_alone(members, laid)
+
+    # Detours round no-fly zones are searched in arrays that threads cannot share.
+    each = in_threads if all(own.airspace.open for own in rules) else map
+    while groups:
+        tried, groups = groups, []
+        for members, laid, leaving in each(lay, tried):
+            if leaving:
+                groups += [frozenset([piece]) for piece in leaving]
+                groups += connected(set(members.tolist()) - set(leaving), joined.neighbours)
+            else:
+                settled.append((members, laid))
+            progress.advance(min(len(settled) / len(joined.groups), 1))
     return layer.with_needs_shared(settled)
 
 
@@ -148,7 +157,9 @@ class _PassLayer:
         near = members[self._rules[aircraft_type].near_no_fly(laid.patch.polygons)].tolist()
         if near and laid.ways[aircraft_type]:
             way = laid.ways[aircraft_type][0]
-            apart_m = sum(self._estimator.alone_m(self._pieces, piece, aircraft_type) for piece in members)
+            apart_m = self._estimator.alone_m(
+                self._pieces, members, np.full(len(members), aircraft_type)
+            ).sum()
             whole = not (way.pass_set.cramped or way.pass_set.side.any())
             if whole and way.length_m + self._estimator.hop_m(aircraft_type) < apart_m:
                 return []

@@ -6,22 +6,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from otala_geo.coverage.passes.covering import SHORTEST_M, Covering
 from otala_geo.coverage.passes.patch import Patch
-from otala_geo.coverage.passes.segments import OVER_GROUND, Segments, areas_m2, segments_of
+from otala_geo.coverage.passes.segments import OVER_GROUND, Segments, shares_of
 from otala_geo.coverage.sweep.outlines import Outlines
 from otala_geo.coverage.sweep.patterns import Passes
 from otala_geo.coverage.wind.barred import swath_outlines
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.domain.plan import TREATED_COVERAGE
-from otala_geo.settings import Edge
 
-_SHORTEST_M = 0.05  # a shorter stretch of spray is dropped
-_TRACE_M2 = 0.01  # less ground under a segment is only rounding
 _CRAMPED_BELOW = 0.99  # passes are cramped if making room to turn leaves less than this share of their spray
-_WITHIN_REACH = 0.995  # a need is within reach if every segment together wets this share of it
-# Where a parcel cannot reach its coverage anyway, a pass is extended only where this share of its
-# swath falls on the parcel.
-_WORTHWHILE_FILL = 0.2
 
 
 class Stretches(NamedTuple):
@@ -73,7 +67,7 @@ class PassSet:
         pass_index, parcel, low, high = self.stretches
         low = np.maximum(low, low_u[pass_index])
         high = np.minimum(high, high_u[pass_index])
-        pass_set = self._with(Stretches(pass_index, parcel, low, high), high - low >= _SHORTEST_M)
+        pass_set = self._with(Stretches(pass_index, parcel, low, high), high - low >= SHORTEST_M)
         return replace(
             pass_set, cramped=self.cramped or pass_set.spray_m.sum() < _CRAMPED_BELOW * self.spray_m.sum()
         )
@@ -83,7 +77,7 @@ class PassSet:
 
     def spraying(self, stretches: Stretches) -> Self:
         """With the spray on only along these parts of its stretches."""
-        return self._with(stretches, stretches.high_u - stretches.low_u >= _SHORTEST_M)
+        return self._with(stretches, stretches.high_u - stretches.low_u >= SHORTEST_M)
 
     def swaths(self) -> Outlines:
         """The rectangle under each stretch."""
@@ -118,35 +112,11 @@ class PassSet:
         return replace(self, v=self.v[indexes], side=side, stretches=stretches, wet_m2=wet_m2)
 
 
-def pass_set_of(patch: Patch, heading: float, lines: Floats, swath_m: float, edge: Edge) -> PassSet:
-    """The passes along the lines at `lines` (their v), with the spray on where the edge rule says."""
-    turned = patch.in_frame(heading)
-    ground = Outlines(turned.first[:-1], turned.edges[: turned.first[-2]])
-    segments = segments_of(turned.edges, len(ground.edges), lines, swath_m)
-    areas = areas_m2(ground, lines, swath_m, segments)
-    if edge == "cover":
-        on = areas.sum(axis=1) > _TRACE_M2
-    elif edge == "inside":
-        on = segments.state == OVER_GROUND
-    else:
-        on = segments.state & OVER_GROUND > 0
-        _extend(on, areas, (segments.high_u - segments.low_u) * swath_m, patch.need_m2)
-    line, low_u, high_u, areas = segments.line[on], segments.low_u[on], segments.high_u[on], areas[on]
-    owner = areas.argmax(axis=1)
-    fresh = np.ones(len(line) + 1, dtype=bool)
-    fresh[1:-1] = (line[1:] != line[:-1]) | (owner[1:] != owner[:-1]) | (low_u[1:] > high_u[:-1] + 1e-6)
-    bounds = np.flatnonzero(fresh)
-    first, last = bounds[:-1], bounds[1:] - 1
-    long = high_u[last] - low_u[first] >= _SHORTEST_M
-    first, last = first[long], last[long]
-    flown, pass_index = np.unique(line[first], return_inverse=True)
-    wet_m2 = np.zeros((len(lines), len(patch.parcels)))
-    np.add.at(wet_m2, line, areas)
-    stretches = Stretches(pass_index, patch.parcels[owner[first]], low_u[first], high_u[last])
-    side = np.zeros(len(flown), dtype=np.int64)
-    wet_share = wet_m2.sum() / patch.area_m2.sum()
-    ground_per_wet = 1 / wet_share if wet_share >= TREATED_COVERAGE else 1.0
-    return PassSet(heading, swath_m, lines[flown], side, stretches, wet_m2[flown], ground_per_wet)
+def pass_set_of(patch: Patch, heading: float, swath_m: float, covering: Covering) -> PassSet:
+    stretches = Stretches(
+        covering.pass_index, patch.parcels[covering.member], covering.low_u, covering.high_u
+    )
+    return _pass_set(patch, heading, swath_m, covering.v, stretches, covering.wet_m2)
 
 
 def pass_set_along(
@@ -156,21 +126,15 @@ def pass_set_along(
     turned = patch.in_frame(heading)
     ground = Outlines(turned.first[:-1], turned.edges[: turned.first[-2]])
     line, _, low_u, high_u = stretches
+    shares = shares_of(ground, lines, swath_m, Segments(line, np.full(len(line), OVER_GROUND), low_u, high_u))
     wet_m2 = np.zeros((len(lines), len(patch.parcels)))
-    segments = Segments(line, np.full(len(line), OVER_GROUND), low_u, high_u)
-    np.add.at(wet_m2, line, areas_m2(ground, lines, swath_m, segments))
-    return PassSet(heading, swath_m, lines, np.zeros(len(lines), dtype=np.int64), stretches, wet_m2, 1.0)
+    np.add.at(wet_m2, (np.repeat(line, np.diff(shares.first)), shares.member), shares.area_m2)
+    return _pass_set(patch, heading, swath_m, lines, stretches, wet_m2)
 
 
-def _extend(on: Bools, areas: Floats, swath_m2: Floats, need_m2: Floats) -> None:
-    """Switch on the segments that spill least, until each member has the wet area that it needs."""
-    for member in np.flatnonzero(areas[on].sum(axis=0) < need_m2):
-        own = areas[:, member]
-        short_m2 = need_m2[member] - own[on].sum()
-        if short_m2 <= 0:
-            continue
-        fill = own / swath_m2
-        within_reach = own.sum() >= _WITHIN_REACH * need_m2[member]
-        spare = np.flatnonzero(~on & (own > _TRACE_M2) & (within_reach | (fill >= _WORTHWHILE_FILL)))
-        spare = spare[np.argsort(-fill[spare], kind="stable")]
-        on[spare[: np.searchsorted(np.cumsum(own[spare]), short_m2) + 1]] = True
+def _pass_set(
+    patch: Patch, heading: float, swath_m: float, v: Floats, stretches: Stretches, wet_m2: Floats
+) -> PassSet:
+    wet_share = wet_m2.sum() / patch.area_m2.sum()
+    ground_per_wet = 1 / wet_share if wet_share >= TREATED_COVERAGE else 1.0
+    return PassSet(heading, swath_m, v, np.zeros(len(v), dtype=np.int64), stretches, wet_m2, ground_per_wet)

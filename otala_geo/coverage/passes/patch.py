@@ -44,12 +44,23 @@ class Patch:
 
     def in_frame(self, heading: float) -> Outlines:
         """The polygons' outlines, and then all the zones' as one more."""
-        return in_frame(self._outlines, np.arange(len(self.polygons) + 1), heading)
+        return self._turned(heading)[0]
+
+    def _turned(self, heading: float) -> tuple[Outlines, Floats]:
+        """Only the latest heading is remembered, as a patch lives until the plan is drawn."""
+        if heading not in self._latest:
+            turned = in_frame(self._outlines, np.arange(len(self.polygons) + 1), heading)
+            self._latest.clear()
+            self._latest[heading] = turned, spans_of(Outlines(turned.first[:-1], turned.edges))
+        return self._latest[heading]
+
+    @cached_property
+    def _latest(self) -> dict[float, tuple[Outlines, Floats]]:
+        return {}
 
     def spans(self, heading: float) -> Floats:
         """Each polygon's least and greatest v, sorted by the least."""
-        first, edges = self.in_frame(heading)
-        return spans_of(Outlines(first[:-1], edges))
+        return self._turned(heading)[1]
 
     def wettable_spans(self, heading: float) -> Floats:
         """The same without the margin that swaths leave beside a no-fly zone, unless nothing else is left."""

@@ -16,6 +16,7 @@ from otala_geo.domain.arrays import Floats, Ints
 # A segment's state has a bit for each of these: its centre line is over the ground; its swath lies across the
 # ground's outline; its swath touches a zone.
 OVER_GROUND, ON_OUTLINE, IN_ZONE = 1, 2, 4
+_ROUNDING_M2 = 1e-5
 _GRAZE_M = 1e-3  # a swath that ends on an edge does not cross it
 
 
@@ -26,6 +27,14 @@ class Segments(NamedTuple):
     state: Ints  # OVER_GROUND, ON_OUTLINE or both
     low_u: Floats  # where it starts
     high_u: Floats  # where it ends
+
+
+class Shares(NamedTuple):
+    """Segment i lies over polygons member[first[i]:first[i + 1]]."""
+
+    first: Ints
+    member: Ints
+    area_m2: Floats  # of the polygon under the segment
 
 
 class _Buckets(NamedTuple):
@@ -137,27 +146,55 @@ def _mean_past(low_u: float, high_u: float, u: float) -> float:
 
 
 @kernel
-def areas_m2(outlines: Outlines, lines: Floats, swath_m: float, segments: Segments) -> Floats:
-    """The area of each polygon (column) under each segment (row), by Green's theorem.
+def shares_of(outlines: Outlines, lines: Floats, swath_m: float, segments: Segments) -> Shares:
+    """The area of each polygon under each segment, by Green's theorem.
 
     Where swaths overlap, the ground counts for the nearer line.
     """
-    areas = np.zeros((len(segments.line), len(outlines.first) - 1))
     buckets = _bucketed(outlines.edges, lines, swath_m / 2)
-    for segment in range(len(areas)):
+    # For each edge under the present line: its least and greatest u there, how far it rises, and its polygon.
+    parts = np.empty((len(outlines.edges), 4))
+    first = np.zeros(len(segments.line) + 1, np.int64)
+    member_of, area_m2 = np.empty(2 * len(first), np.int64), np.empty(2 * len(first))
+    count = listed = 0
+    for segment in range(len(segments.line)):
         line = segments.line[segment]
-        low_v, high_v = lines[line] - swath_m / 2, lines[line] + swath_m / 2
-        if line > 0:
-            low_v = max(low_v, (lines[line - 1] + lines[line]) / 2)
-        if line + 1 < len(lines):
-            high_v = min(high_v, (lines[line] + lines[line + 1]) / 2)
-        member = 0
-        for edge in buckets.edge[buckets.first[line] : buckets.first[line + 1]]:
-            while edge >= outlines.first[member + 1]:
-                member += 1
-            low_u, high_u, rise_m = _clipped(outlines.edges, edge, low_v, high_v)
+        if segment == 0 or line != segments.line[segment - 1]:
+            listed = _parts_under(outlines, buckets, lines, line, swath_m, parts)
+        if count + listed > len(area_m2):
+            members, areas = np.empty(2 * (count + listed), np.int64), np.empty(2 * (count + listed))
+            for share in range(count):
+                members[share], areas[share] = member_of[share], area_m2[share]
+            member_of, area_m2 = members, areas
+        total_m2 = 0.0
+        for part in range(listed):
+            low_u, high_u = parts[part, 0], parts[part, 1]
             within_m = _mean_past(low_u, high_u, segments.low_u[segment])
-            areas[segment, member] += rise_m * (
-                within_m - _mean_past(low_u, high_u, segments.high_u[segment])
-            )
-    return areas
+            total_m2 += parts[part, 2] * (within_m - _mean_past(low_u, high_u, segments.high_u[segment]))
+            if part + 1 == listed or parts[part + 1, 3] != parts[part, 3]:
+                member_of[count], area_m2[count] = int(parts[part, 3]), total_m2
+                count += total_m2 > _ROUNDING_M2
+                total_m2 = 0.0
+        first[segment + 1] = count
+    return Shares(first, member_of[:count], area_m2[:count])
+
+
+@kernel
+def _parts_under(
+    outlines: Outlines, buckets: _Buckets, lines: Floats, line: int, swath_m: float, parts: Floats
+) -> int:
+    """Fills in `parts`, and returns how many there are."""
+    low_v, high_v = lines[line] - swath_m / 2, lines[line] + swath_m / 2
+    if line > 0:
+        low_v = max(low_v, (lines[line - 1] + lines[line]) / 2)
+    if line + 1 < len(lines):
+        high_v = min(high_v, (lines[line] + lines[line + 1]) / 2)
+    member = listed = 0
+    for index in range(buckets.first[line], buckets.first[line + 1]):
+        edge = buckets.edge[index]
+        while edge >= outlines.first[member + 1]:
+            member += 1
+        parts[listed, 0], parts[listed, 1], parts[listed, 2] = _clipped(outlines.edges, edge, low_v, high_v)
+        parts[listed, 3] = member
+        listed += parts[listed, 2] != 0
+    return listed

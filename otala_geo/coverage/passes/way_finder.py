@@ -1,11 +1,15 @@
 """Chooses a patch's direction and lines for one aircraft type, and finds the ways to fly them."""
 
 import math
-from operator import itemgetter
+from collections.abc import Callable
+from functools import cache
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from otala_geo.coverage.passes.covering import EDGE_RULES, Covering, cover
 from otala_geo.coverage.passes.no_fly import ways_beside_zones, with_room_to_turn
 from otala_geo.coverage.passes.pass_set import PassSet, pass_set_of
 from otala_geo.coverage.passes.patch import Patch
@@ -21,7 +25,7 @@ from otala_geo.coverage.sweep.lines import (
     centred_fit,
     lines_over,
 )
-from otala_geo.coverage.sweep.patterns import best_pattern
+from otala_geo.coverage.sweep.patterns import Passes, best_pattern
 from otala_geo.domain.arrays import Floats
 
 # A pass set is scored by its length plus penalties, each in multiples of the flying that its area takes.
@@ -43,6 +47,20 @@ _FLUSH_HEADINGS = 3  # in this many directions
 _INSETS = (0.0, 0.1, 0.3)  # and this many swaths in from the side, as one that is not quite straight needs
 _LEAST_INSET_M = 0.05  # beside a zone
 
+_FITS_BADLY = 0.03  # lines are moved sideways if they spill and leave dry this share of the ground in all:
+_SHIFTS, _SHIFTED_HEADINGS = 8, 2  # to this many places within a swath, in this many directions
+_CLEARLY_BETTER = 0.998  # centred lines are kept unless moved ones score under this share
+
+
+class _Scored(NamedTuple):
+    """Lines that have been tried. Most are never used, so their pass set is made only when it is asked for."""
+
+    score: float
+    heading: float
+    wet_m2: float
+    sprayed_m2: float
+    pass_set: Callable[[], PassSet]
+
 
 class WayFinder:
     """Finds one type's ways over one patch."""
@@ -51,7 +69,7 @@ class WayFinder:
         self._patch, self._spec, self._edge = patch, rules.spec, rules.edge
         self._airspace, self._keep_out = rules.airspace, rules.zones.keep_out
         self._centred = centred_fit(rules.edge)
-        self._near_no_fly = False
+        self._area_m2, self._near_no_fly = float(patch.area_m2.sum()), False
         if len(self._keep_out):
             self._near_no_fly = bool(rules.near_no_fly(shapely.geometrycollections(patch.polygons[None]))[0])
 
@@ -66,10 +84,10 @@ class WayFinder:
             )
             return self.ways(self.passes_on(seam.heading, lines))
         headings = np.array([(heading, m * self._patch.wind_penalty(heading)) for heading, m in headings])
-        pass_sets = self._ranked(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])
+        ranked = self._ranked(headings[np.argsort(headings[:, 1], kind="stable")], headings[0])
         found: list[list[Way]] = []
-        while pass_sets and len(found) < _SHORTENED_TRIED:
-            pass_set = pass_sets.pop(0)
+        while ranked and len(found) < _SHORTENED_TRIED:
+            pass_set = ranked.pop(0).pass_set()
             if ways := self.ways(pass_set):
                 found.append(ways)
                 if ways[0].pass_set is pass_set:  # it did not have to be shortened
@@ -78,11 +96,18 @@ class WayFinder:
             return []
         ways = max(found, key=lambda ways: ways[0].pass_set.wet_m2.sum())
         # With weather, a block's hours must suit all its ways, so a second direction would cost it some.
-        return ways if self._patch.follows_weather else ways + self._second_direction(ways[0], pass_sets)
+        return ways if self._patch.follows_weather else ways + self._second_direction(ways[0], ranked)
 
     def passes_on(self, heading: float, lines: Floats) -> PassSet:
         """The passes along given lines, shortened where a no-fly zone leaves no room to turn."""
-        pass_set = pass_set_of(self._patch, heading, lines, self._spec.swath_m, self._edge)
+        return self._finished(heading, self._cover(heading, lines))
+
+    def _cover(self, heading: float, lines: Floats) -> Covering:
+        turned, edge_rule = self._patch.in_frame(heading), EDGE_RULES.index(self._edge)
+        return cover(turned, lines, self._spec.swath_m, edge_rule, self._patch.need_m2)
+
+    def _finished(self, heading: float, covering: Covering) -> PassSet:
+        pass_set = pass_set_of(self._patch, heading, self._spec.swath_m, covering)
         if self._near_no_fly:
             return with_room_to_turn(pass_set, self._spec.run_in_m, self._airspace, self._keep_out)
         return pass_set
@@ -106,10 +131,12 @@ class WayFinder:
         ends = {way.ends() for way in best}
         return best + [way for way in followed[:2] if math.isfinite(way.length_m) and way.ends() not in ends]
 
-    def _second_direction(self, best: Way, ranked: list[PassSet]) -> list[Way]:
+    def _second_direction(self, best: Way, ranked: list[_Scored]) -> list[Way]:
         """Ways over the best pass set of another direction, if it treats as well and is not much longer."""
         first = best.pass_set
-        second = next((other for other in ranked if _different(other.heading, first.heading)), None)
+        second = next(
+            (other.pass_set() for other in ranked if _different(other.heading, first.heading)), None
+        )
         if second is None or second.load_m2 > _SECOND_MOST_LOAD * first.load_m2:
             return []
         short = second.wet_m2.sum(axis=0) < np.minimum(first.wet_m2.sum(axis=0), self._patch.need_m2)
@@ -118,26 +145,26 @@ class WayFinder:
         longest_m = best.length_m + self._leeway_m()
         return [way for way in self.ways(second) if way.pass_set is second and way.length_m < longest_m]
 
-    def _ranked(self, headings: Floats, along_edge: Floats) -> list[PassSet]:
+    def _ranked(self, headings: Floats, along_edge: Floats) -> list[_Scored]:
         """Pass sets in the promising directions, the best score first."""
-        m_per_m2 = headings[0, 1] / self._patch.area_m2.sum()
+        m_per_m2 = headings[0, 1] / self._area_m2
         scored = {
             heading: self._scored(heading, self._centred, m_per_m2) for heading in self._shortlist(headings)
         }
         # Lines a little askew look shorter than those along an edge, but only by the wedges they leave dry.
         edge, edge_m = along_edge
-        if edge not in scored and edge_m < min(score for score, _ in scored.values()):
+        if edge not in scored and edge_m < min(own.score for own in scored.values()):
             scored[edge] = self._scored(edge, self._centred, m_per_m2)
         flush = []
         if self._near_no_fly or len(self._patch.keep_dry) or self._edge == "inside":
             # The estimates saw no zone, so a longer direction may win by leaving less dry.
             for heading, length_m in headings:
-                hopeful = length_m < min(score for score, _ in scored.values())
+                hopeful = length_m < min(own.score for own in scored.values())
                 if hopeful and all(abs(math.sin(heading - other)) > _ALIKE for other in scored):
                     scored[heading] = self._scored(heading, self._centred, m_per_m2)
-            best = min(scored.values(), key=itemgetter(0))[1]
+            best = min(scored.values(), key=attrgetter("score"))
             # A swath that would overhang is lost whole, so it matters which side the lines start from.
-            if best.wet_m2.sum() < _WET_ENOUGH * self._patch.area_m2.sum() or best.heading != headings[0, 0]:
+            if best.wet_m2 < _WET_ENOUGH * self._area_m2 or best.heading != headings[0, 0]:
                 likely = [best.heading, *({edge} & scored.keys()), *headings[:2, 0]]
                 flush = [
                     self._scored(heading, self._flush(anchor, inset), m_per_m2)
@@ -145,8 +172,23 @@ class WayFinder:
                     for anchor in (FLUSH_BOTH, FLUSH_LOW, FLUSH_HIGH)
                     for inset in _INSETS
                 ]
-        ranked = sorted([*scored.values(), *flush], key=itemgetter(0))
-        return [pass_set for score, pass_set in ranked if math.isfinite(score)]
+        ranked = sorted([*scored.values(), *flush], key=attrgetter("score"))
+        ranked = sorted([*ranked, *self._shifted(ranked, m_per_m2)], key=attrgetter("score"))
+        return [own for own in ranked if math.isfinite(own.score)]
+
+    def _shifted(self, ranked: list[_Scored], m_per_m2: float) -> list[_Scored]:
+        """Where several fields share lines that fit them badly: the best directions, with the lines moved."""
+        best = ranked[0]
+        missed_m2 = best.sprayed_m2 + self._area_m2 - 2 * best.wet_m2
+        if missed_m2 < _FITS_BADLY * self._area_m2 or self._near_no_fly or self._edge == "inside":
+            return []
+        step_m = self._spec.swath_m / _SHIFTS
+        shifted = [
+            self._scored(heading, LineFit(FLUSH_LOW, -shift * step_m, self._centred.slack), m_per_m2)
+            for heading in list(dict.fromkeys(own.heading for own in ranked))[:_SHIFTED_HEADINGS]
+            for shift in range(_SHIFTS)
+        ]
+        return [own for own in shifted if own.score < _CLEARLY_BETTER * best.score]
 
     def _flush(self, anchor: int, inset: float) -> LineFit:
         clearance_m = _LEAST_INSET_M if len(self._patch.keep_dry) else 0.0
@@ -163,24 +205,32 @@ class WayFinder:
 
     def _leeway_m(self) -> float:
         """About the most that a better entry and exit can save."""
-        return 2 * math.pi * self._spec.radius_m + math.sqrt(self._patch.area_m2.sum())
+        return 2 * math.pi * self._spec.radius_m + math.sqrt(self._area_m2)
 
-    def _scored(self, heading: float, fit: LineFit, m_per_m2: float) -> tuple[float, PassSet]:
-        """A pass set's score, and the pass set. `m_per_m2` turns its penalties into a length."""
+    def _scored(self, heading: float, fit: LineFit, m_per_m2: float) -> _Scored:
+        """`m_per_m2` turns the penalties into a length."""
         at_margin = self._near_no_fly and fit.anchor != CENTRED
         spans = self._patch.wettable_spans(heading) if at_margin else self._patch.spans(heading)
-        pass_set = self.passes_on(heading, lines_over(spans, self._spec.swath_m, fit))
-        if not len(pass_set.v):
-            return math.inf, pass_set
-        wet_m2, area_m2 = pass_set.wet_m2.sum(axis=0), self._patch.area_m2
-        under_m2 = self._patch.need_m2 - wet_m2
-        penalty_m2 = (
-            _DRY_PENALTY * (area_m2.sum() - wet_m2.sum())
-            + _SPILL_PENALTY * (pass_set.spray_m.sum() * pass_set.swath_m - wet_m2.sum())
-            + (_UNDER_NEED_PENALTY * under_m2 + area_m2)[under_m2 > 0].sum()
-        )
-        length_m = best_pattern(pass_set.passes, 0, self._spec, 0)[0] + len(pass_set.v) * self._spec.stop_m
-        return length_m * self._patch.wind_penalty(heading) + m_per_m2 * penalty_m2, pass_set
+        covering = self._cover(heading, lines_over(spans, self._spec.swath_m, fit))
+        passes, wet_m2, spray_m = Passes(*covering[:3]), covering.member_wet_m2, covering.spray_m
+        pass_set = cache(lambda: self._finished(heading, covering))
+        if self._near_no_fly:
+            passes, wet_m2, spray_m = (
+                pass_set().passes,
+                pass_set().wet_m2.sum(axis=0),
+                pass_set().spray_m.sum(),
+            )
+        all_wet_m2, sprayed_m2 = float(wet_m2.sum()), spray_m * self._spec.swath_m
+        if not len(passes.v):
+            return _Scored(math.inf, heading, 0.0, 0.0, pass_set)
+        penalty_m2 = _DRY_PENALTY * (self._area_m2 - all_wet_m2) + _SPILL_PENALTY * (sprayed_m2 - all_wet_m2)
+        if (under := wet_m2 < self._patch.need_m2).any():
+            penalty_m2 += (_UNDER_NEED_PENALTY * (self._patch.need_m2 - wet_m2) + self._patch.area_m2)[
+                under
+            ].sum()
+        length_m = best_pattern(passes, 0, self._spec, 0)[0] + len(passes.v) * self._spec.stop_m
+        score = length_m * self._patch.wind_penalty(heading) + m_per_m2 * penalty_m2
+        return _Scored(score, heading, all_wet_m2, sprayed_m2, pass_set)
 
 
 def _different(heading: float, other: float) -> bool:

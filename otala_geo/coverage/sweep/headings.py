@@ -16,6 +16,10 @@ _REFINEMENTS = 3  # times that the step is halved round the best heading
 _SAME_HEADING = math.radians(0.3)  # edges that differ by less are tried once
 # Passes along an edge leave a clean margin, so another heading has to be this much shorter to win.
 _OFF_EDGE = 1.005
+# A field is straight-edged if this share of its outline runs one way. Passes that are askew to that by up to
+# this angle look shorter only by the wedges that they leave dry, and are not tried.
+_STRAIGHT_SHARE, _ASKEW = 0.3, math.radians(10)
+_PARALLEL = math.sin(math.radians(1))
 
 
 class Sector(NamedTuple):
@@ -92,32 +96,68 @@ def _next_edge(outlines: Outlines, members: Ints, sector: Sector, tried: Floats,
 
 
 @kernel
+def _is_straight(outlines: Outlines, members: Ints, heading: float) -> bool:
+    cos, sin, along_m, outline_m = math.cos(heading), math.sin(heading), 0.0, 0.0
+    for member in members:
+        for edge in range(outlines.first[member], outlines.first[member + 1]):
+            dx = outlines.edges[edge, 2] - outlines.edges[edge, 0]
+            dy = outlines.edges[edge, 3] - outlines.edges[edge, 1]
+            length_m = math.sqrt(dx * dx + dy * dy)
+            outline_m += length_m
+            along_m += length_m * (abs(dy * cos - dx * sin) < _PARALLEL * length_m)
+    return along_m > _STRAIGHT_SHARE * outline_m
+
+
+def most_headings(spread: int) -> int:
+    """That `try_headings` tries beside the hints."""
+    return _EDGES_TRIED + spread + 2 * _REFINEMENTS if spread else 0
+
+
+@kernel
 def try_headings(
-    outlines: Outlines, members: Ints, sector: Sector, spec: PassSpec, fit: LineFit, spread: int
-) -> Floats:
-    """Rows of a heading and its flown length: the longest edges', `spread` even steps, then finer ones."""
-    tried = np.empty((_EDGES_TRIED + spread + 2 * _REFINEMENTS, 2))
-    step = 2 * sector.half / spread
-    count = best = ZERO
-    centre = 0.0
-    for attempt in range(len(tried)):
-        swept = attempt - _EDGES_TRIED
-        if swept < 0:
-            heading = _next_edge(outlines, members, sector, tried, count)
-        elif swept < spread:
-            heading = sector.middle - sector.half + (swept + 0.5) * step
-        elif (swept - spread) % 2 == 0:
-            step, centre = step / 2, tried[best, 0]
-            heading = centre - step
-        else:
-            heading = centre + step
-        if not abs(_offset(heading, sector.middle)) <= sector.half + 1e-9:
-            continue
-        tried[count, 0] = heading
-        tried[count, 1] = _flown_m(outlines, members, heading, spec, fit) * (_OFF_EDGE if swept >= 0 else 1)
-        if tried[count, 1] < tried[best, 1]:
-            best = count
-        count += 1
-        if sector.half == 0:
-            break
-    return tried[:count]
+    outlines: Outlines,
+    first: Ints,
+    members: Ints,
+    sectors: Floats,
+    hints: Floats,
+    spread: int,
+    spec: PassSpec,
+    fit: LineFit,
+    tried: Floats,
+) -> None:
+    """For each set of members, fills `tried` from its start with rows of a heading and its flown length.
+
+    The headings are the set's hints, then its longest edges', `spread` even steps, and finer ones.
+    """
+    for row in range(len(sectors)):
+        own, sector = members[first[row] : first[row + 1]], Sector(sectors[row, 0], sectors[row, 1])
+        found, step, centre, straight = tried[row], 2 * sector.half / max(spread, 1), 0.0, math.nan
+        count = best = ZERO
+        for attempt in range(len(found)):
+            swept = attempt - hints.shape[1] - _EDGES_TRIED
+            if attempt < hints.shape[1]:
+                heading = sector.middle + min(
+                    max(_offset(hints[row, attempt], sector.middle), -sector.half), sector.half
+                )
+            elif swept < 0:
+                heading = _next_edge(outlines, own, sector, found, count)
+                if math.isnan(straight) and not math.isnan(heading) and _is_straight(outlines, own, heading):
+                    straight = heading
+            elif swept < spread:
+                heading = sector.middle - sector.half + (swept + 0.5) * step
+            elif (swept - spread) % 2 == 0:
+                step, centre = step / 2, found[best, 0]
+                heading = centre - step
+            else:
+                heading = centre + step
+            fresh = abs(_offset(heading, sector.middle)) <= sector.half + 1e-9
+            fresh = fresh and not (swept >= 0 and abs(_offset(heading, straight)) < _ASKEW)
+            for index in range(count):
+                fresh = fresh and abs(_offset(heading, found[index, 0])) > _SAME_HEADING
+            if fresh:
+                found[count, 0] = heading
+                found[count, 1] = _flown_m(outlines, own, heading, spec, fit) * (
+                    _OFF_EDGE if swept >= 0 else 1
+                )
+                best = count if found[count, 1] < found[best, 1] else best
+                count += 1

@@ -52,11 +52,16 @@ def spans_of(outlines: Outlines) -> Floats:
         low, high = math.inf, -math.inf
         for edge in range(outlines.first[member], outlines.first[member + 1]):
             low, high = min(low, outlines.edges[edge, 1]), max(high, outlines.edges[edge, 1])
-        at = member
-        while at > 0 and spans[at - 1, 0] > low:
-            spans[at, 0], spans[at, 1] = spans[at - 1, 0], spans[at - 1, 1]
-            at -= 1
-        spans[at, 0], spans[at, 1] = low, high
+        spans[member, 0], spans[member, 1] = low, high
+    stride = len(spans)
+    while stride > 1:  # Shell's sort, which compiles far quicker than numba's own
+        stride = stride // 3 + 1
+        for member in range(stride, len(spans)):
+            at, low, high = member, spans[member, 0], spans[member, 1]
+            while at >= stride and spans[at - stride, 0] > low:
+                spans[at, 0], spans[at, 1] = spans[at - stride, 0], spans[at - stride, 1]
+                at -= stride
+            spans[at, 0], spans[at, 1] = low, high
     return spans
 
 
