@@ -10,6 +10,7 @@ import time
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from otala_geo import read_plan
 from otala_geo.assembly import wet as planner
@@ -26,15 +27,17 @@ def main(path: str, copies: int) -> None:
     plan = read_plan(path)
     step_m = 1000 + np.ptp(plan.parcels.total_bounds.reshape(2, 2), axis=0).max()
     targets = side_by_side(plan.parcels, copies, step_m).geometry.to_numpy()
-    swaths = Swaths.of(side_by_side(plan.passes, copies, step_m))
-    polygons = swaths.polygons()
+    passes = side_by_side(plan.passes, copies, step_m)
+    swaths = Swaths.of(passes)
+    ends, swath_m = shapely.get_coordinates(passes.geometry).reshape(-1, 2, 2), passes["swath_m"].to_numpy()
+    planner.wetting(targets[:1], ends, swath_m, swath_m)  # loads its kernels
 
     start = time.process_time()
-    planned = planner.wet_share(targets, polygons)
+    planned = planner.wetting(targets, ends, swath_m, swath_m).wet_m2 / shapely.area(targets)
     middle = time.process_time()
     checked = checker.wet_share(targets, swaths)
     ratio = (time.process_time() - middle) / (middle - start)
-    print(f"{len(targets):,} parcels and {len(polygons):,} passes")
+    print(f"{len(targets):,} parcels and {len(passes):,} passes")
     print(f"The checker takes {ratio:.2f} of the planner's {middle - start:.1f} s of CPU.")
     print(f"They differ by at most {100 * np.abs(planned - checked).max():.3f} points.")
 

@@ -13,6 +13,7 @@ from otala_geo.assembly.batteries import battery_notes
 from otala_geo.assembly.blocks import blocks_layer
 from otala_geo.assembly.campaign import clock_figures, clock_notes
 from otala_geo.assembly.done import done_layer
+from otala_geo.assembly.dosing import dosing_notes, dosing_of
 from otala_geo.assembly.flights import ferries_layer, fly, passes_layer
 from otala_geo.assembly.label import with_labels, with_weather
 from otala_geo.assembly.moves import moves_layer
@@ -48,16 +49,19 @@ def assemble(
     flights = [fly(*flown, block_graph.ways, site.airfields, zones.airspaces) for flown in solution.sorties()]
     routes = routes_layer(block_graph, flights, site, calendar, prices_of(settings))
     moves = moves_layer(solution, graph, site, zones.airspaces, calendar, prices_of(settings))
-    passes = passes_layer(block_graph.ways, flights, site.parcels)
+    passes = passes_layer(block_graph, flights, site.parcels)
     forecast = Forecast.of(site, calendar)
     reasons = parcel_reasons(block_graph, campaign, solution, site, targets, forecast, us)
-    parcels = parcels_layer(site, zones, targets, passes, reasons, settings.edge)
+    dosing = dosing_of(site, targets, passes)
+    parcels = parcels_layer(site, targets, passes, dosing, reasons, settings.edge)
     airfields = airfields_layer(site, zones, graph, routes, us)
     if site.roads and site.roads.chose_stops:
         airfields = stops_made(airfields, routes, moves)
     summary = summary_of(
         site, targets, settings, solution, parcels, airfields, routes, moves, graph.fleet.rates
     )
+    summary |= {"twice_ha": float(dosing.twice_m2.sum() / 1e4), "spill_ha": dosing.spill_m2 / 1e4}
+    summary["notes"] += dosing_notes(dosing, parcels, targets)
     summary |= clock_figures(solution, block_graph, site, calendar, settings)
     summary["notes"] += clock_notes(solution, summary.get("overnight", {}), site, calendar, settings)
     plan = Plan(
@@ -74,11 +78,18 @@ def assemble(
         impossible_flights=pd.DataFrame(sorted(site.impossible_flights), columns=["from_id", "to_id"]),
         moves=moves,
         done=done_layer(site),
+        prescription=_prescription(site),
         summary=summary,
     )
     summary["notes"] += battery_notes(plan, site.fleet)
     plan = with_labels(plan, block_graph, flights, site, targets)
     return with_weather(plan, block_graph, flights, targets, forecast)
+
+
+def _prescription(site: Site) -> gpd.GeoDataFrame:
+    zones = site.prescription if site.prescription is not None else site.parcels.iloc[:0].assign(parcel=0)
+    ids = site.parcels["parcel_id"].array.take(zones["parcel"].to_numpy(int))
+    return zones.assign(parcel_id=ids)[["parcel_id", "rate_l_ha", "geometry"]]
 
 
 def _parcel_rules(parcels: gpd.GeoDataFrame, calendar: Calendar) -> pd.DataFrame:

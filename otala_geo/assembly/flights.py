@@ -14,7 +14,10 @@ from otala_geo.coverage.sweep.outlines import to_grid
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.flight.airspace import Airspace
 from otala_geo.flight.curves import Curves
+from otala_geo.graph.builder.block_graph import BlockGraph
 from otala_geo.solvers.solution import Duty, TimedSortie
+
+_RATE_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -84,20 +87,23 @@ def lines_of(vertices: list[Floats]) -> Shapes:
     return shapely.linestrings(np.concatenate([np.empty((0, 2)), *vertices]), indices=line)
 
 
-def passes_layer(ways: list[Way], flights: list[Flight], site_parcels: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    visits = [(route, ways[way]) for route, flight in enumerate(flights, 1) for way in flight.sortie.ways]
-    stretches = [_stretches(way) for _, way in visits]
-    counts = [len(parcels) for parcels, _ in stretches]
+def passes_layer(
+    block_graph: BlockGraph, flights: list[Flight], site_parcels: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    visits = [(route, way) for route, flight in enumerate(flights, 1) for way in flight.sortie.ways]
+    steps = [_steps(block_graph.ways[way], block_graph.block_of(way).rate_l_m2) for _, way in visits]
+    none = np.empty(0, dtype=np.int64), np.empty(0), np.empty((0, 2, 2))
+    parcels, rates_l_ha, ends = map(np.concatenate, zip(none, *steps, strict=True))
+    counts = [len(own[0]) for own in steps]
     route_id = np.repeat(np.array([route for route, _ in visits], dtype=np.int64), counts)
-    parcels = np.concatenate([np.empty(0, dtype=np.int64), *(parcels for parcels, _ in stretches)])
     columns = {
         "route_id": route_id,
         "seq": rank_within(route_id),
         "parcel_id": site_parcels["parcel_id"].array.take(parcels),
-        "swath_m": np.repeat([way.pass_set.swath_m for _, way in visits], counts),
+        "swath_m": np.repeat([block_graph.ways[way].pass_set.swath_m for _, way in visits], counts),
         "block_id": np.repeat(np.arange(1, len(visits) + 1), counts),
+        "rate_l_ha": rates_l_ha,
     }
-    ends = np.concatenate([np.empty((0, 2, 2)), *(ends for _, ends in stretches)])
     return gpd.GeoDataFrame(columns, geometry=shapely.linestrings(ends), crs=site_parcels.crs)
 
 
@@ -115,13 +121,15 @@ def rank_within(groups: Ints) -> Ints:
     return np.arange(1, len(groups) + 1) - np.searchsorted(groups, groups)
 
 
-def _stretches(way: Way) -> tuple[Ints, Floats]:
-    """The parcel and the two ends of each stretch, in the order and direction flown."""
+def _steps(way: Way, rate_l_m2: float) -> tuple[Ints, Floats, Floats]:
+    """The parcel, the rate and the two ends of each stretch at one rate, in the order and direction flown."""
     pass_set = way.pass_set
-    pass_index, parcel, low_u, high_u = pass_set.stretches
+    stretch, low_u, high_u, dose = pass_set.steps
+    pass_index, parcel = pass_set.stretches.pass_index[stretch], pass_set.stretches.parcel[stretch]
     low_u, high_u = low_u + HAIRLINE_M, high_u - HAIRLINE_M
     step = np.argsort(way.order.passes)[pass_index]
     backward = (step + way.order.backward) % 2 == 1
     order = np.lexsort((np.where(backward, -low_u, low_u), step))
     u = np.where(backward[:, None], np.column_stack([high_u, low_u]), np.column_stack([low_u, high_u]))
-    return parcel[order], to_grid(u, pass_set.v[pass_index, None], pass_set.heading)[order]
+    rate_l_ha = (1e4 * rate_l_m2 * dose).round(_RATE_DECIMALS)
+    return parcel[order], rate_l_ha[order], to_grid(u, pass_set.v[pass_index, None], pass_set.heading)[order]

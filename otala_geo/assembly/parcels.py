@@ -5,28 +5,29 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from otala_geo.assembly.dosing import Dosing
 from otala_geo.assembly.reasons.wording import FROM_THE_GROUND, NO_ROOM
-from otala_geo.assembly.wet import wet_share
 from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.targets import Targets
-from otala_geo.coverage.zones import Zones, turn_reach_m
-from otala_geo.domain.arrays import Floats
+from otala_geo.coverage.zones import turn_reach_m
 from otala_geo.domain.plan import ALREADY_TREATED, TREATED_COVERAGE
 from otala_geo.domain.site import Site
 from otala_geo.settings import Edge
 
-_SHARED_M2 = 0.01  # a parcel that overlaps others by less is taken not to
-
 
 def parcels_layer(
-    site: Site, zones: Zones, targets: Targets, passes: gpd.GeoDataFrame, reasons: dict[int, str], edge: Edge
+    site: Site,
+    targets: Targets,
+    passes: gpd.GeoDataFrame,
+    dosing: Dosing,
+    reasons: dict[int, str],
+    edge: Edge,
 ) -> gpd.GeoDataFrame:
     """`reasons` says, for each parcel that has one, why a block of it is not flown."""
     source = site.parcels
-    outside_zones = zones.outside(source.geometry.to_numpy(), targets.buffer_m)
     skip_reason = source["skip_reason"].to_numpy(dtype=object, copy=True)
-    skip_reason[(skip_reason == "") & ~(shapely.area(outside_zones) > 0)] = "It lies wholly inside a zone."
-    coverage = _coverage(targets, np.where(skip_reason != "", shapely.Polygon(), outside_zones), passes)
+    skip_reason[(skip_reason == "") & (dosing.whole_m2 == 0)] = "It lies wholly inside a zone."
+    coverage = np.where(skip_reason != "", 0.0, dosing.coverage)
     sprayed = source["parcel_id"].isin(passes["parcel_id"]).to_numpy()
     begun = np.isin(np.arange(len(source)), list(targets.remainder.begun))
     no_pass_fits = (coverage >= TREATED_COVERAGE) & ~np.isin(np.arange(len(source)), list(reasons))
@@ -49,31 +50,10 @@ def parcels_layer(
         "demand_l": np.where(skipped, 0.0, targets.open_m2 * targets.rate_l_m2),
         "coverage": coverage,
         "product": source["product"],
+        "applied_rate_l_ha": np.where(skipped, np.nan, dosing.rate_l_ha),
     }
     table = pd.concat([pd.DataFrame(own), site.attributes], axis=1)
     return gpd.GeoDataFrame(table, geometry=source.geometry.to_numpy(), crs=source.crs)
-
-
-def _coverage(targets: Targets, outside_zones: np.ndarray, passes: gpd.GeoDataFrame) -> Floats:
-    """A neighbour's swath counts if it is of the same product, or on ground that both parcels hold.
-
-    So does what the record shows as sprayed.
-    """
-    half_m = passes["swath_m"].to_numpy() / 2
-    swaths = shapely.buffer(passes.geometry.to_numpy(), half_m, cap_style="flat")
-    product = targets.product[pd.Index(targets.ids).get_indexer(passes["parcel_id"])]
-    whole_m2, own_m2 = np.nan_to_num(shapely.area([outside_zones, targets.ground]))
-    swaths, product = np.r_[swaths, targets.sprayed.shapes], np.r_[product, targets.sprayed.product]
-    wet_m2 = np.zeros(len(whole_m2))
-    for code in np.unique(product):
-        parcels = (targets.product == code) & (own_m2 > 0)
-        wet_m2[parcels] = own_m2[parcels] * wet_share(targets.ground[parcels], swaths[product == code])
-    overlapped = np.flatnonzero(whole_m2 > own_m2 + _SHARED_M2)
-    if len(overlapped):
-        own = np.where(own_m2[overlapped] > 0, targets.ground[overlapped], shapely.Polygon())
-        shared = shapely.difference(outside_zones[overlapped], own)
-        wet_m2[overlapped] += shapely.area(shared) * wet_share(shared, swaths)
-    return np.clip(np.divide(wet_m2, whole_m2, out=np.zeros_like(wet_m2), where=whole_m2 > 0), 0, 1)
 
 
 def _why_dry(parcel: int, status: str, site: Site, targets: Targets, edge: Edge) -> str:

@@ -16,6 +16,7 @@ from otala_geo.check.rules import (
     moves,
     parcel_rules,
     passes,
+    rates,
     record,
     sorties,
     totals,
@@ -42,6 +43,8 @@ _RULES = (
     sequence.check_times,
     passes.check_passes,
     loads.check_loads,
+    rates.check_rates,
+    rates.check_stretches,
     products.check_labelled,
     products.check_buffers,
     products.check_mixes,
@@ -101,4 +104,4 @@ def measurable(plan: Plan) -> tuple[Plan, list[str]]:
     plan = typed_layers(plan)
     if faults := list(check_references(plan)):
         return plan, faults
-    return with_energy(with_aircraft(plan)), []
+    return with_energy(with_aircraft(rates.with_pass_rates(plan))), []

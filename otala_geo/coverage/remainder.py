@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from otala_geo.cores import in_threads
 from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.domain.plan import NEEDED_COVERAGE
@@ -44,13 +45,14 @@ class Remainder:
 
     Attributes:
         shapes: each parcel's ground to spray. That of a begun parcel lacks its slivers.
+        unsprayed: the same, but exact: with its slivers, and without what was spilt on it.
         sprayed_m2: how much of each parcel is sprayed, with what was spilt on it.
         begun: the sprayed ground of each begun parcel.
         sliver_m: the width under which each begun parcel's gaps are left.
     """
 
     def __init__(self, ground: Shapes, product: Ints, sprayed: Sprayed) -> None:
-        self.shapes, self.sprayed_m2 = ground.copy(), np.zeros(len(ground))
+        self.shapes, self.unsprayed, self.sprayed_m2 = ground.copy(), ground.copy(), np.zeros(len(ground))
         self.begun: dict[int, shapely.Geometry] = {}
         self.sliver_m: dict[int, float] = {}
         self._sprayed, self._rows = sprayed, dict[int, Ints]()
@@ -59,8 +61,9 @@ class Remainder:
         parcels, rows = parcels[alike], rows[alike]
         order = np.argsort(parcels, kind="stable")
         touched, firsts = np.unique(parcels[order], return_index=True)
-        for parcel, own in zip(touched.tolist(), np.split(rows[order], firsts)[1:], strict=True):
-            self._take_off(parcel, own)
+        rows_of = dict(zip(touched.tolist(), np.split(rows[order], firsts)[1:], strict=True))
+        for _ in in_threads(lambda parcel: self._take_off(parcel, rows_of[parcel]), rows_of):
+            pass
 
     def seam_of(self, piece: shapely.Polygon, parcel: int) -> Seam | None:
         """None where the piece does not meet the sprayed part of its parcel."""
@@ -94,7 +97,7 @@ class Remainder:
         own = shapely.area(inside) > _MOSTLY * np.minimum(shapely.area(shapes), ground.area)
         own[~own] = ~shapely.is_empty(shapely.buffer(inside[~own], -_WHOLE_SWATH * swath_m[~own] / 2))
         left = shapely.difference(ground, shapely.union_all(shapes))
-        self.sprayed_m2[parcel] = ground.area - left.area
+        self.unsprayed[parcel], self.sprayed_m2[parcel] = left, ground.area - left.area
         if not own.any() and left.area < _MOSTLY * ground.area:
             own[:] = True
         if own.any():

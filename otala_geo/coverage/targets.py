@@ -48,6 +48,8 @@ class Targets:
     downwind_m: Floats  # its label's downwind buffer
     zones: Zones
     speed_kmh: Floats  # of each aircraft type
+    outlines: Shapes  # the whole parcel, sprayed or not
+    stretch_reach_m: float  # how far from its parcel a min_stretch_m may take a swath; 0 if no type has one
     varies_rate: Bools  # whether each aircraft type can change its rate along a pass
     prescription: Mapping[int, tuple[Shapes, Floats]]  # the zones of each parcel that has any, and their L/m2
     good_hours: Sequence[GoodHours] = ()  # empty where the job has no weather
@@ -92,7 +94,7 @@ class Targets:
 
     def sectors(self) -> Floats:
         """A row of `sector` for each parcel."""
-        return np.array([self.sector(parcel) for parcel in range(len(self.ids))]).reshape(-1, 2)
+        return np.array(list(map(self.sector, range(len(self.ids))))).reshape(-1, 2)
 
     def upwind(self, parcel: int, barred: Bools) -> float:
         """The heading into the wind that is given, or else the usual one that is not `barred`; or NaN."""
@@ -112,6 +114,19 @@ class Targets:
 
     def flying_h(self, length_m: float, aircraft_type: int) -> float:
         return float(length_m / 1000 / self.speed_kmh[aircraft_type])
+
+    def others_near(self, polygons: Shapes, parcels: Ints) -> Shapes | None:
+        """The ground of other parcels that a lengthened stretch could reach; None if none is."""
+        if not self.stretch_reach_m:
+            return None
+        near = np.setdiff1d(self._outlines.query(polygons, "dwithin", self.stretch_reach_m)[1], parcels)
+        return np.r_[
+            self._outlines.geometries[near], self.zones.keep_dry_within(polygons, self.stretch_reach_m)
+        ]
+
+    @cached_property
+    def _outlines(self) -> shapely.STRtree:
+        return shapely.STRtree(self.outlines)
 
     def allowed_on(self, polygons: Shapes, parcels: Ints) -> Bools:
         """(polygons, types): whether the type may spray that piece of its parcel."""
@@ -149,6 +164,10 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
     # A parcel that allows only grounded types keeps them, so that the plan can say why it is not flown.
     flying = allowed & [site.flying_units(aircraft) > 0 for aircraft in site.fleet]
     allowed = np.where(flying.any(axis=1, keepdims=True), flying, allowed)
+    # A prescription goes to the types that can follow it, if any is allowed.
+    varies_rate = np.array([aircraft.variable_rate for aircraft in site.fleet])
+    for row in () if site.prescription is None else site.prescription["parcel"].unique():
+        allowed[row] &= varies_rate | ~(allowed[row] & varies_rate).any()
     product, product_names = pd.factorize(parcels["product"])
     north = _true_north(centre_xy, parcels.crs)
     return Targets(
@@ -172,7 +191,11 @@ def targets_of(site: Site, zones: Zones, wind_from_deg: float | None, window_s: 
         downwind_m=np.array([label.downwind_buffer_m for label in labels], dtype=float),
         zones=zones,
         speed_kmh=np.array([aircraft.speed_kmh for aircraft in site.fleet], dtype=float),
-        varies_rate=np.array([aircraft.variable_rate for aircraft in site.fleet]),
+        outlines=parcels.geometry.to_numpy(),
+        stretch_reach_m=max(
+            (a.min_stretch_m + a.swath_m for a in site.fleet if a.min_stretch_m), default=0.0
+        ),
+        varies_rate=varies_rate,
         prescription={
             int(parcel): (rows.geometry.to_numpy(), rows["rate_l_ha"].to_numpy() / 1e4)
             for parcel, rows in (() if site.prescription is None else site.prescription.groupby("parcel"))

@@ -63,8 +63,10 @@ class TypeZones:
     def keep_dry(self, buffer_m: float) -> shapely.STRtree:
         """What no swath may touch."""
         if buffer_m not in self._keep_dry:
-            zones, _ = polygons_in(with_least_buffer(self._layer, buffer_m).geometry.to_numpy())
-            zones = _grown(zones, _ZONE_CLEARANCE_M)
+            zones, row = polygons_in(with_least_buffer(self._layer, buffer_m).geometry.to_numpy())
+            # A swath may lie right along ground of rate 0, as it does along any other rate.
+            is_zero = (self._layer["source"] == RATE_ZERO).to_numpy()[row]
+            zones, _ = polygons_in(_grown(zones, np.where(is_zero, -_ZONE_CLEARANCE_M, _ZONE_CLEARANCE_M)))
             keep_out = _grown(self.keep_out.geometries, _KEEP_OUT_CLEARANCE_M)
             self._keep_dry[buffer_m] = shapely.STRtree(np.concatenate([zones, keep_out]))
         return self._keep_dry[buffer_m]
@@ -108,14 +110,15 @@ class Zones:
             own.for_ferries(a, flown_low) for own, a in zip(self.of_type, fleet, strict=True)
         )
         self.keep_out = tuple(own.keep_out for own in self.of_type)
-        self._alike = len(by_kind) == 1
+        self._alike, self._none = len(by_kind) == 1, layer.empty
+        self._shapes = layer.geometry.to_numpy()
         self._swath_reach_m = 2 * max(aircraft.swath_m for aircraft in fleet)
 
     def outside(self, shapes: Shapes, buffer_m: Floats) -> Shapes:
         """The part of each shape that some type of the fleet may spray."""
-        shapes = shapes.copy()
-        for index, shape in enumerate(shapes):
-            lefts = []
+        shapes, reach_m = shapes.copy(), np.max(buffer_m, initial=0.0)
+        for index in np.unique(shapely.STRtree(shapes).query(self._shapes, "dwithin", reach_m)[1]):
+            shape, lefts = shapes[index], []
             for own in dict.fromkeys(self.of_type):
                 if (zones := own.over(shape, buffer_m[index])).is_empty:
                     break
@@ -151,12 +154,21 @@ class Zones:
 
     def keep_dry_near(self, polygons: Shapes, allowed: Bools, buffer_m: float) -> Shapes:
         """The parts of zones that a swath of an allowed type over these polygons could touch."""
+        if self._none:
+            return polygons[:0]
         trees = [own.keep_dry(buffer_m) for own in self._binding(allowed)]
         near = np.concatenate(
             [t.geometries[np.unique(t.query(polygons, "dwithin", self._swath_reach_m)[1])] for t in trees]
         )
         box = shapely.box(*shapely.total_bounds(polygons) + np.array([-1, -1, 1, 1]) * self._swath_reach_m)
         return polygons_in(shapely.intersection(near, box))[0]
+
+    def keep_dry_within(self, polygons: Shapes, reach_m: float) -> Shapes:
+        """Whole zones of any type."""
+        trees = [own.keep_dry(0.0) for own in dict.fromkeys(self.of_type)]
+        return np.concatenate(
+            [t.geometries[np.unique(t.query(polygons, "dwithin", reach_m)[1])] for t in trees]
+        )
 
     def _binding(self, allowed: Bools) -> list[TypeZones]:
         return list(dict.fromkeys(self.of_type[own] for own in np.flatnonzero(allowed | ~allowed.any())))
@@ -187,5 +199,5 @@ def _under_labels(layer: gpd.GeoDataFrame) -> Bools:
     return np.asarray((layer["kind"] == "no_spray") & (layer["source"] != RATE_ZERO), dtype=bool)
 
 
-def _grown(polygons: Shapes, by_m: float) -> Shapes:
+def _grown(polygons: Shapes, by_m: Floats | float) -> Shapes:
     return shapely.buffer(polygons, by_m, join_style="mitre", mitre_limit=2)

@@ -15,7 +15,7 @@ from otala_geo.domain.plan import Plan
 
 # A name such as applied_rate_l_ha or load_l. Fuel, water and concentrate are always litres.
 _AMOUNT = re.compile(r"((?:\w+_)?(?:rate|demand|load|hopper))_l(_ha)?")
-_LAYERS = ("parcels", "routes", "blocks", "passes", "fleet")
+_LAYERS = ("parcels", "routes", "blocks", "passes", "prescription", "fleet")
 
 
 def is_dry(plan: Plan) -> bool:

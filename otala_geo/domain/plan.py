@@ -39,8 +39,8 @@ class Plan:
 
     A plan of dry product has rate_kg_ha, demand_kg, load_kg and hopper_kg, and null in their litre twins.
 
-    parcels: parcel_id, status, reason, area_ha, rate_l_ha, demand_l, coverage, product, then the
-        user's attributes.
+    parcels: parcel_id, status, reason, area_ha, rate_l_ha, demand_l, coverage, product,
+        applied_rate_l_ha (the mean on wetted ground; null where there is none), then the user's attributes.
     airfields: airfield_id, name, active, activation_cost, reason, runway_m and bays (null where not given).
     routes: one line per sortie. route_id (from 1), aircraft_id, unit, sortie (from 1 for each unit),
         airfield_id, length_km, minutes, fuel_l, load_l, cost, product, spray_km, turn_km, ferry_km;
@@ -48,7 +48,8 @@ class Plan:
         after the forecast's end. With labels, concentrate_l and water_l, which add up to load_l (both null
         where the label states no concentrate). energy_kwh is 0 on fuel, and fuel_l is 0 on a battery.
     passes: one line per stretch with the spray on, drawn in the direction flown. route_id, seq (from
-        1 in each route), parcel_id, swath_m, block_id. Where the plan knows wires, wires_at_m: how far
+        1 in each route), parcel_id, swath_m, block_id, rate_l_ha.
+        Where the plan knows wires, wires_at_m: how far
         along it each is crossed, such as "120, 340".
     blocks: the ground flown together. block_id, route_id, seq (from 1 in each route), parcel_ids
         (separated by ", "), pattern, heading_deg (of the first pass, from true north), entry_corner
@@ -68,6 +69,7 @@ class Plan:
         The summary's height_reference says whether heights are above "sea-level" or the "ground". Moves then
         have altitude_m: level flight there keeps the ferry height above all the ground on the way.
     ground_profiles: with terrain, the ground under each profile, as such a line. route_id.
+    prescription: the rate zones of each parcel whose rate varies. parcel_id, rate_l_ha.
     done: the ground that the record shows as sprayed, on these parcels and with their products. product.
     zones: kind, source, buffer_m, ceiling_m and aircraft_kind (null: at any height, for all aircraft).
     hazards: kind, name, height_m (null where it is not known).
@@ -85,7 +87,7 @@ class Plan:
         activation_cost, fuel_cost, sortie_cost, hourly_cost, airfields (list of the ids used), sorties,
         parcels, treated, partial, untreated, skipped, treated_ha, load_l, fuel_l, flight_hours,
         flown_km, spray_km, turn_km, ferry_km, products (name to sorties, treated_ha and load_l),
-        energy_price, energy_kwh, energy_cost,
+        energy_price, energy_kwh, energy_cost, twice_ha (sprayed twice), spill_ha (outside the parcels),
         moves, move_cost (all that the moves cost; the other costs, fuel and hours are the routes'),
         notes (list), units, settings (the options used), and the site's provenance. Values are JSON's.
         Where the job has a start time, also: finish and finish_bound (ISO 8601; null with no routes), days
@@ -123,9 +125,10 @@ class Plan:
     profiles: gpd.GeoDataFrame = field(default_factory=_no_shapes("route_id", *PROFILE_FIGURES))
     ground_profiles: gpd.GeoDataFrame = field(default_factory=_no_shapes("route_id"))
     done: gpd.GeoDataFrame = field(default_factory=_no_shapes("product"))
+    prescription: gpd.GeoDataFrame = field(default_factory=_no_shapes("parcel_id", "rate_l_ha"))
 
     def __post_init__(self) -> None:
-        for name in ("done", "moves", "downwind", "profiles", "ground_profiles"):
+        for name in ("prescription", "done", "moves", "downwind", "profiles", "ground_profiles"):
             if (layer := getattr(self, name)).crs is None:
                 object.__setattr__(self, name, layer.set_crs(self.parcels.crs))
 

@@ -12,7 +12,17 @@ from otala_geo.domain.roads import Roads
 from otala_geo.domain.terrain import Terrain
 
 # The plan's own columns of the `parcels` layer. A user's attribute of such a name is renamed.
-PARCEL_COLUMNS = ("parcel_id", "status", "reason", "area_ha", "rate_l_ha", "demand_l", "coverage", "product")
+PARCEL_COLUMNS = (
+    "parcel_id",
+    "status",
+    "reason",
+    "area_ha",
+    "rate_l_ha",
+    "demand_l",
+    "coverage",
+    "product",
+    "applied_rate_l_ha",
+)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def _row(sortie: PlannedSortie, unit: Units) -> list[str | float]:
         unit.load.of(route.load_l),
         *_fuel(sortie.draw, unit),
         unit.area.of(sortie.area_ha),
-        " ".join(f"{unit.rate.of(rate):.4g}" for rate in sortie.rates_l_ha),
+        _rates(sortie, unit),
         unit.width.of(sortie.aircraft.swath_m),
         *(sortie.pass_count, unit.distance.of(route.length_km), route.minutes, route.cost),
         ", ".join(sortie.parcel_ids),
@@ -107,3 +107,10 @@ def _label(sortie: PlannedSortie, briefing: Briefing, unit: Units) -> list[str |
 
 def _cell(value: str | float) -> str | float:
     return spreadsheet_text(value) if isinstance(value, str) else round(value, 3)
+
+
+def _rates(sortie: PlannedSortie, unit: Units) -> str:
+    rates = [unit.rate.of(rate) for rate in sortie.rates_l_ha()]
+    if sortie.varies_rate:
+        return f"{min(rates):.4g} to {max(rates):.4g}"
+    return " ".join(f"{rate:.4g}" for rate in rates)

@@ -13,7 +13,7 @@ from otala_geo.ingest.files.tables.columns import Column
 from otala_geo.ingest.files.tables.numbers import CellError
 from otala_geo.ingest.files.tables.sheets import Row
 from otala_geo.ingest.files.tables.table import Table, read_table
-from otala_geo.ingest.files.tables.values import Choice, Quantity, added_later, read_values
+from otala_geo.ingest.files.tables.values import Choice, Quantity, YesNo, added_later, read_values
 from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
 from otala_geo.ingest.heights.fleet import with_all_heights
 from otala_geo.ingest.hoppers import DRY_HOPPER, LIQUID_HOPPER
@@ -60,6 +60,8 @@ VALUE_COLUMNS = (
         ),
         Quantity("move_min", clues=("move",), highest=1440),
         Quantity("move_cost", clues=("move",)),
+        YesNo("variable_rate", synonyms=("vra", "vrt"), clues=("variable",)),
+        Quantity("min_stretch_m", clues=("stretch",), highest=1000),
         Quantity("spray_height_m", clues=("height", "altitude"), lowest=0.5, highest=500),
         Quantity("turn_height_m", clues=("height", "altitude"), lowest=0.5, highest=1000),
         Quantity("ferry_height_m", clues=("height", "altitude"), lowest=0.5, highest=5000),

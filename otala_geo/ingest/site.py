@@ -26,14 +26,16 @@ from otala_geo.ingest.parcels.outlines import prepare_outlines
 from otala_geo.ingest.parcels.overlaps import share_ground
 from otala_geo.ingest.parcels.records import read_parcel_records
 from otala_geo.ingest.parcels.treatment import read_treatment
+from otala_geo.ingest.prescription.laying import lay_prescription
 from otala_geo.ingest.products import read_products
 from otala_geo.ingest.roads.site import with_roads
 from otala_geo.ingest.shapes import only
 from otala_geo.ingest.weather import read_weather
 from otala_geo.ingest.weather.fit import check_weather_fits
-from otala_geo.ingest.zones.frame import zone_frame
+from otala_geo.ingest.zones.frame import zone_frame, zone_rows
 from otala_geo.ingest.zones.placing import Job
-from otala_geo.ingest.zones.rate_zero import rate_zero_zones
+from otala_geo.ingest.zones.rate_zero import SOURCE as RATE_ZERO
+from otala_geo.ingest.zones.rate_zero import rate_zero_neighbours, rate_zero_zones
 from otala_geo.ingest.zones.reading import read_zones
 from otala_geo.ingest.zones.widths import kinds_of
 from otala_geo.progress import Progress
@@ -77,13 +79,20 @@ def _read_own_files(settings: Settings) -> Site:
     if settings.weather is not None:
         weather = attempt(read_weather, settings.weather, settings.zone, findings, settings.encoding)
 
-    treatment = airfields = job = None
+    treatment = airfields = job = prescribed = None
     flights = records and attempt(read_impossible_flights, settings, records, findings)
     if records and outlines:
         treatment = attempt(
             read_treatment, records, outlines.reasons == "", fleet, products, settings, findings
         )
         surroundings = Surroundings(outlines.crs, shapely.box(*shapely.total_bounds(outlines.shapes)))
+        if treatment and settings.prescription is not None:
+            ground = only(outlines.shapes, outlines.reasons == "")
+            prescribed = attempt(
+                lay_prescription, treatment.parcels, ground, fleet, surroundings, settings, findings
+            )
+            if prescribed:
+                treatment.parcels["rate_l_ha"] = prescribed.rates_l_ha
         has_rate = True if treatment is None else treatment.parcels["rate_l_ha"].to_numpy() > 0
         sprayed = only(outlines.shapes, (outlines.reasons == "") & has_rate)
         job = Job(surroundings, shapely.STRtree(sprayed))
@@ -100,7 +109,12 @@ def _read_own_files(settings: Settings) -> Site:
 
     crs, parcels = outlines.crs, treatment.parcels
     dry = only(outlines.shapes, (outlines.reasons == "") & shapely.is_missing(sprayed))
-    zones = zone_frame(crs, [*drawn, rate_zero_zones(parcels["parcel_id"], dry, sprayed, crs, findings)])
+    drawn.append(rate_zero_zones(parcels["parcel_id"], dry, sprayed, crs, findings))
+    if prescribed:
+        drawn.append(zone_rows("no_spray", RATE_ZERO, 0.0, prescribed.dry, crs))
+    if any(aircraft.variable_rate for aircraft in fleet):
+        drawn.append(rate_zero_neighbours(dry, sprayed, crs))
+    zones = zone_frame(crs, drawn)
     ground, reasons = share_ground(
         parcels, outlines.shapes, outlines.reasons, zones.geometry.to_numpy(), findings
     )
@@ -120,6 +134,7 @@ def _read_own_files(settings: Settings) -> Site:
         impossible_flights=flights or frozenset(),
         labels=treatment.labels,
         weather=weather,
+        prescription=prescribed.zones if prescribed else None,
         notes=tuple(findings.notes),
         provenance=credit_for(settings),
     )

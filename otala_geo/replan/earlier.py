@@ -29,6 +29,7 @@ class EarlierBlock:
     ends: Floats  # (stretches, start or end, x or y)
     step: Ints  # its pass, from 0 in the order flown
     parcel_ids: list[str]
+    load_per_sprayed: float  # its load, over what its passes spray
 
     @property
     def heading(self) -> float:
@@ -73,7 +74,11 @@ def _sortie(sortie: PlannedSortie, own_crs: pyproj.CRS, crs: pyproj.CRS) -> Earl
         own = np.flatnonzero(block_ids == block.block_id)
         parcel_ids = [sortie.passes[index].parcel_id for index in own]
         step = numbers[own] - numbers[own[0]]
-        blocks.append(EarlierBlock(block, ground, sortie.passes[own[0]].swath_m, ends[own], step, parcel_ids))
+        swath_m, length_m = sortie.passes[own[0]].swath_m, np.hypot(*(ends[own, 1] - ends[own, 0]).T)
+        sprayed_l = swath_m * length_m @ np.asarray(sortie.pass_rates_l_ha)[own] / 1e4
+        blocks.append(
+            EarlierBlock(block, ground, swath_m, ends[own], step, parcel_ids, block.load_l / sprayed_l)
+        )
     route = sortie.route
     return EarlierSortie(
         int(route.route_id),

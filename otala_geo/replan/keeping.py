@@ -11,6 +11,7 @@ import shapely
 from otala_geo.coverage.ground.neighbours import join_keys
 from otala_geo.coverage.ground.pieces import Pieces
 from otala_geo.coverage.loads.strips import Strip
+from otala_geo.coverage.passes.covering import SHORTEST_M
 from otala_geo.coverage.passes.laying import PatchWays
 from otala_geo.coverage.passes.pass_set import PassSet, Stretches, pass_set_along
 from otala_geo.coverage.passes.patch import Patch
@@ -21,6 +22,7 @@ from otala_geo.coverage.sweep.lines import HAIRLINE_M
 from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.sweep.patterns import PATTERNS
 from otala_geo.coverage.targets import Targets
+from otala_geo.coverage.wind.directions import WINDS
 from otala_geo.domain.aircraft import unit_label
 from otala_geo.domain.arrays import Ints
 from otala_geo.domain.site import Site
@@ -83,7 +85,6 @@ class _Keeper:
         self._types = {aircraft.id: index for index, aircraft in enumerate(site.fleet)}
         self._tree, self._products = shapely.STRtree(targets.ground), site.parcels["product"].to_numpy()
         self._rows = {parcel_id: row for row, parcel_id in enumerate(targets.ids)}
-        self._rates_l_ha = earlier.plan.parcels.set_index("parcel_id")["rate_l_ha"].to_dict()
         self._days: dict[str, set[date | None]] = defaultdict(set)
         for sortie in earlier.sorties:
             for parcel_id in {name for block in sortie.blocks for name in block.parcel_ids}:
@@ -94,13 +95,14 @@ class _Keeper:
         self._check_not_flown(block, parcels)
         aircraft_type = self._type_of(block, sortie)
         patch = self._patch(block, sortie, parcels, aircraft_type)
-        pass_set, order = self._passes(block, patch, parcels)
+        pass_set, order = self._passes(block, patch, parcels, self._rules[aircraft_type].least_stretch_m)
         patch = self._in_the_weather(patch, pass_set, aircraft_type, block, sortie)
         if patch.upwind_v(pass_set.heading) * (order.passes[-1] - order.passes[0]) < 0:
             order = order._replace(passes=order.passes[::-1])
         patch = replace(patch, need_m2=_KEPT_WET * pass_set.wet_m2.sum(axis=0))
         strip = Strip(patch, Way(pass_set, order, 0.0, 0.0), np.arange(len(order.passes)))
-        types = np.flatnonzero(self._targets.allowed_on(patch.polygons[:1], patch.parcels[:1])[0]).tolist()
+        allowed = self._targets.allowed_on(patch.polygons[:1], patch.parcels[:1])[0]
+        types = np.flatnonzero(allowed & (self._targets.varies_rate | (patch.rates is None))).tolist()
         laid = strip.with_ways(self._rules, aircraft_type, types)
         if not laid.ways[aircraft_type] or any(way.pass_set.cramped for way in laid.ways[aircraft_type]):
             raise _NotKeptError("a no-fly zone leaves no room for their turns")
@@ -137,11 +139,14 @@ class _Keeper:
             raise _NotKeptError(_PARCELS_CHANGED)
         polygons, parcels = parts[solid], near[source[solid]]
         allowed = targets.allowed_on(polygons, parcels)[0]
-        keep_dry = targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcels[0]])
-        swaths = shapely.buffer(shapely.linestrings(block.ends), block.swath_m / 2, cap_style="flat")
-        if shapely.STRtree(shapely.buffer(swaths, -0.005)).query(keep_dry, "intersects").size:
-            raise _NotKeptError("a zone now lies on their ground")
-        keys = join_keys(Pieces(polygons, parcels), targets, np.zeros(len(targets.ids), dtype=np.int64))
+        patch = Patch.of(polygons, parcels, np.zeros(len(parcels)), targets, np.zeros(WINDS, dtype=bool))
+        if len(patch.keep_dry):
+            swaths = shapely.buffer(shapely.linestrings(block.ends), block.swath_m / 2, cap_style="flat")
+            if shapely.STRtree(shapely.buffer(swaths, -0.005)).query(patch.keep_dry, "intersects").size:
+                raise _NotKeptError("a zone now lies on their ground")
+        if patch.rates is not None and not targets.varies_rate[aircraft_type]:
+            raise _NotKeptError("their ground has several rates")
+        keys = join_keys(Pieces(polygons, parcels), targets, np.full(len(targets.ids), aircraft_type))
         own, sector = set(parcels.tolist()), targets.sector(parcels[0])
         if (
             shapely.area(polygons).sum() < _SAME_GROUND * block.ground.area
@@ -153,9 +158,11 @@ class _Keeper:
             or any(targets.no_flight_to[parcel] & own - {parcel} for parcel in own)
         ):
             raise _NotKeptError(_PARCELS_CHANGED)
-        return Patch(polygons, parcels, np.zeros(len(parcels)), keep_dry, np.nan)
+        return patch
 
-    def _passes(self, block: EarlierBlock, patch: Patch, parcels: Ints) -> tuple[PassSet, Order]:
+    def _passes(
+        self, block: EarlierBlock, patch: Patch, parcels: Ints, least_stretch_m: float
+    ) -> tuple[PassSet, Order]:
         turned = block.ends @ [1, 1j] * np.exp(-1j * block.heading)
         v = np.bincount(block.step, turned.imag.mean(axis=1)) / np.bincount(block.step)
         if (np.diff(np.sort(v)) < block.swath_m / 2).any():
@@ -163,11 +170,18 @@ class _Keeper:
         place = np.argsort(np.argsort(v))
         low_u, high_u = turned.real.min(axis=1) - HAIRLINE_M, turned.real.max(axis=1) + HAIRLINE_M
         order = np.lexsort((low_u, place[block.step]))
-        stretches = Stretches(place[block.step][order], parcels[order], low_u[order], high_u[order])
-        pass_set = pass_set_along(patch, block.heading, np.sort(v), block.swath_m, stretches)
+        stretches = _joined_up(
+            Stretches(place[block.step][order], parcels[order], low_u[order], high_u[order])
+        )
+        given = PassSet(
+            block.heading, block.swath_m, np.sort(v), np.zeros_like(place), stretches, np.empty(0), 1.0
+        )
+        pass_set = pass_set_along(patch, replace(given, least_stretch_m=least_stretch_m))
+        if len(pass_set.spraying(stretches).stretches.low_u) < len(stretches.low_u):
+            raise _NotKeptError("min_stretch_m has changed")
         # The load stays what it was, unless the rate has changed.
-        load_m2 = 1e4 * block.row.load_l / self._rates_l_ha[block.parcel_ids[0]]
-        pass_set = replace(pass_set, ground_per_wet=load_m2 * (1 - 1e-9) / pass_set.wet_m2.sum())
+        sprayed_m2 = pass_set.spray_m.sum() * block.swath_m * block.load_per_sprayed * (1 - 1e-9)
+        pass_set = replace(pass_set, ground_per_wet=sprayed_m2 / pass_set.wet_m2.sum())
         return pass_set, Order(PATTERNS.index(block.row.pattern), place, 0)
 
     def _in_the_weather(
@@ -175,9 +189,7 @@ class _Keeper:
     ) -> Patch:
         targets, parcel = self._targets, patch.parcels[0]
         barred = targets.barred_winds(pass_set.swaths(), parcel, aircraft_type).any(axis=0)
-        patch = replace(
-            patch, upwind=targets.upwind(parcel, barred), follows_weather=targets.follows_weather(parcel)
-        )
+        patch = replace(patch, upwind=targets.upwind(parcel, barred))
         if not targets.minds_drift(parcel):
             return patch
         if not targets.good_hours[parcel].has(
@@ -187,3 +199,11 @@ class _Keeper:
         # A parcel that was spread over days for the wind may be so again. Negative numbers are not in use.
         spread = sortie.takeoff is not None and len(self._days[block.parcel_ids[0]]) > 1
         return replace(patch, edge_part=-sortie.takeoff.toordinal()) if sortie.takeoff and spread else patch
+
+
+def _joined_up(steps: Stretches) -> Stretches:
+    """A plan has a row for each step of the rate. Steps in a row on one parcel are one stretch."""
+    pass_index, parcel, low_u, high_u = steps
+    follows = (np.diff(pass_index) == 0) & (np.diff(parcel) == 0) & (low_u[1:] - high_u[:-1] < SHORTEST_M)
+    first = np.r_[True, ~follows]
+    return Stretches(pass_index[first], parcel[first], low_u[first], high_u[np.roll(first, -1)])

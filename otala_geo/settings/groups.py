@@ -191,6 +191,17 @@ class LabelOptions(OptionGroup):
     weather: Source = Field(None, description="A saved forecast: a table, or an hourly reply of Open-Meteo.")
 
 
+class RateOptions(OptionGroup):
+    """Rates that vary within a parcel."""
+
+    heading = "Prescriptions"
+
+    prescription: Source = Field(None, description="Rate zones, as polygons or a raster, in --rate-unit.")
+    prescription_field: str | None = Field(
+        None, description="Its attribute that holds the rate. Default: the one that is named like a rate."
+    )
+
+
 class DroneOptions(OptionGroup):
     """For aircraft that fly on batteries, or work from a truck."""
 

@@ -14,6 +14,7 @@ from otala_geo.settings.groups import (
     FlyingOptions,
     LabelOptions,
     OptionGroup,
+    RateOptions,
     ReadingOptions,
     ReportOptions,
     SolverSettings,
@@ -38,6 +39,7 @@ _NEEDS = {
     "weather": "start",
     "terrain_unit": "terrain",
     "done_since": "done",
+    "prescription_field": "prescription",
     **{option: "start" for option in ClockOptions.model_fields if option != "start"},
 }
 
@@ -49,6 +51,7 @@ class Settings(
     HeightOptions,
     ClockOptions,
     LabelOptions,
+    RateOptions,
     DroneOptions,
     ReplanOptions,
     ReportOptions,
@@ -99,7 +102,7 @@ class Settings(
             faults.append("--fuel-price-unit gal needs a --fuel-price: the default price is for a litre.")
         if self.density and not self.is_dry:
             faults.append("--density is for dry product. Give --rate-unit kg/ha or lb/ac, or leave it out.")
-        if self.rate == 0 and self.rate_field is None and self.products is None:
+        if self.rate == 0 and all(own is None for own in (self.rate_field, self.products, self.prescription)):
             faults.append("--rate is 0, so nothing would be sprayed. Give a rate above 0, or a --rate-field.")
         if faults:
             raise ValueError("\n".join(faults))

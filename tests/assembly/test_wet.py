@@ -5,10 +5,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import affinity
 
-from otala_geo.assembly import wet
-from otala_geo.assembly.wet import wet_share
+from otala_geo.assembly.wet import wetting
 
 FIELD = shapely.box(0, 0, 100, 40)
+
+
+def wetted(fields, swaths):
+    """The swaths are rectangles, and the first has rate 1, the second 2, and so on."""
+    corners = shapely.get_coordinates(swaths).reshape(-1, 5, 2)
+    ends = np.stack([corners[:, :2].mean(axis=1), corners[:, 2:4].mean(axis=1)], axis=1)
+    width_m = np.hypot(*(corners[:, 1] - corners[:, 0]).T)
+    return wetting(np.array(fields, dtype=object), ends, width_m, 1.0 + np.arange(len(ends)))
+
+
+def wet_share(fields, swaths):
+    return wetted(fields, swaths).wet_m2 / np.fmax(shapely.area(np.array(fields, dtype=object)), 1)
 
 
 @pytest.mark.parametrize(
@@ -56,9 +67,10 @@ def test_agrees_with_a_polygon_overlay(seed):
     assert wet_share(fields, swaths) == pytest.approx(shapely.area(overlay) / shapely.area(fields), abs=5e-4)
 
 
-def test_working_in_lots_changes_nothing(monkeypatch):
-    fields, swaths = random_ground(1)
-    at_once = wet_share(fields, swaths)
-    monkeypatch.setattr(wet, "_TARGETS_AT_ONCE", 3)
-    monkeypatch.setattr(wet, "_CROSSINGS_AT_ONCE", 500)
-    assert wet_share(fields, swaths) == pytest.approx(at_once)
+@given(st.integers(0, 10_000))
+def test_each_swath_counts_towards_the_dose(seed):
+    fields, swaths = random_ground(seed)
+    under_m2 = shapely.area(shapely.intersection(np.array(fields)[:, None], swaths))
+    found = wetted(fields, swaths)
+    assert found.sprayed_m2 == pytest.approx(under_m2.sum(axis=1), abs=0.1)
+    assert found.dose == pytest.approx(under_m2 @ (1 + np.arange(len(swaths))), abs=5)

@@ -9,7 +9,7 @@ import shapely
 
 from otala_geo.coverage.bases import expect_bases
 from otala_geo.coverage.ground.estimate import Estimator
-from otala_geo.coverage.ground.joining import MOST_LOADS_IN_A_GROUP, join_pieces
+from otala_geo.coverage.ground.joining import join_pieces
 from otala_geo.coverage.ground.pieces import pieces_of
 from otala_geo.coverage.loads.cutting import cut_into_blocks
 from otala_geo.coverage.passes.laying import lay_passes
@@ -63,11 +63,11 @@ class Steps:
         )
         self.models = sortie_models(self.site.fleet, Prices(1.0), longest_sortie_h)
         self.rules = pass_rules(self.site.fleet, self.zones, "centre", "auto", in_wind=wind_from is not None)
-        self.estimator = Estimator([rules.spec for rules in self.rules], "centre", self.targets.sector)
+        self.estimator = Estimator([rules.spec for rules in self.rules], "centre", self.targets.sectors)
         self.bases = expect_bases(self.targets, self.site.airfields, self.models, self.zones.keep_out)
         self.pieces = pieces_of(self.targets.shapes, self.site.fleet[0].swath_m, keep_fragments=False)
 
-    def joined(self, gap_m=100, most_loads=MOST_LOADS_IN_A_GROUP):
+    def joined(self, gap_m=100, most_loads=math.inf):
         return join_pieces(
             self.pieces, self.targets, self.bases, self.models, self.estimator, gap_m, most_loads
         )

@@ -51,7 +51,8 @@ LAYERS = {
     "passes": Layer(
         _each("text", "parcel_id", "block_id")
         | _each("whole", "route_id", "seq")
-        | _each("positive", "swath_m"),
+        | _each("positive", "swath_m")
+        | _each("positive", "rate_l_ha", if_empty=math.nan, optional=True),
         _LINE,
     ),
     "blocks": Layer(
@@ -72,6 +73,7 @@ LAYERS = {
         | _each("time", "start", "end", optional=True),
         _LINE,
     ),
+    "prescription": Layer(_each("text", "parcel_id") | _each("positive", "rate_l_ha"), _AREA),
     "done": Layer(_each("text", "product"), _AREA),
     "zones": Layer(
         _each("text", "kind")
@@ -97,6 +99,7 @@ LAYERS = {
         )
         | _each("positive", "control_radius_m", if_empty=math.inf, optional=True)
         | _each("positive", "road_kmh", if_empty=30.0, optional=True)
+        | _each("number", "variable_rate", "min_stretch_m", if_empty=0.0, optional=True)
         | _each("positive", "climb_pct", if_empty=10.0, optional=True)
     ),
     "parcel_rules": Layer(

@@ -35,6 +35,6 @@ def _litre_hours(plan: Plan) -> Floats:
     middle_m = np.zeros(len(passes))
     middle_m[row[::-1]] = (from_m + np.abs(end - start)[row] / 2)[::-1]  # the first place of each
     hours = minutes_to(plan, block, middle_m) / 60
-    dose = np.abs(end - start)
+    dose = np.abs(end - start) * passes["rate_l_ha"].to_numpy()
     litres = dose / np.bincount(block, dose)[block] * plan.blocks["load_l"].to_numpy()[block]
     return sum_by_route(plan, passes["route_id"], litres * hours)

@@ -13,7 +13,7 @@ def check_loads(plan: Plan) -> Iterator[str]:
     passes, routes = plan.passes, plan.routes
     parcel = plan.parcels.set_index("parcel_id").loc[passes["parcel_id"]]
     sprayed_ha = (passes.length * passes["swath_m"]).to_numpy() / 10_000
-    sprayed_l = sum_by_route(plan, passes["route_id"], sprayed_ha * parcel["rate_l_ha"].to_numpy())
+    sprayed_l = sum_by_route(plan, passes["route_id"], sprayed_ha * passes["rate_l_ha"].to_numpy())
     yield from report(
         routes,
         routes["load_l"] < _LOAD_SHARE * sprayed_l - 0.05,

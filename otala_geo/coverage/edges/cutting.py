@@ -43,7 +43,7 @@ def cut_edges(
         parcel = laid.patch.parcels[0]
         offers = []
         if targets.minds_drift(parcel):
-            offers = offers_for(laid, targets.rate_l_m2[parcel], bases, models)
+            offers = offers_for(laid, laid.patch.rate_l_m2, bases, models)
         if not offers:
             cut.append(laid)
             continue

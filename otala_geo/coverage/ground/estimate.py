@@ -35,7 +35,7 @@ class Estimator:
         return tried[np.isfinite(tried[:, 1])]
 
     def best(self, pieces: Pieces, sets: Sets, types: Ints, hints: Floats | None = None) -> Floats:
-        """For each set: its best heading, and the length then. With `hints`, only those headings are tried."""
+        """Rows of each set's best heading and length. With `hints`, only those headings are tried."""
         best = np.empty((len(types), 2))
         given, spread = (np.empty((len(types), 0)), _FEW_HEADINGS) if hints is None else (hints, 0)
         pieces.simplified(self._tolerance_m)

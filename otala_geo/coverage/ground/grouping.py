@@ -73,7 +73,7 @@ class Grouping:
         pairs = np.concatenate([pairs, np.tile(np.arange(len(movable)), (2, 1))], axis=1)
         for _ in range(_MOST_MOVE_ROUNDS):
             own, beside = self.group_of[pairs]
-            # A piece's number is also that of the group in which it is alone, and its pair with itself means that.
+            # A piece paired with itself would leave for the group of its own number, where it is alone.
             leaves = pairs[0] == pairs[1]
             asked = movable[pairs[0]] & (self._sets.sizes[own] > 1) & ((own != beside) | leaves)
             asked &= np.maximum(own, beside) >= since

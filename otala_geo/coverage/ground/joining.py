@@ -37,6 +37,7 @@ class JoinedPieces(NamedTuple):
     groups: list[Group]  # every piece is in one, maybe alone
     neighbours: list[set[int]]  # of each piece: what holds a group together, should some of it leave
     fixed: Bools  # the pieces that must stay in their group, as they would otherwise be dosed twice
+    cells: Bools  # the pieces whose group holds the whole of the field that they form
 
 
 def join_pieces(
@@ -72,7 +73,7 @@ def join_pieces(
     labels = np.where(fixed, -1 - fields_of(narrow, count), grouping.group_of)
     sets = Sets.by_label(np.unique(labels, return_inverse=True)[1])
     groups = sorted((frozenset(sets.of(row).tolist()) for row in range(len(sets.sizes))), key=min)
-    return JoinedPieces(pieces, groups, neighbour_sets(pairs, count), fixed)
+    return JoinedPieces(pieces, groups, neighbour_sets(pairs, count), fixed, whole)
 
 
 def _form_fields(grouping: Grouping, cost: GroupCost, pieces: Pieces, field: Ints, touching: Ints) -> Bools:

@@ -10,7 +10,13 @@ from otala_geo.coverage.bases import ExpectedBases
 from otala_geo.coverage.loads.block import Block
 from otala_geo.coverage.loads.capacity import FleetCapacity, even_hours
 from otala_geo.coverage.loads.offers import Offer, offers_for, regret
-from otala_geo.coverage.loads.strips import Strip, columns_needed, in_columns, shortest_pass_m
+from otala_geo.coverage.loads.strips import (
+    Strip,
+    columns_needed,
+    in_columns,
+    in_compact_loads,
+    shortest_pass_m,
+)
 from otala_geo.coverage.loads.totals import RunningTotals, SortieLimits
 from otala_geo.coverage.passes.laying import PatchWays
 from otala_geo.coverage.passes.patch import Patch
@@ -39,7 +45,7 @@ def cut_into_blocks(
     None, all units get the same hours, for the earliest finish.
     """
     parcels = [laid.patch.parcels[0] for laid in patches]
-    rates_l_m2, mixes = targets.rate_l_m2[parcels], targets.mix[parcels]
+    rates_l_m2, mixes = [laid.patch.rate_l_m2 for laid in patches], targets.mix[parcels]
     offers = [offers_for(laid, rate, bases, models) for laid, rate in zip(patches, rates_l_m2, strict=True)]
     capacity = FleetCapacity(models, even_hours(offers, models) if unit_hours is None else unit_hours)
     cutter = _Cutter(bases, rules, models, capacity, fill)
@@ -132,8 +138,11 @@ class _Cutter:
         return [strip for column, own in columns for strip in self._in_strips(column, own, offer, offers)]
 
     def _in_strips(self, patch: Patch, way: Way, offer: Offer, offers: list[Offer]) -> list[PatchWays]:
-        """Takes loads off the way in the order flown, so a racetrack's are pairs of strips a turn apart."""
+        """Takes loads off the way in the order flown. A racetrack's are pairs of strips a turn apart."""
         aircraft_type, limits = offer.aircraft_type, self._limits[offer.aircraft_type]
+        way = in_compact_loads(
+            way, self._rules[aircraft_type], limits.load_m2, patch.upwind_v(way.pass_set.heading)
+        )
         totals = self._totals(patch, way, aircraft_type)
         strips, unreachable = [], []
         first, end = 0, len(way.order.passes)

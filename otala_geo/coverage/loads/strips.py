@@ -11,12 +11,13 @@ from otala_geo.coverage.passes.rules import PassRules
 from otala_geo.coverage.passes.way_finder import WayFinder
 from otala_geo.coverage.passes.ways import Order, Way
 from otala_geo.coverage.sweep.lines import MOST_OVERLAP, lines_within
-from otala_geo.coverage.sweep.patterns import PassSpec
+from otala_geo.coverage.sweep.patterns import BACK_AND_FORTH, Passes, PassSpec, best_pattern, order_of
 from otala_geo.domain.arrays import Ints
 
 _WIDEN_M = np.array([-1.0, 1.0])  # added to a window's two ends, where it should cut nothing off
 _SHORTEST_PASS_SWATHS = 4  # no pass is cut shorter than this
 _PASSES_IN_A_COLUMN = 4  # a column is short enough for one sortie to fly this many of its passes
+_ABOUT_AS_SHORT = 1.01
 _NEED_MET = 0.999  # the share of a strip's need that another type must wet
 
 
@@ -59,6 +60,29 @@ class Strip:
         return ways if wet and not parted else []
 
 
+def in_compact_loads(way: Way, rules: PassRules, load_m2: float, upwind_v: int) -> Way:
+    """The passes in an order whose loads are each one solid strip, if that is about as short."""
+    pass_set, spec = way.pass_set, rules.spec
+    if way.order.pattern == BACK_AND_FORTH or pass_set.side.any() or not rules.airspace.open:
+        return way
+    lines = np.arange(len(pass_set.v))[:: upwind_v or 1]
+    totals_m2 = np.r_[0, np.cumsum(np.maximum(pass_set.dose_m2, pass_set.demand_m2)[lines])]
+    loads, first, length_m, patterns = [], 0, 0.0, []
+    while first < len(lines):
+        end = max(int(np.searchsorted(totals_m2, totals_m2[first] + load_m2, side="right")) - 1, first + 1)
+        own = Passes(*(column[np.sort(lines[first:end])] for column in pass_set.passes))
+        own_m, pattern, bands = best_pattern(own, 2 * (upwind_v < 0) + first % 2, spec, 1)
+        loads.append(lines[first:end][order_of(end - first, pattern, bands)])
+        first, length_m, patterns = (
+            end,
+            length_m + own_m + math.pi * spec.radius_m * bool(first),
+            [*patterns, pattern],
+        )
+    if length_m > _ABOUT_AS_SHORT * way.length_m:
+        return way
+    return Way(pass_set, Order(patterns[0], np.concatenate(loads), 0), way.run_in_m, length_m)
+
+
 def shortest_pass_m(swath_m: float, turn_radius_m: float) -> float:
     """No pass is cut shorter than its turn is wide, or than a few swaths."""
     return max(_SHORTEST_PASS_SWATHS * swath_m, 2 * turn_radius_m)
@@ -73,7 +97,7 @@ def columns_needed(
     than the control radius `radius_m`.
     """
     pass_set = way.pass_set
-    by_load_m = load_m2 / (pass_set.swath_m * pass_set.ground_per_wet)
+    by_load_m = load_m2 / (pass_set.ground_per_wet * (pass_set.dose_m2 / pass_set.spray_m).max())
     by_range_m = work_m - 4 * math.pi * spec.radius_m
     column_m = extent_m = float(np.ptp(patch.extent(pass_set.heading)[0]))
     if 2 * pass_set.spray_m.max() > by_load_m:

@@ -62,8 +62,9 @@ class Along(NamedTuple):
 
 def along(way: Way, airspace: Airspace) -> Along:
     (starts, ends), pass_set, passes = way.poses(), way.pass_set, way.order.passes
-    pass_index, _, low_u, high_u = pass_set.stretches
-    centre_u = np.bincount(pass_index, (high_u**2 - low_u**2) / 2) / pass_set.spray_m
+    stretch, low_u, high_u, dose = pass_set.steps
+    moments = dose * (high_u - low_u) * (high_u + low_u) / 2 * pass_set.swath_m
+    centre_u = np.bincount(pass_set.stretches.pass_index[stretch], moments) / pass_set.dose_m2
     backward = (np.arange(len(passes)) + way.order.backward) % 2
     into_m = np.where(
         backward, (pass_set.passes.high_u - centre_u)[passes], (centre_u - pass_set.passes.low_u)[passes]
@@ -73,7 +74,7 @@ def along(way: Way, airspace: Airspace) -> Along:
         ends,
         np.hypot(*(ends - starts)[:, :2].T),
         airspace.lengths_m(ends[:-1], starts[1:]),
-        pass_set.spray_m[passes] * pass_set.swath_m,
+        pass_set.dose_m2[passes],
         into_m + way.run_in_m,
     )
 
@@ -100,7 +101,7 @@ class RunningTotals:
         self._moment_m3 = np.r_[
             0, np.cumsum(flight.dose_m2 * dose_at_m)
         ]  # each area times how far along it is
-        self._ground_m2 = np.r_[0, np.cumsum(pass_set.wet_m2[passes].sum(axis=1) * pass_set.ground_per_wet)]
+        self._ground_m2 = np.r_[0, np.cumsum(pass_set.demand_m2[passes])]
         self._out_m = self._home_m = np.full(len(passes), math.inf)
         self._in_control = np.zeros(len(passes), dtype=bool)
         reached, radius_m = -1, model.aircraft.control_radius_m * _IN_CONTROL

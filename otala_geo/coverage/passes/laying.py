@@ -59,7 +59,13 @@ def lay_passes(
     def lay(group: Group) -> tuple[Ints, PatchWays, list[int]]:
         members = np.array(sorted(group))
         laid = layer.lay(members, layer.need_m2)
-        return members, laid, [] if joined.fixed[members[0]] else layer.better_alone(members, laid)
+        return (
+            members,
+            laid,
+            []
+            if joined.fixed[members[0]]
+            else layer.better_alone(members, laid, joined.cells[members].all()),
+        )
 
     # Detours round no-fly zones are searched in arrays that threads cannot share.
     each = in_threads if all(own.airspace.open for own in rules) else map
@@ -96,15 +102,13 @@ class _PassLayer:
         """`need_m2` is how much of each of all the pieces must be wet."""
         polygons, parcels = self._pieces.polygons[members], self._pieces.parcels[members]
         targets, parcel, allowed = self._targets, parcels[0], self._allowed[members[0]]
-        keep_dry = targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcel])
-        if targets.remainder.begun:
-            keep_dry = np.r_[keep_dry, targets.remainder.keep_dry(parcels)]
-        upwind = targets.upwind(parcel, self._barred[members].any(axis=0))
+        patch = Patch.of(polygons, parcels, need_m2[members], targets, self._barred[members].any(axis=0))
         seams = [self._pieces.seams[piece] for piece in members.tolist() if piece in self._pieces.seams]
         seam = Seam(seams[0].heading, np.concatenate([own.edges for own in seams])) if seams else None
-        patch = Patch(
-            polygons, parcels, need_m2[members], keep_dry, upwind, targets.follows_weather(parcel), seam
-        )
+        if targets.remainder.begun:
+            patch = replace(
+                patch, keep_dry=np.r_[patch.keep_dry, targets.remainder.keep_dry(parcels)], seam=seam
+            )
         found: dict[PassRules, list[Way]] = {}
         for aircraft_type, rules in enumerate(self._rules):
             if allowed[aircraft_type] and rules not in found:
@@ -117,14 +121,17 @@ class _PassLayer:
             ways = [own if load_m2 <= most_m2 else [] for own, load_m2 in zip(ways, loads_m2, strict=True)]
         return PatchWays(patch, tuple(ways))
 
-    def better_alone(self, members: Ints, laid: PatchWays) -> list[int]:
-        """The members that should leave their group. Joining knew nothing of zones or of coverage."""
+    def better_alone(self, members: Ints, laid: PatchWays, one_field: bool) -> list[int]:
+        """The members that should leave their group. Joining knew nothing of zones or of coverage.
+
+        A cell of `one_field` stays in spite of both: its own lines would overlap its neighbours'.
+        """
         if len(members) == 1:
             return []
         return (
             self._off_their_lines(members, laid)
-            or self._hindered_by_no_fly(members, laid)
-            or self._left_too_dry(members, laid)
+            or ([] if one_field else self._hindered_by_no_fly(members, laid))
+            or ([] if one_field else self._left_too_dry(members, laid))
             or self._short_of_hours(members, laid)
         )
 

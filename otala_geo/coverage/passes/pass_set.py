@@ -8,7 +8,9 @@ import numpy as np
 
 from otala_geo.coverage.passes.covering import SHORTEST_M, Covering
 from otala_geo.coverage.passes.patch import Patch
+from otala_geo.coverage.passes.rates import RateMap, Steps
 from otala_geo.coverage.passes.segments import OVER_GROUND, Segments, shares_of
+from otala_geo.coverage.passes.switching import held_back
 from otala_geo.coverage.sweep.outlines import Outlines
 from otala_geo.coverage.sweep.patterns import Passes
 from otala_geo.coverage.wind.barred import swath_outlines
@@ -46,6 +48,8 @@ class PassSet:
     wet_m2: Floats  # (passes, polygons of the patch) the ground under each pass's spray
     ground_per_wet: float  # area over wet area, as a treated patch is loaded for all its ground; else 1
     cramped: bool = False  # passes gave up ground for room to turn
+    rates: RateMap | None = None  # its patch's
+    least_stretch_m: float = 0.0  # no run with the spray on, no gap and no step of the rate is shorter
 
     @cached_property
     def passes(self) -> Passes:
@@ -58,9 +62,34 @@ class PassSet:
         return self.stretches.length_m(len(self.v))
 
     @cached_property
+    def steps(self) -> Steps:
+        """The stretches, parted wherever the rate changes."""
+        pass_index, _, low_u, high_u = self.stretches
+        if self.rates is None:
+            return Steps(np.arange(len(low_u)), low_u, high_u, np.ones(len(low_u)))
+        return self.rates.steps(
+            self.heading, self.swath_m, self.v[pass_index], low_u, high_u, self.least_stretch_m
+        )
+
+    @cached_property
+    def dose_m2(self) -> Floats:
+        """For each pass: the area that its spray would cover at the patch's own rate."""
+        if self.rates is None:
+            return self.spray_m * self.swath_m
+        stretch, low_u, high_u, dose = self.steps
+        return np.bincount(
+            self.stretches.pass_index[stretch], (high_u - low_u) * dose * self.swath_m, len(self.v)
+        )
+
+    @cached_property
+    def demand_m2(self) -> Floats:
+        """The same for the ground that each pass answers for."""
+        return self.wet_m2.sum(axis=1) * self.ground_per_wet * self.dose_m2 / (self.spray_m * self.swath_m)
+
+    @cached_property
     def load_m2(self) -> float:
-        """The area to load for."""
-        return float(max(self.spray_m.sum() * self.swath_m, self.wet_m2.sum() * self.ground_per_wet))
+        """The area to load for, at the patch's own rate."""
+        return float(max(self.dose_m2.sum(), self.demand_m2.sum()))
 
     def clipped(self, low_u: Floats, high_u: Floats) -> Self:
         """Each pass cut back to lie between its two limits."""
@@ -102,6 +131,13 @@ class PassSet:
         return np.column_stack([v[np.r_[0, ends + 1]] - half_m, v[np.r_[ends, -1]] + half_m])
 
     def _with(self, stretches: Stretches, kept: Bools) -> Self:
+        if self.least_stretch_m:
+            pass_index, parcel, low_u, high_u = stretches.picked(kept, stretches.pass_index[kept])
+            low_u, long = held_back(pass_index, low_u, high_u, self.least_stretch_m)
+            stretches, kept = (
+                Stretches(pass_index, parcel, low_u, high_u),
+                long & (high_u - low_u >= SHORTEST_M),
+            )
         indexes, pass_index = np.unique(stretches.pass_index[kept], return_inverse=True)
         return self._from(indexes, self.side[indexes], stretches.picked(kept, pass_index))
 
@@ -116,25 +152,26 @@ def pass_set_of(patch: Patch, heading: float, swath_m: float, covering: Covering
     stretches = Stretches(
         covering.pass_index, patch.parcels[covering.member], covering.low_u, covering.high_u
     )
-    return _pass_set(patch, heading, swath_m, covering.v, stretches, covering.wet_m2)
+    side, ground_per_wet = np.zeros(len(covering.v), dtype=np.int64), _ground_per_wet(patch, covering.wet_m2)
+    return PassSet(
+        heading, swath_m, covering.v, side, stretches, covering.wet_m2, ground_per_wet, rates=patch.rates
+    )
 
 
-def pass_set_along(
-    patch: Patch, heading: float, lines: Floats, swath_m: float, stretches: Stretches
-) -> PassSet:
-    """The passes of given stretches. Every line has one."""
-    turned = patch.in_frame(heading)
+def pass_set_along(patch: Patch, given: PassSet) -> PassSet:
+    """The given passes, measured over this patch."""
+    turned = patch.in_frame(given.heading)
     ground = Outlines(turned.first[:-1], turned.edges[: turned.first[-2]])
-    line, _, low_u, high_u = stretches
-    shares = shares_of(ground, lines, swath_m, Segments(line, np.full(len(line), OVER_GROUND), low_u, high_u))
-    wet_m2 = np.zeros((len(lines), len(patch.parcels)))
-    np.add.at(wet_m2, (np.repeat(line, np.diff(shares.first)), shares.member), shares.area_m2)
-    return _pass_set(patch, heading, swath_m, lines, stretches, wet_m2)
+    pass_index, _, low_u, high_u = given.stretches
+    lines, line = np.unique(given.v[pass_index], return_inverse=True)
+    order = np.argsort(line, kind="stable")
+    segments = Segments(line[order], np.full(len(line), OVER_GROUND), low_u[order], high_u[order])
+    shares = shares_of(ground, lines, given.swath_m, segments)
+    wet_m2 = np.zeros((len(given.v), len(patch.parcels)))
+    np.add.at(wet_m2, (np.repeat(pass_index[order], np.diff(shares.first)), shares.member), shares.area_m2)
+    return replace(given, wet_m2=wet_m2, ground_per_wet=_ground_per_wet(patch, wet_m2), rates=patch.rates)
 
 
-def _pass_set(
-    patch: Patch, heading: float, swath_m: float, v: Floats, stretches: Stretches, wet_m2: Floats
-) -> PassSet:
+def _ground_per_wet(patch: Patch, wet_m2: Floats) -> float:
     wet_share = wet_m2.sum() / patch.area_m2.sum()
-    ground_per_wet = 1 / wet_share if wet_share >= TREATED_COVERAGE else 1.0
-    return PassSet(heading, swath_m, v, np.zeros(len(v), dtype=np.int64), stretches, wet_m2, ground_per_wet)
+    return 1 / wet_share if wet_share >= TREATED_COVERAGE else 1.0

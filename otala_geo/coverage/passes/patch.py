@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 import shapely
 
+from otala_geo.coverage.passes.rates import RateMap
 from otala_geo.coverage.remainder import Seam
 from otala_geo.coverage.sweep.lines import spans_of
 from otala_geo.coverage.sweep.outlines import Outlines, in_frame, outlines_of, polygons_in, to_grid
+from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 
 _TRACE_M2 = 0.01  # a smaller part of a polygon is only rounding
@@ -29,6 +31,11 @@ class Patch:
     follows_weather: bool = (
         False  # `upwind` is the forecast's, and passes should lie across it if that is cheap
     )
+    rate_l_m2: float = 0.0  # that of all of it or, with `rates`, that which their doses multiply
+    rates: RateMap | None = None
+    neighbours: Shapes | None = (
+        None  # with a min_stretch_m: the other parcels nearby, which take no extra spray
+    )
     seam: Seam | None = None  # where it meets sprayed ground, whose lines it goes on with
     edge_part: int = 0  # where edges are cut off for the wind, a number that only this part has
     dry_under: Bools | None = None  # for ground that the winds keep dry: the winds that bar every bit of it
@@ -41,6 +48,22 @@ class Patch:
     def _outlines(self) -> Outlines:
         first, edges = outlines_of(np.concatenate([self.polygons, self.keep_dry]))
         return Outlines(np.append(first[: len(self.polygons) + 1], len(edges)), edges)
+
+    @classmethod
+    def of(cls, polygons: Shapes, parcels: Ints, need_m2: Floats, targets: Targets, barred: Bools) -> Self:
+        """`barred` are the winds under which it cannot be sprayed."""
+        parcel, allowed = parcels[0], targets.allowed_on(polygons[:1], parcels[:1])[0]
+        return cls(
+            polygons,
+            parcels,
+            need_m2,
+            targets.zones.keep_dry_near(polygons, allowed, targets.buffer_m[parcel]),
+            targets.upwind(parcel, barred),
+            targets.follows_weather(parcel),
+            targets.rate_l_m2[parcel],
+            RateMap.of(polygons, parcels, targets),
+            targets.others_near(polygons, parcels),
+        )
 
     def in_frame(self, heading: float) -> Outlines:
         """The polygons' outlines, and then all the zones' as one more."""

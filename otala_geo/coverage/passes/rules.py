@@ -20,6 +20,7 @@ class PassRules:
     edge: Edge  # where the spray goes on and off at a parcel's edge
     zones: TypeZones
     airspace: Airspace  # for the type's turn radius
+    least_stretch_m: float = 0.0
 
     def near_no_fly(self, shapes: Shapes) -> Bools:
         """Whether a turn between passes over each shape could reach a no-fly zone."""
@@ -37,8 +38,8 @@ def pass_rules(
         for a in fleet
     ]
     return tuple(
-        PassRules(spec, edge, own, own.airspaces[spec.radius_m])
-        for spec, own in zip(specs, zones.of_type, strict=True)
+        PassRules(spec, edge, own, own.airspaces[spec.radius_m], aircraft.min_stretch_m)
+        for aircraft, spec, own in zip(fleet, specs, zones.of_type, strict=True)
     )
 
 

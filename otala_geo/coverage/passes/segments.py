@@ -138,7 +138,7 @@ def segments_of(edges: Floats, zones_from: int, lines: Floats, swath_m: float) -
 
 
 @kernel
-def _mean_past(low_u: float, high_u: float, u: float) -> float:
+def mean_past(low_u: float, high_u: float, u: float) -> float:
     """The mean of how far the points from `low_u` to `high_u` lie past `u`, counting 0 for those before."""
     if high_u <= u:
         return 0.0
@@ -169,8 +169,8 @@ def shares_of(outlines: Outlines, lines: Floats, swath_m: float, segments: Segme
         total_m2 = 0.0
         for part in range(listed):
             low_u, high_u = parts[part, 0], parts[part, 1]
-            within_m = _mean_past(low_u, high_u, segments.low_u[segment])
-            total_m2 += parts[part, 2] * (within_m - _mean_past(low_u, high_u, segments.high_u[segment]))
+            within_m = mean_past(low_u, high_u, segments.low_u[segment])
+            total_m2 += parts[part, 2] * (within_m - mean_past(low_u, high_u, segments.high_u[segment]))
             if part + 1 == listed or parts[part + 1, 3] != parts[part, 3]:
                 member_of[count], area_m2[count] = int(parts[part, 3]), total_m2
                 count += total_m2 > _ROUNDING_M2

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from operator import attrgetter
 from typing import NamedTuple
@@ -9,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from otala_geo.coverage.passes.covering import EDGE_RULES, Covering, cover
+from otala_geo.coverage.passes.covering import EDGE_RULES, SHORTEST_M, Covering, cover
 from otala_geo.coverage.passes.no_fly import ways_beside_zones, with_room_to_turn
-from otala_geo.coverage.passes.pass_set import PassSet, pass_set_of
+from otala_geo.coverage.passes.pass_set import PassSet, pass_set_along, pass_set_of
 from otala_geo.coverage.passes.patch import Patch
 from otala_geo.coverage.passes.rules import PassRules
 from otala_geo.coverage.passes.seams import lines_from_seam
+from otala_geo.coverage.passes.switching import sprayed_on
 from otala_geo.coverage.passes.ways import Order, Way, distinct, measured, ways_in_open_air
 from otala_geo.coverage.sweep.lines import (
     CENTRED,
@@ -30,7 +32,7 @@ from otala_geo.domain.arrays import Floats
 
 # A pass set is scored by its length plus penalties, each in multiples of the flying that its area takes.
 _DRY_PENALTY = 3.0  # for ground left dry
-_SPILL_PENALTY = 0.5  # for spray that falls outside
+_SPILL_PENALTY = 1.0  # for spray that falls outside
 _UNDER_NEED_PENALTY = 20.0  # for what a polygon lacks of its need
 
 _CLOSE_CALL = 1.03  # headings estimated within this ratio of the shortest are laid out and scored,
@@ -53,7 +55,7 @@ _CLEARLY_BETTER = 0.998  # centred lines are kept unless moved ones score under 
 
 
 class _Scored(NamedTuple):
-    """Lines that have been tried. Most are never used, so their pass set is made only when it is asked for."""
+    """Lines that have been tried. Most are never used, so their pass set is made only on demand."""
 
     score: float
     heading: float
@@ -68,7 +70,7 @@ class WayFinder:
     def __init__(self, patch: Patch, rules: PassRules) -> None:
         self._patch, self._spec, self._edge = patch, rules.spec, rules.edge
         self._airspace, self._keep_out = rules.airspace, rules.zones.keep_out
-        self._centred = centred_fit(rules.edge)
+        self._centred, self._least_stretch_m = centred_fit(rules.edge), rules.least_stretch_m
         self._area_m2, self._near_no_fly = float(patch.area_m2.sum()), False
         if len(self._keep_out):
             self._near_no_fly = bool(rules.near_no_fly(shapely.geometrycollections(patch.polygons[None]))[0])
@@ -108,9 +110,25 @@ class WayFinder:
 
     def _finished(self, heading: float, covering: Covering) -> PassSet:
         pass_set = pass_set_of(self._patch, heading, self._spec.swath_m, covering)
+        if self._least_stretch_m:
+            pass_set = self._switchable(pass_set)
         if self._near_no_fly:
             return with_room_to_turn(pass_set, self._spec.run_in_m, self._airspace, self._keep_out)
         return pass_set
+
+    def _switchable(self, pass_set: PassSet) -> PassSet:
+        """With no run or gap that is too short for the valve."""
+        patch, stretches = self._patch, pass_set.stretches
+        if self._edge != "inside" and patch.neighbours is not None:
+            avoid = shapely.STRtree(np.r_[patch.keep_dry, shapely.buffer(patch.neighbours, -SHORTEST_M / 5)])
+            ends = (stretches.pass_index, stretches.low_u, stretches.high_u)
+            low_u, high_u = sprayed_on(
+                pass_set.heading, pass_set.swath_m, pass_set.v, ends, self._least_stretch_m, avoid
+            )
+            stretches = stretches._replace(low_u=low_u, high_u=high_u)
+        return pass_set_along(
+            patch, replace(pass_set, least_stretch_m=self._least_stretch_m).spraying(stretches)
+        )
 
     def ways(self, pass_set: PassSet, known: Order | None = None) -> list[Way]:
         """The best way from each corner, shortest first. A `known` order competes with the patterns."""
@@ -214,7 +232,7 @@ class WayFinder:
         covering = self._cover(heading, lines_over(spans, self._spec.swath_m, fit))
         passes, wet_m2, spray_m = Passes(*covering[:3]), covering.member_wet_m2, covering.spray_m
         pass_set = cache(lambda: self._finished(heading, covering))
-        if self._near_no_fly:
+        if self._near_no_fly or self._least_stretch_m:
             passes, wet_m2, spray_m = (
                 pass_set().passes,
                 pass_set().wet_m2.sum(axis=0),

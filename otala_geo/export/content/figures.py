@@ -70,6 +70,7 @@ def summary_figures(plan: Plan, units: str | None = None) -> list[Figure]:
         "Drives": _moves(plan, "road", unit),
         "Parcels": [statuses],
         "Spread" if is_dry(plan) else "Sprayed": [_sprayed(plan, unit)],
+        "Waste": _waste(plan, unit),
         "By product": _products(plan, unit),
         "Flying": _flying(plan, unit),
         "Wind": wind(plan),
@@ -275,7 +276,20 @@ def _moves(plan: Plan, mode: str, unit: Units) -> list[str]:
 def _sprayed(plan: Plan, unit: Units) -> str:
     text = f"{unit.area.text(plan.summary['treated_ha'])} with {unit.load.text(plan.summary['load_l'])}"
     rates_l_ha = plan.parcels.loc[plan.parcels["status"].isin(["treated", "partial"]), "rate_l_ha"]
+    if len(plan.prescription) and len(plan.passes):
+        rates_l_ha = plan.passes["rate_l_ha"]
     return f"{text}, at {_span(rates_l_ha, unit.rate)}" if len(rates_l_ha) else text
+
+
+def _waste(plan: Plan, unit: Units) -> list[str]:
+    summary = plan.summary
+    if "spill_ha" not in summary or plan.routes.empty:
+        return []
+    spill, twice = (
+        f"{unit.area.text(summary[key])} ({summary[key] / max(summary['treated_ha'], 1e-9):.1%})"
+        for key in ("spill_ha", "twice_ha")
+    )
+    return [f"{spill} outside the parcels, {twice} dosed twice"]
 
 
 def _span(values: pd.Series, unit: Unit) -> str:

@@ -19,7 +19,7 @@ from otala_geo.export.content.pass_numbers import pass_numbers
 from otala_geo.export.content.power import Draw, draw_of, totals_text
 from otala_geo.export.content.stops import airfield_label
 from otala_geo.export.content.text import file_name_part
-from otala_geo.export.content.units import Units, counted, duration
+from otala_geo.export.content.units import Unit, Units, counted, duration
 from otala_geo.export.maps.palette import unit_label
 
 
@@ -28,7 +28,6 @@ class PlannedSortie:
     """One row of `routes` with the rows that belong to it. Rows are named tuples, in flying order.
     Their times are in the job's zone.
 
-    block_rates_l_ha: by block id. The parcels of a block share one rate.
     load_symbol: "L", or "kg" in a dry plan: the unit of every amount of product here, whatever its name.
     name: safe as a file's name, and unique by the route's id in it.
     pass_ends: shape (passes, 2, 2): where the spray goes on and off, in the plan's CRS.
@@ -42,7 +41,6 @@ class PlannedSortie:
     blocks: list[Any]
     passes: list[Any]
     pass_ends: np.ndarray
-    block_rates_l_ha: dict[int, float]
     load_symbol: str
     name: str
     moves_before: list[PlannedMove]
@@ -81,17 +79,28 @@ class PlannedSortie:
         return sum(block.area_ha for block in self.blocks)
 
     @property
-    def rates_l_ha(self) -> list[float]:
-        return list(dict.fromkeys(self.block_rates_l_ha.values()))
+    def pass_rates_l_ha(self) -> list[float]:
+        return [row.rate_l_ha for row in self.passes]
+
+    def rates_l_ha(self, block_id: int | None = None) -> list[float]:
+        """Each rate that is set in the sortie, or in that block, once and in flying order."""
+        return list(dict.fromkeys(row.rate_l_ha for row in self.passes if block_id in (None, row.block_id)))
+
+    def mean_rate_l_ha(self, block_id: int) -> float:
+        own = [row.block_id == block_id for row in self.passes]
+        lengths_m = np.hypot(*np.diff(self.pass_ends[own], axis=1)[:, 0].T)
+        return float(np.average(np.array(self.pass_rates_l_ha)[own], weights=lengths_m))
+
+    def rates_text(self, unit: Unit, block_id: int | None = None) -> str:
+        """The rates or, where they are varied in flight, the least and the most."""
+        rates = self.rates_l_ha(block_id)
+        if self.varies_rate:
+            return " to ".join(dict.fromkeys([unit.text(min(rates)), unit.text(max(rates))]))
+        return " and ".join(map(unit.text, rates))
 
     @property
-    def pass_rates_l_ha(self) -> list[float]:
-        """One for each row of `passes`. In a plan that gives none, it is the block's."""
-        own = (getattr(row, "rate_l_ha", np.nan) for row in self.passes)
-        return [
-            self.block_rates_l_ha[row.block_id] if pd.isna(rate) else rate
-            for row, rate in zip(self.passes, own, strict=True)
-        ]
+    def varies_rate(self) -> bool:
+        return len({(row.block_id, row.rate_l_ha) for row in self.passes}) > len(self.blocks)
 
     def ends_of(self, block_id: int) -> np.ndarray:
         """That block's part of `pass_ends`."""
@@ -114,13 +123,12 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
     plan = with_amounts(plan)
     fleet = {row["id"]: aircraft_of(row) for row in plan.fleet.to_dict("records")}
     airfields = {row.airfield_id: row for row in plan.airfields.itertuples(index=False)}
-    blocks, passes = _by_route(_in_local_time(plan.blocks, plan)), _by_route(plan.passes)
+    blocks, passes = _by_route(_in_local_time(plan.blocks, plan)), _by_route(_with_rates(plan))
     moves = defaultdict(list)
     for row in _in_local_time(plan.moves, plan).itertuples(index=False):
         moves[row.aircraft_id, row.unit, row.before_sortie].append(
             PlannedMove(row, fleet[row.aircraft_id], airfields[row.from_id], airfields[row.to_id])
         )
-    rates_l_ha = dict(zip(plan.parcels["parcel_id"], plan.parcels["rate_l_ha"], strict=True))
     profiles = {row.route_id: row for row in plan.profiles.itertuples(index=False)}
     grounds = dict(zip(plan.ground_profiles["route_id"], plan.ground_profiles.geometry, strict=True))
     digits = max(3, len(str(len(plan.routes))))
@@ -138,7 +146,6 @@ def sorties_of(plan: Plan) -> list[PlannedSortie]:
                 blocks=blocks.get(route.route_id, []),
                 passes=own_passes,
                 pass_ends=np.stack(ends, axis=1),
-                block_rates_l_ha={row.block_id: rates_l_ha[row.parcel_id] for row in own_passes},
                 load_symbol=load_symbol(plan),
                 name=f"{route.route_id:0{digits}d}_{unit}_sortie-{route.sortie}",
                 moves_before=moves[route.aircraft_id, route.unit, route.sortie],
@@ -216,3 +223,9 @@ def _by_route(layer: pd.DataFrame) -> dict[int, list[Any]]:
     for row in layer.sort_values(["route_id", "seq"]).itertuples(index=False):
         rows.setdefault(row.route_id, []).append(row)
     return rows
+
+
+def _with_rates(plan: Plan) -> pd.DataFrame:
+    """The passes. In a plan of release 1 they have no rates: each then has its parcel's."""
+    of_parcel = plan.passes["parcel_id"].map(plan.parcels.set_index("parcel_id")["rate_l_ha"])
+    return plan.passes.assign(rate_l_ha=plan.passes.get("rate_l_ha", of_parcel).fillna(of_parcel))

@@ -37,6 +37,7 @@ LAYERS = {
         {"parcel_id": TEXT, "status": TEXT, "reason": TEXT}
         | dict.fromkeys(["area_ha", "rate_l_ha", "demand_l", "coverage"], REAL)
         | {"product": TEXT},
+        added={"applied_rate_l_ha": REAL},
     ),
     "airfields": Layer(
         "The candidate airfields, used or not",
@@ -92,6 +93,7 @@ LAYERS = {
         "MultiPolygon",
         {"block_id": WHOLE, "route_id": WHOLE, "buffer_m": REAL},
     ),
+    "prescription": Layer("The rate zones", "Polygon", {"parcel_id": TEXT, "rate_l_ha": REAL}),
     "done": Layer("The ground that the record shows as sprayed", "Polygon", {"product": TEXT}),
     "zones": Layer(
         "No-spray and no-fly zones, with their buffers",
@@ -135,7 +137,7 @@ LAYERS = {
 
 ABSENT_WHEN_EMPTY = (
     *("moves", "zones", "hazard_lines", "hazard_points", "parcel_rules", "impossible_flights"),
-    *("products", "weather", "downwind", "profiles", "ground_profiles", "done"),
+    *("products", "weather", "downwind", "profiles", "ground_profiles", "done", "prescription"),
 )
 
 SUMMARY_KEYS = (

@@ -80,6 +80,7 @@ def _read(db: sqlite3.Connection, source: Path) -> Plan:
         profiles=layer("profiles"),
         ground_profiles=layer("ground_profiles"),
         moves=layer("moves"),
+        prescription=layer("prescription"),
         done=layer("done"),
         zones=layer("zones"),
         hazards=pd.concat([part for part in hazards if len(part)] or hazards[:1], ignore_index=True),

@@ -103,6 +103,7 @@ def _frames(plan: Plan) -> dict[str, pd.DataFrame]:
         "ground_profiles": plan.ground_profiles,
         "moves": stored_moves(plan),
         "downwind": of_blocks(plan.downwind, plan),
+        "prescription": plan.prescription,
         "done": plan.done,
         "zones": plan.zones,
         "hazard_lines": plan.hazards[~is_point],

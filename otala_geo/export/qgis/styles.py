@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
+import numpy as np
 import shapely
 
+from otala_geo.domain.dry import stored_name
 from otala_geo.domain.plan import Plan
 from otala_geo.export.content.stops import STOP_ID, has_stops
 from otala_geo.export.content.text import printable
@@ -145,6 +147,7 @@ def layer_styles(plan: Plan) -> dict[str, Style]:
             """concat('done: ', "product")""",
             single(symbol("fill", fill(palette.DONE_COLOUR, 0.9, palette.DONE_COLOUR))),
         ),
+        "prescription": _prescription(plan),
         "parcels": parcels_style(_label_scale(plan)),
         "fleet": Style("Fleet", '"id"'),
         "products": Style("Products", '"product"'),
@@ -233,6 +236,20 @@ def _profiles(plan: Plan) -> Style:
         """concat('profile of route ', "route_id")""",
         single(symbol("line", stroke(palette.MUTED, 0.1), marks("vertex", dot))),
         is_3d=True,
+    )
+
+
+def _prescription(plan: Plan) -> Style:
+    """From pale at the least rate to dark at the most."""
+    column = stored_name(plan, "rate_l_ha")
+    rates = plan.prescription[column].to_numpy() if len(plan.prescription) else np.zeros(1)
+    shade = f'scale_linear("{column}", {rates.min():g}, {max(rates.max(), rates.min() + 1e-3):g}, 92, 35)'
+    ground = varied(fill(palette.MUTED, 1, WHITE, outlined=False), fillColor=f"color_hsl(35, 60, {shade})")
+    rate = units_of(plan).rate.text
+    return Style(
+        f"Prescription (pale {rate(rates.min())}, dark {rate(rates.max())})",
+        f"""concat("parcel_id", ' at ', "{column}")""",
+        single(symbol("fill", ground)),
     )
 
 

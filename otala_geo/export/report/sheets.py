@@ -26,7 +26,7 @@ _PARCELS_NAMED = 24  # of one block
 def sheet_text(sortie: PlannedSortie, briefing: Briefing, unit: Units, degrees: ToDegrees) -> dict[str, Any]:
     """Keys name the slots of the page's sheet template."""
     route, aircraft = sortie.route, sortie.aircraft
-    rates = " and ".join(unit.rate.text(rate) for rate in sortie.rates_l_ha)
+    rates = sortie.rates_text(unit.rate)
     draw = sortie.draw
     reserve = f"+ {draw.unit(unit).text(draw.reserve)} reserve" if draw.reserve else "and no reserve"
     home, entry = degrees(np.array([sortie.airfield.geometry.coords[0], sortie.pass_ends[0, 0]]))
@@ -86,7 +86,7 @@ def _block(
     stretches = times_switched_on(sortie, block.block_id)
     parcel_ids = list(dict.fromkeys(row.parcel_id for row in sortie.passes if row.block_id == block.block_id))
     pauses = f", spray on {stretches} times" if stretches > block.passes else ""
-    rate = unit.rate.text(sortie.block_rates_l_ha[block.block_id])
+    rate = sortie.rates_text(unit.rate, block.block_id)
     return {
         "seq": str(block.seq),
         "parcels": some(parcel_ids, _PARCELS_NAMED),
@@ -105,7 +105,7 @@ def _block(
         "order": lines.text(),
         "lines": [lines.name(number) for number in lines.numbers],
         "load": unit.load.text(block.load_l),
-        "area": unit.area.text(block.area_ha) + (f" at {rate}" if len(sortie.rates_l_ha) > 1 else ""),
+        "area": unit.area.text(block.area_ha) + (f" at {rate}" if len(sortie.rates_l_ha()) > 1 else ""),
         "hazards": ". ".join(
             filter(None, [as_text(block.hazards), wires_line(sortie, block.block_id, unit)])
         ),

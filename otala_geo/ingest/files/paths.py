@@ -23,6 +23,7 @@ def input_files(settings: Settings) -> list[Path]:
         settings.impossible_flights,
         settings.osm,
         settings.roads,
+        settings.prescription,
         *settings.terrain,
         *settings.obstacles,
         settings.products,
@@ -40,6 +41,9 @@ def files_of(path: Path) -> list[Path]:
         return sorted(file for file in path.rglob("*") if file.is_file() and file.suffix != ".lock")
     if path.suffix.lower() in SHAPEFILE_PARTS and path.is_file():
         return sorted(shapefile_parts(path).values())
+    if path.suffix.lower() in (".tif", ".tiff", ".asc", ".bil", ".flt"):  # these say where a raster lies
+        beside = (path.with_suffix(suffix) for suffix in (".tfw", ".prj", ".hdr", f"{path.suffix}.aux.xml"))
+        return [path, *(file for file in beside if file.is_file())]
     log = path.with_name(path.name + "-wal")  # edits that QGIS has saved but not yet merged
     return [path, log] if log.is_file() and log.stat().st_size else [path]
 

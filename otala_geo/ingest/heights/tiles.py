@@ -1,12 +1,7 @@
 """One elevation raster: its checks, its unit, and its cells, which are read a window at a time."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import pyproj
@@ -14,17 +9,11 @@ import pyproj
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.domain.units import METRES_PER_FOOT
 from otala_geo.errors import InputError
-from otala_geo.ingest.files.paths import reading
+from otala_geo.ingest.files.rasters import opened
 from otala_geo.ingest.findings import Findings, quoted
 
 WINDOW_CELLS = 512  # the side of a window
-MAX_VRT_DEPTH = 4
 LOWEST_GROUND_M, HIGHEST_GROUND_M = -500, 9000  # below the first, a value marks a void
-# These fetch from a server, or open files that cannot be checked first.
-_REMOTE_DRIVERS = frozenset(
-    {"WMS", "WMTS", "WCS", "HTTP", "OGCAPI", "STACIT", "STACTA", "GTI", "DAAS", "EEDAI", "PLMOSAIC", "NGW"}
-    | {"KMLSUPEROVERLAY", "MRF", "DERIVED", "GDALG", "PostGISRaster", "VRT"}
-)
 
 
 class Tile:
@@ -33,7 +22,7 @@ class Tile:
     def __init__(self, path: Path, unit: str | None, plan_crs: pyproj.CRS, findings: Findings) -> None:
         """`unit` is the value of --terrain-unit."""
         self.path = path
-        with _opened(path) as raster:
+        with opened(path, "terrain") as raster:
             if raster.crs is None or raster.transform.is_identity or raster.transform.is_degenerate:
                 raise InputError(f"{path.name} does not say where it lies. Give it its CRS in a GIS.")
             if raster.count == 0 or (raster.count > 2 and raster.dtypes[0] == "uint8"):
@@ -87,7 +76,7 @@ class Tile:
     def _read_window(self, across: int, down: int) -> Floats:
         left, top = across * WINDOW_CELLS, down * WINDOW_CELLS
         right, bottom = np.minimum([left + WINDOW_CELLS, top + WINDOW_CELLS], self._size).tolist()
-        with _opened(self.path) as raster:
+        with opened(self.path, "terrain") as raster:
             values = raster.read(1, window=((top, bottom), (left, right)), masked=True)
         z_m = values.astype(float).filled(np.nan) * self._scale_m + self._offset_m
         return np.where(z_m >= LOWEST_GROUND_M, z_m, np.nan).astype(np.float32)
@@ -118,47 +107,3 @@ def _metres_per_unit(
             "Terrain that states no unit was read as metres. If it is in feet, give --terrain-unit ft."
         )
     return 1.0
-
-
-@contextmanager
-def _opened(path: Path, depth: int = 0) -> Iterator[Any]:
-    """The raster, if it and all that it refers to are files on this computer."""
-    try:
-        import rasterio
-    except ImportError:
-        raise InputError(
-            "--terrain needs the package rasterio. Install it with: pip install 'otala-geo[raster]'"
-        ) from None
-    with reading(path), rasterio.Env() as gdal, warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        drivers = [name for name in gdal.drivers() if name not in _REMOTE_DRIVERS]
-        if path.suffix.lower() == ".vrt":
-            _check_mosaic(path, depth)
-            drivers = ["VRT"]
-        try:
-            with rasterio.io.DatasetReader(path.absolute(), driver=drivers) as raster:
-                yield raster
-        except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
-            raise InputError(
-                f"{path.name} cannot be read as a raster: it is damaged, or of another kind. "
-                "Give a grid of elevations, such as a GeoTIFF."
-            ) from None
-
-
-@lru_cache(maxsize=256)
-def _check_mosaic(path: Path, depth: int) -> None:
-    try:
-        elements = list(ElementTree.parse(path).iter())
-    except (ElementTree.ParseError, LookupError, ValueError):
-        raise InputError(f"{path.name} is damaged. Give its tiles to --terrain instead.") from None
-    for element in elements:
-        if element.tag.lower().endswith(("sourcefilename", "sourcedataset")):
-            relative = {key.lower(): value for key, value in element.items()}.get("relativetovrt") == "1"
-            source = (path.parent if relative else Path()) / (element.text or "")
-            if depth >= MAX_VRT_DEPTH or not source.is_file():
-                raise InputError(
-                    f"{path.name} refers to {quoted(element.text)}, which is no raster on this computer. "
-                    "Give the tiles to --terrain instead."
-                )
-            with _opened(source, depth + 1):
-                pass

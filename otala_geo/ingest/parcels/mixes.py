@@ -49,7 +49,10 @@ def read_mixes(fields: Fields, table: Products | None, findings: Findings) -> Mi
         fields.faults += [product.misfit for product in found.values() if product.misfit]
     listed_l_ha = np.array([found[name].rate_l_ha if name in found else math.nan for name in names])
     rates_l_ha = np.where(np.isnan(own_l_ha), listed_l_ha, own_l_ha)
-    if table is not None or fields.settings.products is None:
+    prescribed = (
+        fields.settings.prescription is not None
+    )  # a parcel with no rate then keeps NaN, for that to fill
+    if not prescribed and (table is not None or fields.settings.products is None):
         _check_rates_are_given(fields, np.isnan(rates_l_ha) & fields.has_ground, table, findings)
     if (
         table
@@ -59,9 +62,11 @@ def read_mixes(fields: Fields, table: Products | None, findings: Findings) -> Mi
         findings.note(
             f"{counted(int(rows.sum()), 'parcel')} took the rate in {table.origin}, and not --rate."
         )
-    fallback_l_ha = (fields.settings.rate or 0.0) * L_HA_PER_UNIT[fields.settings.rate_unit]
+    fallback_l_ha = (fields.settings.rate or (math.nan if prescribed else 0.0)) * L_HA_PER_UNIT[
+        fields.settings.rate_unit
+    ]
     rates_l_ha = np.nan_to_num(rates_l_ha, nan=fallback_l_ha)
-    sprayed = fields.has_ground & (rates_l_ha > 0)
+    sprayed = fields.has_ground & (rates_l_ha != 0)
     labels = {name: replace(found[name].label, product=name) for name in sorted({*names[sprayed]} & {*found})}
     for name, label in () if fields.settings.is_dry else labels.items():
         if (thin := sprayed & (names == name) & (rates_l_ha < label.concentrate_l_ha * (1 - 1e-9))).any():

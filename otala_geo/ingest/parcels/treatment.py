@@ -49,7 +49,7 @@ def read_treatment(
         Allowed(),
     )
     # The window of a parcel that is not sprayed does not matter.
-    windows = read_windows(replace(fields, has_ground=has_ground & (mixes.rates_l_ha > 0)), findings)
+    windows = read_windows(replace(fields, has_ground=has_ground & (mixes.rates_l_ha != 0)), findings)
     fields.cells("customer_field")  # a wrong name is told now, and not when the bills are made
     refuse_rows(fields.faults)
     note_unused_attributes(records.attributes, settings, findings)

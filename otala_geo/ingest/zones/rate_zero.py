@@ -46,3 +46,15 @@ def rate_zero_zones(
             f"{listed(ids.iloc[np.unique(others[is_plot])])}."
         )
     return zone_rows("no_spray", SOURCE, 0.0, polygons[solid], crs)
+
+
+def rate_zero_neighbours(dry: Shapes, sprayed: Shapes, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+    """The parcels of rate 0 that touch one that is sprayed. With a variable rate, passes run on over them."""
+    zeros, others = shapely.STRtree(sprayed).query(dry, "dwithin", SLIVER_M)
+    beside = shapely.union_all(dry[np.unique(zeros)]).difference(
+        shapely.union_all(sprayed[np.unique(others)])
+    )
+    polygons, _ = simple_parts(as_shapes([beside]))
+    return zone_rows(
+        "no_spray", SOURCE, 0.0, polygons[~shapely.is_empty(shapely.buffer(polygons, -SLIVER_M / 2))], crs
+    )

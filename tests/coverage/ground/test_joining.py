@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from shapely import box
 
 from otala_geo.coverage.ground.group_cost import GroupCost
-from otala_geo.coverage.ground.joining import Grouping
-from otala_geo.coverage.ground.neighbours import connected, join_keys
+from otala_geo.coverage.ground.grouping import Grouping
+from otala_geo.coverage.ground.neighbours import connected, join_keys, neighbour_sets
+from otala_geo.coverage.ground.sets import Sets
 from tests.support.fields import AEROPLANE, DRONE
 from tests.support.steps import Steps
 
@@ -47,7 +48,7 @@ def test_a_group_is_no_longer_than_a_quarter_of_the_work_that_a_sortie_can_fly()
 )
 def test_parcels_that_differ_have_different_keys(column):
     steps = Steps(ROW[:3], [AEROPLANE, DRONE], **column)
-    first, second, third = join_keys(steps.pieces, steps.targets, np.zeros(3, dtype=int))
+    first, second, third = zip(*join_keys(steps.pieces, steps.targets, np.zeros(3, dtype=int)), strict=True)
     assert first == second != third
 
 
@@ -59,27 +60,48 @@ def test_the_cost_of_a_group_counts_ferry_speed_and_take_off_time():
     # One pass of 1 km, which is half a load. The hop is two swaths, and the ferry is 3 km.
     drone = DRONE | {"hopper_l": 16, "ferry_speed_kmh": 60, "takeoff_min": 2}
     steps = Steps([box(0, -4, 1000, 4)], [drone])
-    cost = GroupCost(steps.pieces, steps.targets, steps.bases, steps.models, steps.estimator, 30)
-    assert cost.of(frozenset([0])) == pytest.approx(1000 * 60 / 40 + 16 + 0.125 * (3000 + 2000))
+    cost = GroupCost(
+        steps.pieces, steps.targets, steps.bases, steps.models, steps.estimator, 30, np.arange(1)
+    )
+    assert cost.of(Sets.singles(np.arange(1)))[0, 1] == pytest.approx(
+        1000 * 60 / 40 + 16 + 0.125 * (3000 + 2000)
+    )
+
+
+def grouped(count, pairs, cost_m):
+    def price(sets, hints):
+        costs = [cost_m(tuple(sorted(sets.of(row).tolist()))) for row in range(len(sets.sizes))]
+        return np.column_stack([np.zeros(len(costs)), costs])
+
+    grouping = Grouping(np.zeros((count, 2)), price)
+    grouping.merge(pairs)
+    grouping.move(pairs, np.ones(count, dtype=bool))
+    sets = grouping.groups()
+    return sorted(sorted(sets.of(row).tolist()) for row in range(len(sets.sizes)))
+
+
+def both_ways(pairs):
+    own = sorted({pair for a, b in pairs if a != b for pair in ((a, b), (b, a))})
+    return np.array(own, dtype=np.int64).reshape(-1, 2).T
 
 
 def test_a_piece_moves_to_another_group_when_the_first_merge_proves_wrong():
     # Merging makes (1, 2) and then (0, 1, 2), for 28 in all. Moving 2 over to 3 makes it 23.
     costs = {(): 0, (0, 1): 12, (1, 2): 10, (2, 3): 11, (0, 1, 2): 18, (1, 2, 3): math.inf}
     costs |= {(piece,): 10 for piece in range(4)} | {(0, 1, 2, 3): math.inf}
-    chain = [{1}, {0, 2}, {1, 3}, {2}]
-    assert Grouping(chain, lambda group: costs[tuple(sorted(group))]).groups() == [{0, 1}, {2, 3}]
+    chain = both_ways([(0, 1), (1, 2), (2, 3)])
+    assert grouped(4, chain, lambda group: costs.get(group, math.inf)) == [[0, 1], [2, 3]]
 
 
 @settings(max_examples=40, derandomize=True)
 @given(st.sets(st.tuples(st.integers(0, 7), st.integers(0, 7))), st.integers(0, 1000))
 def test_grouping_gives_connected_groups_that_cost_no_more_than_the_pieces_apart(pairs, seed):
-    neighbours = [{b for pair in pairs if a in pair for b in pair} - {a} for a in range(8)]
+    neighbours = neighbour_sets(both_ways(pairs), 8)
 
     def cost_m(group):
         return len(group) * np.random.default_rng([seed, *sorted(group)]).uniform(50, 100)
 
-    found = Grouping(neighbours, cost_m).groups()
+    found = grouped(8, both_ways(pairs), cost_m)
     assert sorted(piece for group in found for piece in group) == list(range(8))
-    assert all(connected(group, neighbours) == [group] for group in found)
+    assert all(len(connected(group, neighbours)) == 1 for group in found)
     assert sum(map(cost_m, found)) <= sum(cost_m([piece]) for piece in range(8)) + 1e-6

@@ -49,7 +49,7 @@ def _block_columns(sortie: PlannedSortie, unit: Units) -> list[dict[str, Any]]:
             "product": _fitted(sortie.product),
             f"area_{unit.area.key}": unit.area.of(block.area_ha),
             f"load_{unit.load.key}": unit.load.of(block.load_l),
-            unit.rate.key: unit.rate.of(sortie.block_rates_l_ha[block.block_id]),
+            unit.rate.key: unit.rate.of(sortie.mean_rate_l_ha(block.block_id)),
             "heading": float(block.heading_deg),
             "pattern": block.pattern,
             "entry": block.entry_corner,

@@ -8,7 +8,7 @@ from otala_geo.export.options import ExportOptions
 def flows_l_min(sortie: PlannedSortie) -> list[float]:
     """For each pass, at the spraying speed in still air."""
     m_per_min = sortie.aircraft.speed_kmh * 1000 / 60
-    return [sortie.block_rates_l_ha[row.block_id] * row.swath_m * m_per_min / 1e4 for row in sortie.passes]
+    return [row.rate_l_ha * row.swath_m * m_per_min / 1e4 for row in sortie.passes]
 
 
 def openings(sortie: PlannedSortie, options: ExportOptions) -> list[float]:
