@@ -21,6 +21,7 @@ from otala_geo.coverage.ground.pieces import pieces_of, with_seams
 from otala_geo.coverage.ground.size import MOST_LOADS, refuse_oversize
 from otala_geo.coverage.loads.cutting import cut_into_blocks
 from otala_geo.coverage.passes.doses import part_by_dose
+from otala_geo.coverage.passes.headlands import with_headlands
 from otala_geo.coverage.passes.laying import lay_passes
 from otala_geo.coverage.passes.rules import PassRules, pass_rules
 from otala_geo.coverage.targets import Targets, targets_of
@@ -215,6 +216,9 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
         with progress.stage("Laying out passes"):
             joined = join_pieces(pieces, to_lay, bases, models, estimator, gap_m, group_loads)
             patches = lay_passes(joined, to_lay, bases, rules, estimator, progress)
+            patches = [
+                part for laid in patches for part in with_headlands(laid, rules, bases.likely_type, estimator)
+            ]
             patches = [
                 part for laid in patches for part in part_by_dose(laid, targets, rules, bases.likely_type)
             ]

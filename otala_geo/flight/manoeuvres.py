@@ -46,7 +46,7 @@ def manoeuvre_paths(grid: Grid, starts: Floats, ends: Floats, radius: float) -> 
 
 
 def pull_backs_m(grid: Grid, poses: Floats, most_m: Floats, radius: float) -> Floats:
-    """How far behind each pose a whole circle to the left or right is first clear; inf beyond `most_m`."""
+    """How far behind each pose a half turn to the left or right is first clear; inf beyond `most_m`."""
     distances = np.empty(len(poses))
     _pull_back_all(grid, poses, most_m, radius, distances)
     return distances
@@ -131,14 +131,14 @@ def _pull_back_all(grid: Grid, poses: Floats, most_m: Floats, radius: float, dis
     for row in range(len(poses)):
         pose = pose_at(poses, row)
         blocked, clear = 0.0, 0.0
-        while not _can_circle(grid, pose, clear, radius):
+        while not _can_turn_back(grid, pose, clear, radius):
             if not clear < most_m[row]:
                 blocked = clear = math.inf
                 break
             blocked, clear = clear, min(clear + max(radius / 8, 1.0), most_m[row])
         while clear - blocked > _SPARE_M:
             middle = (blocked + clear) / 2
-            if _can_circle(grid, pose, middle, radius):
+            if _can_turn_back(grid, pose, middle, radius):
                 clear = middle
             else:
                 blocked = middle
@@ -146,13 +146,13 @@ def _pull_back_all(grid: Grid, poses: Floats, most_m: Floats, radius: float, dis
 
 
 @inner
-def _can_circle(grid: Grid, pose: Pose, back: float, radius: float) -> bool:
+def _can_turn_back(grid: Grid, pose: Pose, back: float, radius: float) -> bool:
     x, y, heading = advance(pose, 0.0, -back, radius)
     for turn in (1.0, -1.0):
         clear = True
         for spare in (_SPARE_M, -min(_SPARE_M, radius / 2)):
             beside = x + turn * spare * math.sin(heading), y - turn * spare * math.cos(heading), heading
-            clear = clear and is_clear(grid, beside, turn, math.tau * (radius + spare), radius + spare)
+            clear = clear and is_clear(grid, beside, turn, math.pi * (radius + spare), radius + spare)
         if clear:
             return True
     return False

@@ -13,7 +13,7 @@ from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.domain.plan import NEEDED_COVERAGE, TREATED_COVERAGE
 
-_JUST_ENOUGH = TREATED_COVERAGE / NEEDED_COVERAGE  # of the need is still treated, with no margin
+JUST_ENOUGH = TREATED_COVERAGE / NEEDED_COVERAGE  # of the need is still treated, with no margin
 _LEAST_OF_A_REST, _MOST_OF_A_REST = 0.9, 0.99  # the share of a begun parcel's rest that it may need
 
 
@@ -65,7 +65,7 @@ def shared_needs_m2(
                 shared_m2[own] = sure_m2 * total_m2 / sure_m2.sum()
                 break
         else:
-            if most_m2.sum() >= _JUST_ENOUGH * total_m2:
+            if most_m2.sum() >= JUST_ENOUGH * total_m2:
                 shared_m2[own] = most_m2
     return shared_m2
 
