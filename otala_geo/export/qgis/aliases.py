@@ -69,7 +69,6 @@ ALIASES = {
     "min_wind_kmh": "Least wind (km/h)",
     "minutes": "Duration (min)",
     "min_stretch_m": "Shortest stretch on or off (m)",
-    "minutes": "Flight time (min)",
     "mode": "By",
     "move_cost": "Cost per move",
     "move_min": "Packing and setting up (min)",
