@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _LOTS_A_THREAD = 4  # so that one slow lot does not leave the other threads idle
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)

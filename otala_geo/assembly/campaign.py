@@ -54,7 +54,8 @@ def _overnight(
     solution: Solution, block_graph: BlockGraph, site: Site, calendar: Calendar, settings: Settings
 ) -> dict[str, str]:
     """The cause for each parcel that is sprayed on several days."""
-    days, parts, busy_s = defaultdict(set), defaultdict(set), defaultdict[int, float](float)
+    days, parts = defaultdict[int, set[int]](set), defaultdict[int, set[int]](set)
+    busy_s = defaultdict[int, float](float)
     for duty, sortie in solution.sorties():
         for parcel in {parcel for way in sortie.ways for parcel in block_graph.block_of(way).patch.parcels}:
             turnaround_s = 60 * site.fleet[duty.aircraft_type].turnaround_min if days[parcel] else 0

@@ -84,7 +84,7 @@ def dosing_of(site: Site, targets: Targets, passes: gpd.GeoDataFrame) -> Dosing:
         wet_m2=fresh.wet_m2,
         twice_m2=np.maximum(sprayed_m2 - fresh.wet_m2, 0),
         spill_m2=max(float(swath_m2.sum() - sprayed_m2.sum()), 0.0),
-        swath_m2=swath_m2,
+        swath_m2=np.asarray(swath_m2, dtype=float),
         off_rate_share=_off_rate_share(site, targets, spray),
     )
 

@@ -65,7 +65,7 @@ def with_weather(
     }
     if provisional.any():
         summary["notes"] = [
-            *summary["notes"],
+            *plan.summary["notes"],
             f"The forecast ends at {end}, so {counted(int(provisional.sum()), 'sortie')} after it "
             f"{'is' if provisional.sum() == 1 else 'are'} provisional: no weather limit was applied. "
             "Check the plan against a newer forecast with otala check --weather.",

@@ -43,7 +43,7 @@ def wetting(ground: Shapes, ends: Floats, swath_m: Floats, rates: Floats) -> Wet
     tree = shapely.STRtree(shapely.polygons(np.stack([corners.real, corners.imag], axis=-1)))
 
     def measured(lot: slice) -> Floats:
-        own = np.where(shapely.area(ground[lot]) > 0, ground[lot], None)
+        own = np.where(shapely.area(ground[lot]) > 0, ground[lot], np.array(None))
         target, swath = tree.query(own)
         first, sums = np.searchsorted(target, np.arange(len(own) + 1)), np.zeros((len(own), 3))
         meets = np.zeros(len(swath), dtype=bool)

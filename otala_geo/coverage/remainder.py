@@ -30,7 +30,7 @@ class Sprayed(NamedTuple):
 
     def __add__(self, other: object) -> "Sprayed":
         assert isinstance(other, Sprayed)
-        return Sprayed(*map(np.concatenate, zip(self, other, strict=True)))
+        return Sprayed._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Seam(NamedTuple):

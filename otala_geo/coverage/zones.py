@@ -117,7 +117,8 @@ class Zones:
     def outside(self, shapes: Shapes, buffer_m: Floats) -> Shapes:
         """The part of each shape that some type of the fleet may spray."""
         shapes, reach_m = shapes.copy(), np.max(buffer_m, initial=0.0)
-        for index in np.unique(shapely.STRtree(shapes).query(self._shapes, "dwithin", reach_m)[1]):
+        near = shapely.STRtree(shapes).query(self._shapes, "dwithin", reach_m)[1]
+        for index in np.unique(near).tolist():
             shape, lefts = shapes[index], []
             for own in dict.fromkeys(self.of_type):
                 if (zones := own.over(shape, buffer_m[index])).is_empty:

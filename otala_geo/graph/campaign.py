@@ -130,11 +130,11 @@ class Campaign:
     def needs_scheduling(self) -> bool:
         """Whether there is more to decide than G knows."""
         standing = any(unit.start_airfield != NO_AIRFIELD for unit in self.units)
-        return (
+        return bool(
             self.calendar.start is not None
             or standing
             or self.any_grounded
-            or bool(self.previous)
+            or self.previous
             or self.endurance.binds
             or self.moves.allowed.any()
             or not self.unit_sets.all()

@@ -18,8 +18,8 @@ from otala_geo.export.safe_write import check_not_input
 from otala_geo.ingest.files.paths import name_of
 from otala_geo.ingest.findings import Findings, listed
 from otala_geo.record.flights import Flight, today_note
-from otala_geo.record.from_log import log_flights
-from otala_geo.record.from_plan import plan_flights
+from otala_geo.record.from_log import LogFlights, log_flights
+from otala_geo.record.from_plan import PlanFlights, plan_flights
 from otala_geo.record.routes import ranges_text
 from otala_geo.record.store.database import changing
 from otala_geo.record.store.entries import Earlier, add_entry
@@ -63,6 +63,7 @@ def add_to_record(path: Path, options: RecordOptions) -> Recorded:
         raise InputError(
             "The plan is of dry product, but --rate would be read in l/ha. Give --rate-unit kg/ha or lb/ac."
         )
+    offered: LogFlights | PlanFlights
     if options.log is not None:
         source, offered = name_of(options.log, "log"), log_flights(plan, options, findings)
         if not offered:

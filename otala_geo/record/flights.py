@@ -30,7 +30,7 @@ class Area:
     quantity_basis: str | None = None
     customer: str = ""
     swath_m: float | None = None
-    line: tuple[float, float, float, float] | None = None
+    line: tuple[float, ...] | None = None
 
 
 @dataclass

@@ -35,7 +35,8 @@ class PlanFlights:
 
     def lacking(self, db: sqlite3.Connection, date_is_stated: bool) -> tuple[list[Flight], list[Earlier]]:
         """The flights to add, and one earlier record of each sortie that is there in whole or in part."""
-        flights, repeats = [], []
+        flights: list[Flight] = []
+        repeats: list[Earlier] = []
         for sortie, passes in self.sorties:
             before = recorded_before(db, sortie.whole, date_is_stated)
             repeats += [earlier for earlier in before if passes.intersection(earlier.passes)][:1]

@@ -41,9 +41,10 @@ def _merged(rows: list[dict[str, Any]]) -> dict[str, Any]:
         return datetime.fromisoformat(text).timestamp()
 
     totals = {name: sum(row[name] for row in rows) for name in ("quantity", "area_ha")}
+    starts, ends = ([row[name] for row in rows if row[name]] for name in ("start", "end"))
     return rows[0] | {
-        "start": min(filter(None, (row["start"] for row in rows)), key=instant, default=None),
-        "end": max(filter(None, (row["end"] for row in rows)), key=instant, default=None),
+        "start": min(starts, key=instant, default=None),
+        "end": max(ends, key=instant, default=None),
         **{name: None if pd.isna(total) else total for name, total in totals.items()},
     }
 

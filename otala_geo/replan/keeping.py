@@ -188,7 +188,7 @@ class _Keeper:
         self, patch: Patch, pass_set: PassSet, aircraft_type: int, block: EarlierBlock, sortie: EarlierSortie
     ) -> Patch:
         targets, parcel = self._targets, patch.parcels[0]
-        barred = targets.barred_winds(pass_set.swaths(), parcel, aircraft_type).any(axis=0)
+        barred = np.asarray(targets.barred_winds(pass_set.swaths(), parcel, aircraft_type).any(axis=0))
         patch = replace(patch, upwind=targets.upwind(parcel, barred))
         if not targets.minds_drift(parcel):
             return patch

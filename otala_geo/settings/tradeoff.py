@@ -1,7 +1,7 @@
 """The options of `otala tradeoff`: a job's, and how many plans to make of it."""
 
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -14,7 +14,7 @@ class TradeoffSettings(Settings):
     def for_plan(self, deadline: datetime | None, objective: str) -> Settings:
         """The job, as `otala plan` would be given it."""
         values = {name: getattr(self, name) for name in Settings.model_fields}
-        changes = {"deadline": deadline, "objective": objective}
+        changes: dict[str, Any] = {"deadline": deadline, "objective": objective}
         return Settings.model_construct(self.model_fields_set - {"max_runs"}, **values | changes)
 
     @model_validator(mode="after")

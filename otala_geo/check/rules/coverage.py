@@ -34,9 +34,8 @@ def check_coverage(plan: Plan) -> Iterator[str]:
     left = not_done(plan, parcels, ground)
     yield from _check_demand(parcels, left, doubt, load_symbol(plan))
 
-    left_share = np.divide(
-        *shapely.area([left, ground]), out=np.ones(len(left)), where=shapely.area(ground) > 0
-    )
+    left_m2, ground_m2 = shapely.area([left, ground])
+    left_share = np.divide(left_m2, ground_m2, out=np.ones(len(left)), where=ground_m2 > 0)
     own, most = (1 - left_share * (1 - share) for share in _wet_shares(plan, parcels, left))
     flown = status.isin(["treated", "partial"]).to_numpy()
     highest = most / np.maximum(1 - doubt, 1e-9) + _COVERAGE_TOLERANCE

@@ -21,7 +21,8 @@ def parts_of(barred: Bools, area_m2: Floats, pass_index: Ints, hours: GoodHours,
     """
     packed, alike = np.unique(np.packbits(barred, axis=1).view(f"V{WINDS // 8 + 1}"), return_inverse=True)
     sets = np.unpackbits(packed.view(np.uint8).reshape(len(packed), -1), axis=1, count=WINDS)
-    allowed = _cover(sets.astype(np.float32), np.bincount(alike.ravel(), area_m2), hours, flying_h)
+    set_m2 = np.asarray(np.bincount(alike.ravel(), area_m2), dtype=float)
+    allowed = _cover(sets.astype(np.float32), set_m2, hours, flying_h)
     allowed = allowed[:, alike.ravel()]
     part = np.full(len(area_m2), NO_PART)
     for index in reversed(range(len(allowed))):

@@ -80,7 +80,7 @@ class _EdgeCutter:
         # The plan gives one reason for a parcel, so only the larger cause of dry ground is kept.
         dry = max(part == NO_PART, scraps, key=lambda chosen: cells.area_m2[chosen].sum())
         if dry.any() and (ground := self._patch_of(cells, dry)):
-            ground = replace(ground, edge_part=next(numbers), dry_under=barred[dry].all(axis=0))
+            ground = replace(ground, edge_part=next(numbers), dry_under=np.asarray(barred[dry].all(axis=0)))
             parts.append(PatchWays(ground, tuple([] for _ in self._rules)))
         return parts
 
@@ -164,4 +164,5 @@ class _EdgeCutter:
         return self._hours.has(min(wanted_h, or_at_least_h), barred)
 
     def _barred(self, pass_set: PassSet, aircraft_type: int) -> Bools:
-        return self._targets.barred_winds(pass_set.swaths(), self._parcel, aircraft_type).any(axis=0)
+        by_swath = self._targets.barred_winds(pass_set.swaths(), self._parcel, aircraft_type)
+        return np.asarray(by_swath.any(axis=0))

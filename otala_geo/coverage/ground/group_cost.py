@@ -95,7 +95,7 @@ class GroupCost:
             )
             may &= np.hypot(*span_m.T) <= sets.reduced(np.minimum, self._most_across_m)
             may &= (loads <= _MOST_LOADS) & (sets.reduced(np.add, self._field_share) <= _MOST_FIELDS + 1e-9)
-        for row in np.flatnonzero(may & sets.reduced(np.logical_or, self._has_bars)):
+        for row in np.flatnonzero(may & sets.reduced(np.logical_or, self._has_bars)).tolist():
             parcels = set(self._pieces.parcels[sets.of(row)].tolist())
             may[row] = not any(self._targets.no_flight_to[parcel] & parcels - {parcel} for parcel in parcels)
         return may

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.domain.arrays import Bools, Ints
 
 
 class Sets(NamedTuple):
@@ -58,7 +58,7 @@ class Sets(NamedTuple):
         """Each set without one of its members."""
         return Sets(self.first - np.arange(len(self.first)), self.members[self.members != pieces[self.owner]])
 
-    def reduced(self, operation: np.ufunc, by_piece: np.ndarray) -> Floats:
+    def reduced(self, operation: np.ufunc, by_piece: np.ndarray) -> np.ndarray:
         """Such as each set's sum, for `np.add`."""
         return (
             operation.reduceat(by_piece[self.members], self.first[:-1]) if len(self.members) else by_piece[:0]

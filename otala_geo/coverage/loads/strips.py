@@ -67,7 +67,7 @@ def in_compact_loads(way: Way, rules: PassRules, load_m2: float, upwind_v: int) 
         return way
     lines = np.arange(len(pass_set.v))[:: upwind_v or 1]
     totals_m2 = np.r_[0, np.cumsum(np.maximum(pass_set.dose_m2, pass_set.demand_m2)[lines])]
-    loads, first, length_m, patterns = [], 0, 0.0, []
+    loads, first, length_m, patterns = [], 0, 0.0, list[int]()
     while first < len(lines):
         end = max(int(np.searchsorted(totals_m2, totals_m2[first] + load_m2, side="right")) - 1, first + 1)
         own = Passes(*(column[np.sort(lines[first:end])] for column in pass_set.passes))

@@ -102,7 +102,8 @@ class _PassLayer:
         """`need_m2` is how much of each of all the pieces must be wet."""
         polygons, parcels = self._pieces.polygons[members], self._pieces.parcels[members]
         targets, parcel, allowed = self._targets, parcels[0], self._allowed[members[0]]
-        patch = Patch.of(polygons, parcels, need_m2[members], targets, self._barred[members].any(axis=0))
+        barred = np.asarray(self._barred[members].any(axis=0))
+        patch = Patch.of(polygons, parcels, need_m2[members], targets, barred)
         seams = [self._pieces.seams[piece] for piece in members.tolist() if piece in self._pieces.seams]
         seam = Seam(seams[0].heading, np.concatenate([own.edges for own in seams])) if seams else None
         if targets.remainder.begun:

@@ -77,9 +77,8 @@ class PassSet:
         if self.rates is None:
             return self.spray_m * self.swath_m
         stretch, low_u, high_u, dose = self.steps
-        return np.bincount(
-            self.stretches.pass_index[stretch], (high_u - low_u) * dose * self.swath_m, len(self.v)
-        )
+        step_m2 = (high_u - low_u) * dose * self.swath_m
+        return np.asarray(np.bincount(self.stretches.pass_index[stretch], step_m2, len(self.v)), dtype=float)
 
     @cached_property
     def demand_m2(self) -> Floats:

@@ -39,7 +39,7 @@ def sprayed_on(
     avoid: shapely.STRtree,
 ) -> tuple[Floats, Floats]:
     """The stretches' ends, with short gaps closed and short runs lengthened, where that avoids `avoid`."""
-    pass_index, low_u, high_u = (column.copy() for column in stretches)
+    pass_index, low_u, high_u = stretches[0], stretches[1].copy(), stretches[2].copy()
 
     def clear(stretch: Ints, from_u: Floats, to_u: Floats) -> Bools:
         ends = np.stack([to_grid(u, v[pass_index[stretch]], heading) for u in (from_u, to_u)], axis=1)

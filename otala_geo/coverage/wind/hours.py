@@ -32,7 +32,8 @@ class GoodHours:
     @cached_property
     def forecast_h(self) -> Floats:
         """For each wind: its hours in the forecast, before the deadline."""
-        return np.bincount(self.winds, np.diff(np.minimum(self.spans_s, self.deadline_s))[:, 0] / 3600, WINDS)
+        spans_h = np.diff(np.minimum(self.spans_s, self.deadline_s))[:, 0] / 3600
+        return np.asarray(np.bincount(self.winds, spans_h, WINDS), dtype=float)
 
     @cached_property
     def expected_h(self) -> Floats:

@@ -28,7 +28,7 @@ def moves_of(
     count = len(graph.airfield_ids) if allowed.any() else 0
     km = np.full((len(fleet), count, count), np.inf)
     poses = airfield_poses(graph)
-    for aircraft_type in np.flatnonzero(allowed):
+    for aircraft_type in np.flatnonzero(allowed).tolist():
         usable = graph.fleet.may_use[aircraft_type]
         source, target = np.nonzero(usable[:, None] & usable & ~np.eye(count, dtype=bool))
         if fleet[aircraft_type].moves_by == "road":

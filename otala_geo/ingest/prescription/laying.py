@@ -53,7 +53,7 @@ def lay_prescription(
     )
     polygons, zone_rates = _in_job(read, surroundings, settings)
     rates, ids = parcels["rate_l_ha"].to_numpy(copy=True), parcels["parcel_id"].to_numpy()
-    parcel, zone = shapely.STRtree(polygons).query(np.where(rates == 0, None, shapes), "intersects")
+    parcel, zone = shapely.STRtree(polygons).query(np.where(rates == 0, np.array(None), shapes), "intersects")
     if not len(parcel):
         raise InputError(f"{read.origin} covers none of the parcels. Check that it is theirs, and its CRS.")
     rows, dry, bare_m2, overlapping = [], [], np.nan_to_num(shapely.area(shapes)) * (rates != 0), []

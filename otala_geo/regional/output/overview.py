@@ -121,7 +121,7 @@ def _row(name: str, record: JobRecord) -> dict[str, object]:
             "planned_at": plan and plan.planned_at.isoformat(),
         }
         | {key: getattr(plan or Figures(), key) for key in Figures.model_fields}
-        | _campaign(plan and plan.campaign)
+        | _campaign(plan.campaign if plan else None)
     )
 
 
