@@ -73,7 +73,8 @@ def _kind(option: Option, is_plan: bool) -> str:
         return "layer" if name in _LAYERS else "file"
     if option.choices:
         return "choice"
-    if name.endswith("_field") and is_plan:
+    # The drop-down lists the parcels' attributes, so the prescription's is typed.
+    if name.endswith("_field") and is_plan and name != "prescription_field":
         return "attribute"
     if name.split("_")[-1] == "crs":
         return "crs"

@@ -49,6 +49,8 @@ def test_each_option_gets_the_widget_that_suits_it():
         "TERRAIN": "layer",
         "WEATHER": "file",
         "RATE_FIELD": "attribute",
+        "PRESCRIPTION": "layer",
+        "PRESCRIPTION_FIELD": "text",
         "EDGE": "choice",
         "CRS": "crs",
     }
