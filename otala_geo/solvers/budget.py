@@ -1,7 +1,6 @@
 """How long a solver may go on."""
 
 import math
-import os
 import signal
 import threading
 import time
@@ -113,8 +112,3 @@ class Budget:
         """Return when all are done, or the time is up."""
         while self.time_left_s and wait(running, timeout=min(self.time_left_s, 0.1)).not_done:
             self.spend(0.0)
-
-
-def cores() -> int:
-    """That this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -6,12 +6,12 @@ import numpy as np
 
 from otala_geo.compiled.ahead import WarmUp, compiling_ahead
 from otala_geo.compiled.cache import can_store
+from otala_geo.cores import cores
 from otala_geo.domain.calendar import FOREVER_S, Calendar
 from otala_geo.graph.campaign import Campaign, Endurance, Moves, Unit, Windows
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.budget import cores
 
 SEARCH = WarmUp("otala_geo.solvers.search.kernels.iteration", f"{__name__}:search_one_block")
 SCHEDULER = WarmUp("otala_geo.solvers.scheduling.kernels.anneal", f"{__name__}:schedule_one_block")

@@ -1,6 +1,5 @@
 """From a pipeline's tables to its jobs, each with the hashes of what it depends on."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from otala_geo.cores import cores
 from otala_geo.ingest.files.paths import files_of, input_files
 from otala_geo.regional.jobs.districts import frame_digest, split
 from otala_geo.regional.jobs.pipeline_file import JobTable, Pipeline
@@ -90,9 +90,8 @@ def threads_of(pipeline: Pipeline, table: JobTable) -> int | None:
 
 def workers_of(pipeline: Pipeline) -> int:
     """As many jobs at a time as fit the cores, unless the user has chosen."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    threads = max(threads_of(pipeline, table) or cores for table in pipeline.tables)
-    return pipeline.workers or max(1, cores // threads)
+    threads = max(threads_of(pipeline, table) or cores() for table in pipeline.tables)
+    return pipeline.workers or max(1, cores() // threads)
 
 
 def _basis(base: Path, digest: Callable[[Path], str | None], settings: Settings) -> Basis:

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from otala_geo.cores import cores
 from otala_geo.domain.calendar import FOREVER_S
 from otala_geo.graph.campaign import Campaign
 from otala_geo.graph.model import Graph
 from otala_geo.performance.rates import sortie_cost, unit_hours
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.budget import Budget, cores
+from otala_geo.solvers.budget import Budget
 from otala_geo.solvers.scheduling.aims import CHEAP, EARLY, FAST, TIDY, Aim
 from otala_geo.solvers.scheduling.annealer import Annealer, Result, Scale, copy_of
 from otala_geo.solvers.scheduling.first_sorties import Start

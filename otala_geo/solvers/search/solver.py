@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from otala_geo.cores import cores
 from otala_geo.graph.model import Graph
 from otala_geo.progress import Progress
 from otala_geo.settings import SolverSettings
-from otala_geo.solvers.budget import Stopwatch, cores
+from otala_geo.solvers.budget import Stopwatch
 from otala_geo.solvers.routing import Routing, Sortie, routing_of
 from otala_geo.solvers.search.annealing import Cooling, Run, anneal
 from otala_geo.solvers.search.decomposition.subproblems import Part, share_fleet

@@ -1,6 +1,5 @@
 """Finds columns for every type at every airfield, on all threads, from the prices of features."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -8,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from otala_geo.cores import cores
 from otala_geo.domain.arrays import Bools, Floats
 from otala_geo.graph.model import Graph
 from otala_geo.performance.rates import leg_cost, leg_hours, sortie_cost, unit_hours
@@ -39,7 +39,7 @@ class Pricer:
     def __init__(self, graph: Graph, subgraphs: Sequence[Subgraph], threads: int | None) -> None:
         self._graph = graph
         self._subgraphs = {subgraph.aircraft_type: subgraph for subgraph in subgraphs}
-        self._threads = min(threads or os.cpu_count() or 1, _MOST_THREADS)
+        self._threads = min(threads or cores(), _MOST_THREADS)
         self.features = Features(graph)
         # False where no sortie can treat the block.
         self.servable = np.zeros(len(graph.block_ids), dtype=bool)
