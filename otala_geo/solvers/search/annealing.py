@@ -89,8 +89,9 @@ def anneal(tables: Tables, flights: Flights, run: Run) -> SortieSet:
     if (has_solo & (best.stops["sortie"] == NONE)).any():
         penalties.per_excess_l *= _PACKING_PENALTY
     effort, iterations, done = run.effort, 0, 0.0
+    batch = min(_BATCH, max(int(effort.expected_iterations) // 20, 10))
     while iterations < effort.iterations and not effort.is_over:
-        count = min(_BATCH, max(effort.iterations // 20, 10), effort.iterations - iterations)
+        count = min(batch, effort.iterations - iterations)
         done_before, done = done, _share_done(effort, iterations + count / 2, started)
         parameters.temperature = scale * run.cooling.at(done)
         parameters.pooling = run.pool is not None and done > _POOLING_FROM

@@ -17,7 +17,7 @@ _MOST_WHOLE_BLOCKS = 600  # a larger problem is annealed in parts
 _IN_PARTS = Cooling(0.7, 0.05)
 _IN_PARTS_SHARE = 0.75  # of the effort that the basing leaves; the rest refines
 
-_COOLINGS = (Cooling(0.8, 0.03), Cooling(0.7, 0.02, relaxed=True), Cooling(1.5, 0.01))  # taken in turn
+_COOLINGS = (Cooling(0.6, 0.08), Cooling(0.7, 0.02, relaxed=True), Cooling(1.5, 0.01))  # taken in turn
 _ROUND_ITERATIONS_PER_BLOCK = 2000  # several runs of this length, recombined, beat a longer one
 _MOST_ROUNDS = 16  # with more effort than these take, the runs get longer
 _ANNEALING_SHARE = 0.6  # of a round; the rest refines its best solution
