@@ -1,11 +1,10 @@
-"""The starter's first plan, with an empty cache, and its second, against those of another checkout.
+"""The starter's first plan, with an empty cache, and its second, against release 1's.
 
-    python -m benchmarks.first_run CHECKOUT
+    python -m benchmarks.first_run
 
-CHECKOUT is a copy of the repository at release 1. Both plan its starter, and then this one plans its own.
+Both plan release 1's starter, and then this checkout plans its own.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -13,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-_HERE = Path(__file__).resolve().parents[1]
+from benchmarks.release import HERE, release_1
 
 
 def two_plans_s(code: Path, starter_of: Path) -> list[float]:
@@ -31,14 +30,12 @@ def two_plans_s(code: Path, starter_of: Path) -> list[float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("checkout", type=Path)
-    release = parser.parse_args().checkout.resolve()
-    runs = {
-        "release 1": two_plans_s(release, release),
-        "now, release 1's starter": two_plans_s(_HERE, release),
-        "now, today's starter": two_plans_s(_HERE, _HERE),
-    }
+    with release_1() as release:
+        runs = {
+            "release 1": two_plans_s(release, release),
+            "now, release 1's starter": two_plans_s(HERE, release),
+            "now, today's starter": two_plans_s(HERE, HERE),
+        }
     print("| | first plan | second plan |\n|---|--:|--:|")
     for name, times_s in runs.items():
         cells = (
