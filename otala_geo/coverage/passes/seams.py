@@ -26,8 +26,9 @@ def lines_from_seam(spans: Floats, seam: Seam, swath_m: float, inside: bool) -> 
     lines = []
     for low, high in _merged(spans):
         reach_m = min(_REACH_SWATHS * swath_m, (high - low) / 2)
+        own = (v > low - _OFF_SWATHS * swath_m) & (v < high + _OFF_SWATHS * swath_m)
         at_low, at_high, anywhere = (
-            _median(v[near], length_m[near], swath_m)
+            _median(v[own & near], length_m[own & near], swath_m)
             for near in (abs(v - low) < reach_m, abs(v - high) < reach_m, (v > low) & (v < high))
         )
         if inside and at_low is not None and at_high is None:
