@@ -204,8 +204,8 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
         if edge != "inside":  # under that rule no swath could cross a cut
             may_cut = np.isnan(targets.fixed_deg)
             may_cut[list(to_lay.remainder.begun)] = False
-            pieces = cut_bends(pieces, may_cut, bases.likely_type, estimator)
             pieces = cut_concave(pieces, may_cut, bases.likely_type, estimator)
+            pieces = cut_bends(pieces, may_cut, bases.likely_type, estimator)
         pieces = with_seams(pieces, to_lay)
 
     same_day = settings.finish_parcels == "same-day"

@@ -102,7 +102,8 @@ def dosing_notes(dosing: Dosing, parcels: gpd.GeoDataFrame, targets: Targets) ->
         most = worst(twice > min(_MUCH_TWICE_ON_ONE, twice.max() / 2), twice, ".0%")
         yield (
             f"{dosing.twice_m2.sum() / wet_m2:.1%} of the ground is sprayed twice, most of all on {most}. "
-            "Neighbours that may share passes are not: see --join-gap, and their headings and windows."
+            "That comes of headlands beside no-fly zones, or of neighbours that do not share passes: "
+            "see --join-gap, and their headings and windows."
         )
     if dosing.spill_m2 > _MUCH_SPILL * wet_m2:
         yield (

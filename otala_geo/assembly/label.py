@@ -80,6 +80,26 @@ def with_weather(
 
 
 def mix_notes(site: Site, targets: Targets) -> list[str]:
+    return [*_shared_mix_notes(site, targets), *_prescribed_mix_notes(site)]
+
+
+def _prescribed_mix_notes(site: Site) -> list[str]:
+    """A parcel has one mix, made for its mean rate, so a zone of a higher rate gets more concentrate."""
+    if site.prescription is None:
+        return []
+    notes, most_l_ha = [], site.prescription.groupby("parcel")["rate_l_ha"].max()
+    parcels = site.parcels.iloc[most_l_ha.index.to_numpy(int)].assign(most_l_ha=most_l_ha.to_numpy())
+    for name, own in parcels.groupby("product"):
+        if (dose_l_ha := site.labels.get(name, Label(name)).concentrate_l_ha) > 0:
+            notes.append(
+                f"The prescription changes the dose of {name or 'the product'} with the rate: its highest "
+                f"zones get {(own['most_l_ha'] / own['rate_l_ha']).max():.2f} times the {dose_l_ha:g} L/ha "
+                "of concentrate that the mix is made for. Check that against the label's highest dose."
+            )
+    return notes
+
+
+def _shared_mix_notes(site: Site, targets: Targets) -> list[str]:
     """On each product whose parcels have different rates, and yet one mix."""
     by_mix = site.parcels[targets.area_m2 > 0].groupby(targets.mix[targets.area_m2 > 0])
     names = [own["product"].iloc[0] for _, own in by_mix if own["rate_l_ha"].nunique() > 1]

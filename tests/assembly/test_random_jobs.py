@@ -13,10 +13,7 @@ def test_the_plan_is_sound_and_leaves_nothing_out_without_cause(seed):
     plan = planned(**job, iterations=100)
     assert (
         plan.routes["load_l"].sum()
-        >= 0.999
-        * (
-            shapely.area(swaths(plan)) / 1e4 * plan.passes.merge(plan.parcels, on="parcel_id")["rate_l_ha"]
-        ).sum()
+        >= 0.999 * (shapely.area(swaths(plan)) / 1e4 * plan.passes["rate_l_ha"]).sum()
     )
     if not {"no_spray", "no_fly"} & set(job) and job.get("edge") != "inside":
         left_out = plan.parcels.query("status in ['partial', 'untreated']")

@@ -95,7 +95,7 @@ def test_an_extract_becomes_layers(tmp_path):
     assert "farmland          2  2 farmland" in result.stdout
     assert "as of 2024-05-01 © OpenStreetMap contributors" in result.stdout
     assert dict(pyogrio.list_layers("osm.gpkg").tolist()) == {
-        **dict.fromkeys(["water", "settlements", "sensitive", "hazards"], "Unknown"),
+        **dict.fromkeys(["water", "settlements", "sensitive", "hazards", "roads"], "Unknown"),
         **{"farmland": "MultiPolygon", "airstrips": "Point", "extent": "MultiPolygon"},
     }
     assert "OpenStreetMap" in gpd.read_file("osm.gpkg", layer="extent")["credit"][0]

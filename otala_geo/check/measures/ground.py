@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from otala_geo.check.form.typed import as_ids
 from otala_geo.check.measures.zones import binds, label_values, takes_label_buffers
-from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
+from otala_geo.domain.arrays import Floats, Ints, Shapes
 from otala_geo.domain.plan import Plan
 
 _WIDEST_BUFFER = 1.01  # a label's buffer may be drawn this much wider, to be on the safe side
 
 
 def open_ground(plan: Plan, parcels: pd.DataFrame) -> tuple[Shapes, Floats]:
-    """What some aircraft may spray of each parcel, and the share of that which is in doubt.
+    """What some aircraft of the fleet may spray of each parcel, and the share of that which is in doubt.
 
     The doubt is the strip along a label's buffer, whose outline the plan does not store.
     """
@@ -59,19 +58,8 @@ def _outside_zones(plan: Plan, parcels: pd.DataFrame, buffer_m: Floats) -> Shape
     touched = np.unique(parcel[~for_all])
     if len(touched) and len(plan.fleet):
         by_kind = []
-        for kind, allowed in _kinds_allowed(plan, parcels["parcel_id"].iloc[touched]).items():
+        for kind in plan.fleet["kind"].unique():
             own = binds(plan, zone, kind) & ~for_all
-            left = without(ground, parcel[own], cutters[own])[touched]
-            by_kind.append(np.where(allowed, left, shapely.Polygon()))
+            by_kind.append(without(ground, parcel[own], cutters[own])[touched])
         ground[touched] = shapely.union_all(by_kind, axis=0)
     return ground
-
-
-def _kinds_allowed(plan: Plan, parcel_ids: pd.Series) -> dict[str, Bools]:
-    """For each kind in the fleet: whether a type of that kind may fly each parcel."""
-    texts = plan.parcel_rules.set_index("parcel_id")["aircraft"].reindex(parcel_ids, fill_value="")
-    named = [set(as_ids(text) or plan.fleet["id"]) for text in texts]
-    return {
-        kind: np.array([not ids.isdisjoint(own) for ids in named])
-        for kind, own in plan.fleet.groupby("kind")["id"].agg(set).items()
-    }

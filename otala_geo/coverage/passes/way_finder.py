@@ -49,7 +49,7 @@ _FLUSH_HEADINGS = 3  # in this many directions
 _INSETS = (0.0, 0.1, 0.3)  # and this many swaths in from the side, as one that is not quite straight needs
 _LEAST_INSET_M = 0.05  # beside a zone
 
-_FITS_BADLY = 0.03  # lines are moved sideways if they spill and leave dry this share of the ground in all:
+_FITS_BADLY = 0.005  # lines are moved sideways if they spill and leave dry this share of the ground in all:
 _SHIFTS, _SHIFTED_HEADINGS = 8, 2  # to this many places within a swath, in this many directions
 _CLEARLY_BETTER = 0.998  # centred lines are kept unless moved ones score under this share
 

@@ -89,7 +89,7 @@ class PlannedSortie:
     def mean_rate_l_ha(self, block_id: int) -> float:
         own = [row.block_id == block_id for row in self.passes]
         lengths_m = np.hypot(*np.diff(self.pass_ends[own], axis=1)[:, 0].T)
-        return float(np.average(np.array(self.pass_rates_l_ha)[own], weights=lengths_m))
+        return round(float(np.average(np.array(self.pass_rates_l_ha)[own], weights=lengths_m)), 6)
 
     def rates_text(self, unit: Unit, block_id: int | None = None) -> str:
         """The rates or, where they are varied in flight, the least and the most."""

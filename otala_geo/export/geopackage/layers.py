@@ -86,7 +86,8 @@ LAYERS = {
             "to_id": TEXT,
             "mode": TEXT,
         }
-        | dict.fromkeys(["length_km", "minutes", "fuel_l", "energy_kwh", "cost"], REAL),
+        | dict.fromkeys(["length_km", "minutes", "fuel_l", "cost"], REAL),
+        added={"energy_kwh": REAL},
     ),
     "downwind": Layer(
         "The ground that each block's drift is taken to reach",

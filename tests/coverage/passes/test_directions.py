@@ -5,7 +5,7 @@ import pytest
 import shapely
 from shapely import affinity, box
 
-from tests.support.fields import DRONE, pass_bearings_deg, planned, wet_share
+from tests.support.fields import DRONE, layer, pass_bearings_deg, planned, wet_share
 
 
 def test_many_touching_cells_are_flown_as_their_field():
@@ -29,3 +29,12 @@ def test_a_curved_strip_is_flown_lengthwise():
     plan = planned([strip], [DRONE | {"turn_s": 6}])
     assert plan.passes.length.mean() > 3 * 24
     assert wet_share(plan, strip) > 0.95
+
+
+def test_a_headland_treats_the_ground_that_turning_beside_a_no_fly_zone_leaves():
+    field, village = box(0, 0, 900, 500), box(900, -3000, 1200, 3000) | box(-3000, 500, 3000, 800)
+    helicopter = DRONE | {"turn_radius_m": 60, "hopper_l": 1000, "fuel_l": 300}
+    plan = planned([field], [helicopter], airfields=[(-500, -500)], no_fly=layer([village]), no_fly_buffer=0)
+    assert plan.blocks["area_ha"].max() < 0.95 * 45 < plan.blocks["area_ha"].sum()
+    assert plan.complete
+    assert plan.summary["twice_ha"] < 0.01 * plan.summary["treated_ha"]

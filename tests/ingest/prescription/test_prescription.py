@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from shapely import box
 
@@ -116,3 +117,10 @@ def test_many_rates_need_a_type_that_can_vary_them():
     cells = [box(x, 0, x + 100, 200) for x in range(0, 1000, 100)]
     with pytest.raises(InputError, match="Set variable_rate to yes"):
         prescribed(layer(cells, rate=range(10, 20)), AEROPLANE)
+
+
+def test_a_dose_of_concentrate_that_rises_with_the_rate_is_noted():
+    label = pd.DataFrame({"product": ["x"], "concentrate_l_ha": [1]})
+    options = {"products": label, "columns": {"what": ["x"]}, "product_field": "what"}
+    plan = prescribed(layer(HALVES, rate=[10, 30]), **options)
+    assert "highest zones get 1.50 times the 1 L/ha of concentrate" in notes(plan)

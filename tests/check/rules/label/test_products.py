@@ -54,11 +54,11 @@ def test_ground_that_no_kind_may_spray_is_not_to_be_sprayed():
     )
 
 
-def test_only_the_kinds_allowed_on_a_parcel_count():
+def test_ground_that_another_kind_could_spray_stays_in_the_demand():
     plan = with_zones(PLAN, shapely.box(-1500, 900, -1400, 1200), aircraft_kind="aeroplane")
     assert check_plan(plan) == []
     rules = pd.DataFrame({"parcel_id": ["005"], "heading_deg": [None], "aircraft": ['["plane"]']})
-    assert "005 is said to need 240.0 L, but 9.00 ha" in faults(replace(plan, parcel_rules=rules))
+    assert "is said to need" not in faults(replace(plan, parcel_rules=rules))
 
 
 def test_each_parcel_gets_its_dose_of_concentrate():
