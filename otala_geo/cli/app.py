@@ -18,6 +18,7 @@ from otala_geo.cli.record import record
 from otala_geo.cli.run import run
 from otala_geo.cli.solve import graph, solve
 from otala_geo.cli.tradeoff import tradeoff
+from otala_geo.garbage import few_collections
 from otala_geo.version import __version__
 
 COMMANDS = (init, plan, tradeoff, compare, check, export, record, run, solve, graph, osm, qgis_plugin)
@@ -52,4 +53,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="otala")
+    with few_collections():
+        app(prog_name="otala")

@@ -31,13 +31,14 @@ def plan(
     from otala_geo.export.content.figures import CAUTION, summary_lines
     from otala_geo.export.content.label import drift_notices
     from otala_geo.export.geopackage import check_destination, write_plan
-    from otala_geo.export.picture import check_map_destination, draw_map
     from otala_geo.ingest.files.paths import input_files
     from otala_geo.pipeline import make_plan
 
     inputs = input_files(settings.model_copy(update={"previous": None}))  # the new plan may take its place
     check_destination(output, inputs)
     if picture:
+        from otala_geo.export.picture import check_map_destination, draw_map
+
         check_map_destination(picture, inputs)
     with terminal_progress(json_progress) as progress:
         made = make_plan(settings, progress)

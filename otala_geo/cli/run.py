@@ -3,7 +3,7 @@
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +12,7 @@ import typer
 
 from otala_geo.cli.exit_status import ExitStatus
 from otala_geo.errors import OtalaError
+from otala_geo.regional.workers.child import Child
 
 if TYPE_CHECKING:
     from otala_geo.regional.log import Log
@@ -35,6 +36,25 @@ def run(
     as_json: Annotated[bool, typer.Option("--json", help="Log one JSON object a line.")] = False,
 ) -> None:
     """Run the jobs of a pipeline file that have changed since the last run."""
+    with ExitStack() as stack:
+        started = []
+        # The first worker loads the planner while this process loads its own libraries.
+        if not (dry or scheduler):
+            with suppress(OSError):  # the pool tries again, and says why it cannot
+                started.append(stack.enter_context(closing(Child("otala_geo.pipeline"))))
+        _run(pipeline_file, scheduler, workers, started, force=force, dry=dry, as_json=as_json)
+
+
+def _run(
+    pipeline_file: Path,
+    scheduler: str | None,
+    workers: int | None,
+    started: list[Child],
+    *,
+    force: bool,
+    dry: bool,
+    as_json: bool,
+) -> None:
     from otala_geo.cli.run_display import terminal_log
     from otala_geo.export.content.figures import some
     from otala_geo.regional.jobs.pipeline_file import read_pipeline
@@ -50,7 +70,7 @@ def run(
         if dry:
             dry_run(pipeline, log, force=force)
             return
-        manifest = run_pipeline(pipeline, log, scheduler, force=force)
+        manifest = run_pipeline(pipeline, log, scheduler, force=force, started=started)
     if manifest.failed:
         raise OtalaError(
             f"{len(manifest.failed)} of {len(manifest.jobs)} jobs failed: {some(manifest.failed)}."

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from otala_geo.compiled import inner
 from otala_geo.domain.arrays import Floats, Ints
@@ -49,6 +48,8 @@ def build_grid(zones: shapely.Geometry, radius: float) -> Grid:
     around = low[:, None] + np.indices((3, 3)).reshape(2, -1).T
     edge, place = np.nonzero((around <= high[:, None]).all(axis=2))
     cells = around[edge, place] @ np.array([shape[1], 1])
+
+    from scipy import ndimage  # slow to import
 
     counts = np.bincount(cells, minlength=shape[0] * shape[1])
     cells_away = ndimage.distance_transform_edt(counts.reshape(shape) == 0)

@@ -7,7 +7,6 @@ from functools import reduce
 import numpy as np
 from astral import Observer
 from astral.sun import elevation, noon
-from scipy.optimize import brentq
 
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.domain.calendar import merged, overlap
@@ -42,6 +41,8 @@ def _sun_is_up_s(observer: Observer, start: datetime, until_s: int) -> Ints:
     for index in range(len(turns_s) - 1):
         begin_s, end_s = turns_s[index : index + 2]
         if up[index] != up[index + 1]:
+            from scipy.optimize import brentq  # slow to import
+
             crossing_s = brentq(height_deg, begin_s, end_s, xtol=0.5)
             begin_s, end_s = (begin_s, crossing_s - 2) if up[index] else (crossing_s + 2, end_s)
         if up[index] or up[index + 1]:

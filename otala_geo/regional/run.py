@@ -1,7 +1,7 @@
 """One run of a pipeline: find the jobs, do those that have changed, and record the outcome."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -22,14 +22,19 @@ from otala_geo.regional.output.manifest import Manifest, now
 from otala_geo.regional.output.names import INDEX, MANIFEST, PLAN
 from otala_geo.regional.output.overview import check_overview, write_overview
 from otala_geo.regional.survey import Survey, survey
-from otala_geo.regional.workers.child import JobError
+from otala_geo.regional.workers.child import Child, JobError
 from otala_geo.regional.workers.cluster import connected
 from otala_geo.regional.workers.pool import Call, Pool
 from otala_geo.regional.workers.task import Outcome, Task, perform
 
 
 def run_pipeline(
-    pipeline: Pipeline, log: Log, scheduler: str | None = None, *, force: bool = False
+    pipeline: Pipeline,
+    log: Log,
+    scheduler: str | None = None,
+    *,
+    force: bool = False,
+    started: Sequence[Child] = (),
 ) -> Manifest:
     """A job's failure is recorded in the manifest. Only what stops the whole run is raised."""
     output = pipeline.output
@@ -40,7 +45,7 @@ def run_pipeline(
         check_overview(output)
         log.event("started", None, f"{pipeline.path}, on {scheduler or 'this machine'}")
         scratch = stack.enter_context(staging(output / MANIFEST))
-        pool = stack.enter_context(Pool(workers_of(pipeline), log))
+        pool = stack.enter_context(Pool(workers_of(pipeline), log, started))
         run = _Run(pipeline, survey(pipeline, pool, log, force=force), log)
         with run.recorded():
             tasks = run.tasks()

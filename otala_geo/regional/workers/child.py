@@ -31,9 +31,10 @@ class JobError(OtalaError):
 class Child:
     """One process, used for call after call. It ends when this one does, however that happens."""
 
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
+        """It begins to import these modules at once."""
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "otala_geo.regional.workers.serve"],
+            [sys.executable, "-P", "-m", "otala_geo.regional.workers.serve", *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},

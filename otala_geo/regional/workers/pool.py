@@ -1,7 +1,7 @@
 """Local processes, started when first needed and used again."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, NamedTuple, Self
@@ -17,12 +17,13 @@ class Call(NamedTuple):
 
 
 class Pool:
-    def __init__(self, workers: int, log: Log) -> None:
+    def __init__(self, workers: int, log: Log, started: Sequence[Child] = ()) -> None:
+        """The `started` processes are used first."""
         self._log = log
         self._threads = ThreadPoolExecutor(workers)
         self._lock = threading.Lock()
-        self._children: list[Child] = []
-        self._idle: list[Child] = []
+        self._children = list(started)
+        self._idle = list(started)
         self._closed = False
 
     def __enter__(self) -> Self:

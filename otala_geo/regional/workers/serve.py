@@ -2,14 +2,17 @@
 
 import os
 import pickle
+import sys
 import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any
 
 from otala_geo.errors import InputError, OtalaError
+from otala_geo.garbage import few_collections
 from otala_geo.progress import Progress
 
 
@@ -43,6 +46,7 @@ class _Reporter(Progress):
 
 
 def serve() -> None:
+    """The command's arguments are modules to import while it waits for the first call."""
     # The pipes leave their standard places, where a library's print would corrupt them.
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -50,6 +54,8 @@ def serve() -> None:
     reporter = _Reporter(answers)
     waiting: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(calls, waiting), daemon=True).start()
+    for module in sys.argv[1:]:
+        import_module(module)
     while True:
         call = waiting.get()
         try:
@@ -75,4 +81,5 @@ def _listen(calls: IO[bytes], waiting: SimpleQueue[bytes]) -> None:
 
 
 if __name__ == "__main__":
-    serve()
+    with few_collections():
+        serve()
