@@ -1,4 +1,7 @@
-"""The stages of a planning job, in order."""
+"""The stages of a planning job, in order.
+
+`_verified_plan` runs them. `_cut_into_graph` turns the fields into loads, by the steps that `coverage` lists.
+"""
 
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -195,13 +198,14 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
     estimator = Estimator([own.spec for own in rules], edge, targets.sectors)
     with progress.stage("Finding directions and parts"):
         bases = expect_bases(targets, site.airfields, models, zones.keep_out, site.standing)
+        # The ground of kept blocks counts as sprayed, so that new passes are laid only on the rest.
         to_lay = (
             replace(targets, sprayed=targets.sprayed + kept.as_sprayed(targets)) if kept.patches else targets
         )
         shapes = zones.parted_by_kind(to_lay.shapes, targets.allowed, targets.buffer_m)
         pieces = pieces_of(shapes, min(a.swath_m for a in fleet), keep_fragments=edge == "cover")
         refuse_oversize(pieces, targets, fleet, bases.likely_type)
-        if edge != "inside":  # under that rule no swath could cross a cut
+        if edge != "inside":  # with "inside", swaths stay within each piece, so none could cross a cut
             may_cut = np.isnan(targets.fixed_deg)
             may_cut[list(to_lay.remainder.begun)] = False
             pieces = cut_concave(pieces, may_cut, bases.likely_type, estimator)
@@ -210,9 +214,10 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
 
     same_day = settings.finish_parcels == "same-day"
     group_loads = most_loads(job.calendar, targets, bases, models, same_day)
+    # None shares the loads among the types so that all units finish together.
     hours = None if settings.objective == "time" else unit_hours(job.calendar, targets)
     trials, limited = [], can_run_out(fleet)
-    for gap_m in dict.fromkeys([settings.join_gap, 0]):
+    for gap_m in dict.fromkeys([settings.join_gap, 0]):  # once only if the gap is 0 already
         with progress.stage("Laying out passes"):
             joined = join_pieces(pieces, to_lay, bases, models, estimator, gap_m, group_loads)
             patches = lay_passes(joined, to_lay, bases, rules, estimator, progress)
@@ -233,5 +238,5 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
             if is_good_enough(trials):
                 return block_graph
             if not limited or len(blocks) > MOST_LOADS * _FILLS[-1]:
-                break  # smaller loads would not help, or would be too many
+                break  # quarter loads would not help, or would be more than MOST_LOADS
     return min(trials, key=attrgetter("missed_l")).block_graph

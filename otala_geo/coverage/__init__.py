@@ -5,7 +5,10 @@
    in which each aircraft type can fly them.
 3. `loads` cuts each patch along its passes into `Block`s that fit one sortie. The solvers route those.
 
-With weather, `edges` comes before step 3. It cuts a patch into parts that are flown under different winds.
+A block that can be flown is at most one load, and a sortie may fly several small blocks.
+
+Between steps 2 and 3, `passes.headlands` adds passes along no-fly zones, and `passes.doses` parts a patch by
+mix or rate. Then, with weather, `edges` cuts a patch into parts that are flown under different winds.
 
 The steps are handed what they need of these:
 

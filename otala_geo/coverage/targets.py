@@ -113,6 +113,7 @@ class Targets:
         return self.good_hours[parcel].total_h > 0 or self.good_hours[parcel].goes_on
 
     def flying_h(self, length_m: float, aircraft_type: int) -> float:
+        """The time for `length_m` at the spraying speed. It leaves out `turn_s`, ferries and take-off."""
         return float(length_m / 1000 / self.speed_kmh[aircraft_type])
 
     def others_near(self, polygons: Shapes, parcels: Ints) -> Shapes | None:

@@ -1,4 +1,8 @@
-"""G = (N, E, D, B) as arrays. Positions and lengths are planar kilometres.
+"""The routing graph G = (N, E, D, B) as arrays. Positions and lengths are planar kilometres.
+
+A block is ground that one aircraft sprays in one go. A way is one manner of flying a block, with its own
+entry and exit. The nodes are the ways and the airfields, and an arc is a flight from one to another. A sortie
+flies one way of each of its blocks. A unit is one aircraft of a type.
 
 Shapes are given in T aircraft types, A airfields, B blocks and W ways. All arrays are C-contiguous.
 """
@@ -40,6 +44,7 @@ class Arcs(NamedTuple):
     """
 
     turn_radius_km: Floats  # (T,)
+    # In a plan, a product here is a tank mix (`Targets.mix`).
     product: Ints  # (B,) blocks of different products have no arc, so they never share a sortie
     pairs: Ints  # (P,) sorted keys (type * B + from block) * B + to block
     table_start: Ints  # (P,) where the pair's lengths start in table_km: a row per way flown from

@@ -1,4 +1,7 @@
-"""Groups neighbouring pieces of ground wherever shared passes shorten the flying."""
+"""Groups neighbouring pieces of ground wherever shared passes shorten the flying.
+
+Here a field is a set of touching pieces that may share passes. If they are small, they are called its cells.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -51,7 +51,7 @@ def cut_into_blocks(
     cutter = _Cutter(bases, rules, models, capacity, fill)
     parts: dict[int, list[PatchWays]] = {}
     # The patch that would lose most under another type is cut first, while its best type has sorties left.
-    # Only the previous plan's blocks go before it.
+    # Only the previous plan's blocks go before it. `turns` are the sort keys for that order.
     turns = [(laid.kept_for is None, -regret(own)) for laid, own in zip(patches, offers, strict=True)]
     for index in sorted(range(len(patches)), key=turns.__getitem__):
         most_m2 = _most_in_a_span_m2(patches[index], targets)
@@ -112,7 +112,8 @@ class _Cutter:
             for m, m2 in zip(self._models, most_m2, strict=True)
         ]
         available = [o for o in offers if self._sorties_left(o) >= min(o.sorties, self._fill)] or offers
-        # In the paper's model a parcel that fits an aircraft is never cut, even for a cheaper one.
+        # Where every unit flies one sortie, as in the paper's model (`solvers.paper`), a parcel that fits an
+        # aircraft is never cut, even for a cheaper one.
         keep_whole = len(laid.patch.parcels) == 1 and all(m.aircraft.max_sorties == 1 for m in self._models)
         as_before = [offer for offer in offers if offer.aircraft_type == laid.kept_for]
         for offer in as_before + (available if keep_whole else available[:1]):
@@ -138,7 +139,11 @@ class _Cutter:
         return [strip for column, own in columns for strip in self._in_strips(column, own, offer, offers)]
 
     def _in_strips(self, patch: Patch, way: Way, offer: Offer, offers: list[Offer]) -> list[PatchWays]:
-        """Takes loads off the way in the order flown. A racetrack's are pairs of strips a turn apart."""
+        """Cuts the way into runs of passes, in the order flown, that each fit one sortie.
+
+        Under a racetrack pattern, one run may cover two bands of ground that lie a turn apart. If the type
+        runs out of sorties, another takes the rest.
+        """
         aircraft_type, limits = offer.aircraft_type, self._limits[offer.aircraft_type]
         way = in_compact_loads(
             way, self._rules[aircraft_type], limits.load_m2, patch.upwind_v(way.pass_set.heading)
@@ -158,6 +163,7 @@ class _Cutter:
             if count:
                 strip = Strip(patch, way, np.arange(first, first + count))
                 strips.append(strip.with_ways(self._rules, aircraft_type, _types_of(offers)))
+                # The last strip, or one cut to part of a hopper, counts as only its share of a sortie.
                 shares_a_sortie = first + count == end or self._fill < 1
                 sorties = self._fill * strip.pass_set.load_m2 / limits.load_m2 if shares_a_sortie else 1
                 self._capacity.spend(aircraft_type, sorties, offer.sortie_m)

@@ -33,6 +33,7 @@ def offers_for(
     offers = []
     for aircraft_type in _wet_enough(laid, types) if types else []:
         model, way, ferry_m = models[aircraft_type], laid.ways[aircraft_type][0], ferries_m[aircraft_type]
+        # The way's length, plus the distance that it would fly in the `turn_s` of its passes.
         work_m = model.work_within_m(model.equivalent_m(way.length_m, len(way.order.passes)))
         sorties = float(model.sorties_needed(way.pass_set.load_m2 * rate_l_m2, work_m, ferry_m))
         offers.append(

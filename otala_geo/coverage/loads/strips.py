@@ -28,6 +28,7 @@ class Strip:
         """`steps` are places in the way's order."""
         passes, heading = way.order.passes[steps], way.pass_set.heading
         self.pass_set = way.pass_set.only(passes)
+        # The double argsort renumbers the passes from 0, as in the strip's own pass set.
         self._order = Order(way.order.pattern, np.argsort(np.argsort(passes)), 0)
         # If every strip wets this share of what it does now, each parcel still has its need.
         share = np.minimum(whole.need_m2 / np.maximum(way.pass_set.wet_m2.sum(axis=0), 1e-9), 1)
@@ -98,7 +99,7 @@ def columns_needed(
     """
     pass_set = way.pass_set
     by_load_m = load_m2 / (pass_set.ground_per_wet * (pass_set.dose_m2 / pass_set.spray_m).max())
-    by_range_m = work_m - 4 * math.pi * spec.radius_m
+    by_range_m = work_m - 4 * math.pi * spec.radius_m  # less two full circles, for the turns
     column_m = extent_m = float(np.ptp(patch.extent(pass_set.heading)[0]))
     if 2 * pass_set.spray_m.max() > by_load_m:
         column_m = max(by_load_m / _PASSES_IN_A_COLUMN, _SHORTEST_PASS_SWATHS * spec.swath_m)

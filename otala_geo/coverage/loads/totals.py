@@ -101,6 +101,7 @@ class RunningTotals:
         self._moment_m3 = np.r_[
             0, np.cumsum(flight.dose_m2 * dose_at_m)
         ]  # each area times how far along it is
+        # A load must cover both the spray (`_sprayed_m2`) and the ground's demand, as in `PassSet.load_m2`.
         self._ground_m2 = np.r_[0, np.cumsum(pass_set.demand_m2[passes])]
         self._out_m = self._home_m = np.full(len(passes), math.inf)
         self._in_control = np.zeros(len(passes), dtype=bool)
@@ -157,7 +158,7 @@ class RunningTotals:
         return lasts & np.logical_and.accumulate(self._in_control[last])
 
     def _lasts(self, sortie_m: Floats, load_m2: Floats, sprayed_at_m: Floats) -> Bools:
-        """Whether the fuel or the battery does."""
+        """Whether the fuel or the battery lasts for each sortie."""
         lasts = sortie_m <= self._limits.range_m
         if self._model.aircraft.is_electric:
             laden_m = self._model.laden_m(load_m2 * self._limits.rate_l_m2, sprayed_at_m)

@@ -82,7 +82,7 @@ class PassSet:
 
     @cached_property
     def demand_m2(self) -> Floats:
-        """The same for the ground that each pass answers for."""
+        """As `dose_m2`, but from the ground under each pass, scaled up by `ground_per_wet`."""
         return self.wet_m2.sum(axis=1) * self.ground_per_wet * self.dose_m2 / (self.spray_m * self.swath_m)
 
     @cached_property

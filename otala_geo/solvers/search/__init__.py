@@ -10,7 +10,8 @@ Routing Problems", Transportation Science 54 (2020). We add:
 - subproblems, which make time grow in line with size (`decomposition`);
 - set partitioning over the sorties met on the way (`recombination`).
 
-Read `stages` for the whole, and `kernels.iteration` for one iteration.
+`graph.model` explains G, blocks and ways. Read `stages` for the whole, `kernels.iteration` for one iteration,
+and `kernels.operators.recreate` for how a block is inserted.
 """
 
 from otala_geo.solvers.search.solver import search, search_with_pool

@@ -28,10 +28,10 @@ _WAY_SAVING = 0.1  # `Parameters.way_saving`, in units of `_cost_scale`
 # At first, a mean block's load over the hopper costs this many `_cost_scale`, and a kilometre over the
 # range costs this many kilometres.
 _FIRST_PENALTY = 5
-_UNTREATED_PENALTY = 30  # for a mean block, in units of `_cost_scale`, on top of the dearest solo
+_UNTREATED_PENALTY = 30  # for a mean block, in units of `_cost_scale`, on top of the dearest one-block sortie
 # These are multiples of the first penalties.
 _LOWEST_PENALTY, _HIGHEST_PENALTY = 0.03, 1e4  # the bounds of their adaptation
-_PACKING_PENALTY = 100  # where the load's starts, if the construction left a block untreated
+_PACKING_PENALTY = 100  # the load penalty starts here if the construction left a block untreated
 _RELAXED_PENALTY = 0.1  # their bound at the start of a relaxed run; it rises to 1
 
 # These are shares of a run.
@@ -62,7 +62,7 @@ class Cooling:
 @dataclass(frozen=True, eq=False)
 class Run:
     subproblem: Subproblem
-    basing: Bools  # (T, A)
+    basing: Bools  # (T, A) the airfields that each type works from
     cooling: Cooling
     effort: Effort
     seed: int

@@ -106,7 +106,7 @@ def _ruin_and_recreate(
         if not (exchanging and remove_for_exchange(problem, candidate, work)):
             ruin(problem, candidate, current, work, random_below(rng, len(candidate.stops)))
 
-    # The insertions may cost what the removals saved, plus the accepted rise.
+    # The insertions may cost what the removals saved, plus the accepted rise and what `choose_ways` may save.
     max_cost = max_rise + parameters.way_saving - cost_rise(problem, candidate, current, work)
     # There is no such limit if an untreated block may get treated, or if a removal left a missing arc.
     limited = True

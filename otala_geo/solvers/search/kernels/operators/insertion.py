@@ -43,7 +43,7 @@ def best_insertion(
     Near sorties are tried first, at every position, and may exceed their hopper or range for a penalty.
     With `everywhere`, all others are then tried at their two ends, within their limits. While
     `Parameters.packing`, they count as near. `discount` is the share of a type's surcharge that the score
-    leaves out.
+    leaves out, so that the cheapest type does not attract every block (see `recreate`).
     """
     parameters, penalties = work.parameters[0], work.penalties[0]
     best = Insertion(math.inf, math.inf, NONE, NONE, NONE)
@@ -54,6 +54,7 @@ def best_insertion(
         sortie = state.sorties[index]
         aircraft, visit = problem.types[sortie.aircraft_type], problem.visits[block, sortie.aircraft_type]
         excess_l = sortie.load_l + visit.load_l - aircraft.hopper_l
+        # The block pays only for the excess that it adds: the sortie may be overloaded already.
         load_penalty = penalties.per_excess_l * max(min(excess_l, visit.load_l), 0.0)
         discounted = discount * aircraft.surcharge_per_l * visit.load_l
 
@@ -76,13 +77,15 @@ def _list_sorties(
 ) -> tuple[int, int]:
     """Put the sorties that have room into `work.listed`. Returns how many are near, and how many in all.
 
-    The loops count instead of branching, as the processor could not predict which way they go.
+    The near ones come first. Each loop writes every sortie to the next free place, and moves on from that
+    place only if the sortie is wanted. This avoids branches that the processor could not predict.
     """
     parameters, counts = work.parameters[0], work.counts[0]
     listed, last_tried, stops, neighbours = work.listed, work.last_tried, state.stops, problem.neighbours
     counts.insertions += 1
     insertion, found, near_count = counts.insertions, 0, 0
-    last_tried[NONE] = insertion  # the last record is never in use
+    # An untreated neighbour's sortie is NONE, which indexes the spare last entry. Marking that skips them.
+    last_tried[NONE] = insertion
     for rank in range(1, min(_NEIGHBOURS, neighbours.shape[1])):
         listed[found] = index = stops[neighbours[block, rank]].sortie
         found += last_tried[index] != insertion
@@ -153,6 +156,7 @@ def _best_position(
         head = way_at(state, after)
         x1, y1 = (home.x, home.y) if head == NONE else (ways.entry[head, 0], ways.entry[head, 1])
         replaced_km = arrival_km(state, sortie, after)
+        # A lower bound that holds for all the block's ways (see `VisitRecord.beyond_centre_km`).
         via_centre_km = straight_km(x0, y0, centre.x, centre.y) + straight_km(centre.x, centre.y, x1, y1)
         promising = via_centre_km + visit.beyond_centre_km - replaced_km < limit_km
         if promising and (constructing or uniform(rng) >= _BLINK):

@@ -1,6 +1,7 @@
 """SISR's greedy insertion: puts the removed blocks back one by one, each where it adds the least cost.
 
-A block goes into an existing sortie (see `insertion`) or starts a new one, whichever is cheaper.
+A block goes into an existing sortie (see `insertion`) or starts a new one, whichever is cheaper. A new
+sortie that flies the block alone is called a solo. `edits.insert` makes the change.
 """
 
 import math
@@ -18,7 +19,7 @@ _DISCOUNTING_SHARE = 0.75
 _LEAST_DISCOUNT, _DISCOUNT_SPREAD = 0.6, 0.7  # a random 0.6 to 1.3 times the surcharge is taken off
 _NEW_SORTIE_SHARE = 0.05  # of iterations: their first block starts a new sortie even if that is dearer
 _EVERYWHERE_SHARE = 0.1  # of iterations: they try far sorties too, which takes long and seldom gains
-_SOLO_BLINK = 0.2  # the chance that the best base for a new sortie is skipped, so that others get a turn
+_SOLO_BLINK = 0.2  # the chance that the cheapest solo gives way to the next, which varies the outcome
 # SISR's weights for the order of insertion: at random, heaviest first, farthest first, nearest first.
 _RANDOM, _HEAVIEST, _FARTHEST, _NEAREST = 4, 4, 2, 1
 
@@ -47,6 +48,7 @@ def recreate(problem: Problem, state: State, work: Workspace, max_cost: float) -
             problem, state, work, block, max_cost, discount, everywhere
         )
 
+        # `index` is the existing sortie that would take the block, or NONE. A solo may still beat it.
         to_beat = max_cost if force_new_sortie and position == 0 else min(score, max_cost)
         rank, unit = _best_solo(problem, state, work, block, to_beat, index == NONE)
         if rank != NONE:
@@ -68,6 +70,7 @@ def _sort_removed(problem: Problem, work: Workspace) -> None:
     """Draw one of the orders of insertion, and put the removed blocks in it by insertion sort."""
     rng, keys, removed = work.rng[0], work.sort_keys, work.removed
     total = _RANDOM + _HEAVIEST + _FARTHEST + _NEAREST
+    # Each order has a range of `drawn` as wide as its weight. The value _RANDOM falls in heaviest first.
     drawn = _RANDOM if work.parameters[0].constructing else random_below(rng, total)
     for count in range(work.counts[0].removed):
         block = removed[count]
