@@ -24,7 +24,7 @@ from otala_geo.ingest.shapes import repaired, simple_parts
 from otala_geo.settings import Settings
 
 MOST_FIXED_RATES = 8  # in a parcel that is flown once for each
-_SEAM_M = 2.0  # a narrower gap between zones, or along the parcel's edge, takes the mean rate round it
+_SEAM_M = 2.0  # a narrower gap between zones, or along the parcel's edge, takes the nearest rate above 0
 _TRACE_M2 = 0.01
 _OVERLAP = 1.001  # zones overlap if their areas add up to more than this many times their union's
 
@@ -102,9 +102,9 @@ def _tiling(
             parts[row] = parts[row].difference(shapely.union_all(zones[later]))
     gaps = simple_parts(np.array([parcel.difference(covered)]))[0]
     wide = ~shapely.is_empty(shapely.buffer(gaps, -_SEAM_M / 2))
-    wet_m2 = shapely.area(parts) * (rates > 0)
-    mean_rate = wet_m2 @ rates / max(wet_m2.sum(), _TRACE_M2)
-    gap_rates = np.where(wide, np.nan_to_num(own_rate), mean_rate)
+    gap_rates = np.where(wide, np.nan_to_num(own_rate), 0.0)
+    if len(wet := np.flatnonzero((shapely.area(parts) > 0) & (rates > 0))):
+        gap_rates[~wide] = rates[wet[shapely.STRtree(parts[wet]).nearest(gaps[~wide])]]
     polygons, source = simple_parts(np.concatenate([parts, gaps]))
     solid = shapely.area(polygons) > _TRACE_M2
     return (

@@ -124,3 +124,9 @@ def test_a_dose_of_concentrate_that_rises_with_the_rate_is_noted():
     options = {"products": label, "columns": {"what": ["x"]}, "product_field": "what"}
     plan = prescribed(layer(HALVES, rate=[10, 30]), **options)
     assert "highest zones get 1.50 times the 1 L/ha of concentrate" in notes(plan)
+
+
+def test_a_seam_between_two_zones_is_given_no_rate_of_its_own():
+    plan = prescribed(layer([box(-50, -50, 499.8, 250), HALVES[1]], rate=[10, 30]), AEROPLANE)
+    assert set(plan.prescription["rate_l_ha"]) == {10, 30}
+    assert len(plan.blocks) == 2
