@@ -10,10 +10,11 @@ import shapely
 
 from otala_geo.assembly.flights import Flight, lines_of
 from otala_geo.assembly.times import timestamps
+from otala_geo.cores import in_threads
 from otala_geo.coverage.passes.ways import Way
 from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.sweep.patterns import PATTERNS
-from otala_geo.domain.arrays import Floats
+from otala_geo.domain.arrays import Floats, Shapes
 from otala_geo.domain.calendar import Calendar
 from otala_geo.domain.site import Site
 from otala_geo.domain.units import METRES_PER_FOOT
@@ -57,7 +58,7 @@ def blocks_layer(
         settings.units,
         [curve for flight in flights for curve in flight.over_blocks()],
     )
-    rows, grounds = [], []
+    rows = []
     for index, (route_id, seq, node) in enumerate(visits):
         way, block = block_graph.ways[node], block_graph.block_of(node)
         patch = block.patch
@@ -78,7 +79,7 @@ def blocks_layer(
                 "hazards": hazards[index],
             }
         )
-        grounds.append(shapely.multipolygons(polygons_in(np.array([shapely.union_all(patch.polygons)]))[0]))
+    grounds = list(in_threads(_as_one, (block_graph.block_of(node).patch.polygons for *_, node in visits)))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     if calendar.start is not None:
         starts_s, ends_s = [], []
@@ -88,6 +89,10 @@ def blocks_layer(
             ends_s += [exit_s for _, exit_s in flight.sortie.over_blocks_s]
         table["start"], table["end"] = timestamps(calendar, starts_s), timestamps(calendar, ends_s)
     return gpd.GeoDataFrame(table, geometry=np.array(grounds, dtype=object), crs=site.parcels.crs)
+
+
+def _as_one(polygons: Shapes) -> shapely.MultiPolygon:
+    return shapely.multipolygons(polygons_in(np.array([shapely.union_all(polygons)]))[0])
 
 
 def _entry_corner(way: Way, north: float) -> str:

@@ -17,7 +17,7 @@ from otala_geo.ingest.files.tables.values import Choice, Quantity, YesNo, added_
 from otala_geo.ingest.findings import Findings, listed, quoted, refuse_rows
 from otala_geo.ingest.heights.fleet import with_all_heights
 from otala_geo.ingest.hoppers import DRY_HOPPER, LIQUID_HOPPER
-from otala_geo.performance.aircraft import bank_deg, endurance_h, turn_radius_m_at
+from otala_geo.performance.aircraft import bank_deg, endurance_h, most_sortie_h, turn_radius_m_at
 from otala_geo.settings import Settings, did_you_mean
 
 STEEPEST_BANK_DEG = 50
@@ -160,7 +160,7 @@ def _aircraft(table: Table, row: Row, name: str, is_dry: bool) -> Aircraft | Non
         table.fault(row, "one turnaround_min uses up all of max_hours")
     if 0 < aircraft.turn_radius_m < 1:
         table.fault(row, "the turn radius is under 1 m. Give it in metres, or as 0 to turn on the spot")
-    sortie_min = min(60 * endurance_h(aircraft), 60 * aircraft.max_hours - aircraft.turnaround_min)
+    sortie_min = 60 * most_sortie_h(aircraft)
     if aircraft.takeoff_min >= sortie_min > 0:
         table.reject(
             row, "takeoff_min", f"takeoff_min uses up the {sortie_min:.0f} minutes of a whole sortie"

@@ -95,9 +95,14 @@ def spraying_hours(aircraft: Aircraft, area_m2: float) -> float:
     return area_m2 / (aircraft.swath_m * aircraft.speed_kmh * 1000)
 
 
+def most_sortie_h(aircraft: Aircraft) -> float:
+    """Within the fuel and a unit's hours."""
+    return min(endurance_h(aircraft), aircraft.max_hours - aircraft.turnaround_min / 60)
+
+
 def range_km(aircraft: Aircraft, longest_sortie_h: float = math.inf) -> float:
     """The equivalent length of the longest sortie within the fuel, a unit's hours and `longest_sortie_h`."""
-    hours = min(endurance_h(aircraft), aircraft.max_hours - aircraft.turnaround_min / 60, longest_sortie_h)
+    hours = min(most_sortie_h(aircraft), longest_sortie_h)
     return (hours - aircraft.takeoff_min / 60) * aircraft.ferry_speed_kmh
 
 

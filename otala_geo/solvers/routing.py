@@ -8,6 +8,7 @@ import numpy as np
 
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
+from otala_geo.performance.rates import sortie_cost
 
 Status = Literal["optimal", "feasible", "partial"]
 
@@ -48,11 +49,7 @@ def routing_of(graph: Graph, solver: str, sorties: Iterable[Sortie]) -> Routing:
     flown = tuple(sorties)
     fleet = graph.fleet
     cost = sum(graph.activation_cost[airfield] for airfield in sorted({s.airfield for s in flown}))
-    cost += sum(
-        sortie_km(graph, s) * fleet.rates["cost_per_km"][s.aircraft_type]
-        + fleet.rates["cost_per_sortie"][s.aircraft_type]
-        for s in flown
-    )
+    cost += sum(sortie_cost(fleet.rates[s.aircraft_type], sortie_km(graph, s)) for s in flown)
     treated = {int(graph.ways.block[way]) for sortie in flown for way in sortie.ways}
     untreated = tuple(block for block in range(len(graph.block_ids)) if block not in treated)
     return Routing(solver, "partial" if untreated else "feasible", flown, untreated, float(cost))

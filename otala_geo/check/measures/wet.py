@@ -2,7 +2,7 @@
 
 The dry ground is bounded by the parts of the target's edges that are in no swath, and by the parts of the
 swaths' sides that are in the target and in no other swath. The shoelace formula gives an area from such
-parts in any order, so no polygon is built. The planner samples the ground along lines instead.
+parts in any order, so no polygon is built. The planner adds up the ground under each swath instead.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import shapely
 
 from otala_geo.check.measures.plane import Points, Swaths, as_xy, points_of
 from otala_geo.check.measures.ranges import expand
+from otala_geo.cores import in_threads
 from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 
 # A side that lies exactly on another side, or on a field's edge, is neither in nor out. So each swath is
@@ -19,7 +20,7 @@ from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 _MARGIN_M = 1e-4
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # the fractions of its multiples stay far apart
 _PAST_A_CORNER = 1e-6  # share of an edge: a cut too many is harmless, but a missed one is not
-_TARGETS_AT_ONCE = 256
+_TARGETS_AT_ONCE = 128
 _SEGMENTS_AT_ONCE = 4096
 
 
@@ -42,9 +43,10 @@ def wet_share(targets: Shapes, swaths: Swaths) -> Floats:
     area_m2, share = shapely.area(targets), np.zeros(len(targets))
     swaths = swaths.grown(_MARGIN_M * (1 + np.arange(len(swaths.centre)) * _GOLDEN_RATIO % 1))
     tree, measured = shapely.STRtree(swaths.polygons()), np.flatnonzero(area_m2 > 0)
-    for first in range(0, len(measured) if len(tree) else 0, _TARGETS_AT_ONCE):
-        lot = measured[first : first + _TARGETS_AT_ONCE]
-        share[lot] = 1 - _dry_m2(targets[lot], swaths, tree) / area_m2[lot]
+    if len(tree) and len(measured):
+        lots = np.array_split(measured, -(-len(measured) // _TARGETS_AT_ONCE))
+        dry_m2 = np.concatenate(list(in_threads(lambda lot: _dry_m2(targets[lot], swaths, tree), lots)))
+        share[measured] = 1 - dry_m2 / area_m2[measured]
     return share.clip(0, 1)
 
 

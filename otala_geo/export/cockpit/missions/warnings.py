@@ -14,6 +14,7 @@ from otala_geo.export.content.figures import some
 from otala_geo.export.content.sorties import PlannedSortie
 from otala_geo.export.content.units import counted, number
 from otala_geo.export.options import UNSAFE, ExportOptions
+from otala_geo.performance.aircraft import run_in_hours
 
 LEAST_RUN_IN_S, AMPLE_RUN_IN_S = 6, 9  # of flight: to level the wings, and to settle on the line
 LEAST_BANKED_HEIGHT_M = 15
@@ -194,7 +195,7 @@ def _of_the_autopilot(fleet: list[Aircraft], options: ExportOptions) -> Iterator
 
 
 def _run_in_s(plane: Aircraft) -> float:
-    return round(plane.run_in_m / (plane.speed_kmh / 3.6), 1)
+    return round(3600 * run_in_hours(plane), 1)
 
 
 def _ample_run_in_m(planes: list[Aircraft]) -> int:
