@@ -35,6 +35,8 @@ def osm(
         kinds = getattr(layers, name)["kind"].value_counts()
         detail = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
         typer.echo(f"{name:<12}{kinds.sum():>7,}  {detail}".rstrip())
+    if layers.roads is not None:
+        typer.echo(f"{'roads':<12}{(layers.roads.geom_type != 'Point').sum():>7,}")
     for note in layers.notes:
         typer.echo(f"Note: {note}")
     if len(layers.airstrips):

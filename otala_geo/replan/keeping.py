@@ -33,6 +33,7 @@ FLOWN, PARTLY_FLOWN = "flown", "the record shows part of the ground as sprayed"
 _SHAPING_OPTIONS = ("pattern", "edge", "join_gap", "wind_from")
 _PARCELS_CHANGED = "their parcels have changed"
 _SAME_GROUND = 0.999  # of a block must still be ground to spray
+_ALL_FLOWN = 0.99  # of a block's spray. A short stretch may lie on a parcel that does not count as begun
 _SPILL_SWATHS = 2  # as much of a pass may lie under spray that was spilt from the next block
 _TRACE_M2 = 1.0
 _KEPT_WET = 0.99  # another type must wet this share of what the block's passes do
@@ -112,7 +113,8 @@ class _Keeper:
         begun = self._targets.remainder.begun
         if sprayed := [begun[parcel] for parcel in set(parcels.tolist()) if parcel in begun]:
             lines, done = shapely.linestrings(block.ends), shapely.union_all(sprayed)
-            if shapely.intersects_xy(done, *block.ends.mean(axis=1).T).all():
+            on_done = shapely.intersects_xy(done, *block.ends.mean(axis=1).T)
+            if np.average(on_done, weights=shapely.length(lines)) >= _ALL_FLOWN:
                 raise _NotKeptError(FLOWN)
             wet_m = shapely.length(shapely.intersection(lines, done))
             if (wet_m > np.minimum(_SPILL_SWATHS * block.swath_m, shapely.length(lines) / 2)).any():
@@ -195,7 +197,7 @@ class _Keeper:
         if not targets.good_hours[parcel].has(
             targets.flying_h(1000 * block.row.length_km, aircraft_type), barred
         ):
-            raise _NotKeptError("the forecast has no wind for their passes")
+            raise _NotKeptError("no wind in the forecast allows their passes")
         # A parcel that was spread over days for the wind may be so again. Negative numbers are not in use.
         spread = sortie.takeoff is not None and len(self._days[block.parcel_ids[0]]) > 1
         return replace(patch, edge_part=-sortie.takeoff.toordinal()) if sortie.takeoff and spread else patch

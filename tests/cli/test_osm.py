@@ -93,6 +93,7 @@ def test_an_extract_becomes_layers(tmp_path):
     result = otala("osm", "--extract", countryside().write(tmp_path))
     assert result.exit_code == 0
     assert "farmland          2  2 farmland" in result.stdout
+    assert "\nroads  " in result.stdout
     assert "as of 2024-05-01 © OpenStreetMap contributors" in result.stdout
     assert dict(pyogrio.list_layers("osm.gpkg").tolist()) == {
         **dict.fromkeys(["water", "settlements", "sensitive", "hazards", "roads"], "Unknown"),

@@ -30,6 +30,7 @@ def fetch_layers(options: OsmOptions, progress: Progress) -> OsmLayers:
         layers = replace(layers_of(elements), roads=roads_of(elements))
     if all(getattr(layers, name).empty for name in LAYER_NAMES):
         notes.append(
-            "The OpenStreetMap data holds no feature at all. That does not mean that there are no obstacles."
+            "The OpenStreetMap data holds no water, settlement, hazard or farmland. "
+            "That does not mean that there are no obstacles."
         )
     return replace(layers, notes=(*layers.notes, *notes))
