@@ -101,7 +101,7 @@ def with_move(plan, start=None):
     line = shapely.LineString([(-1800, -200), HOME])
     hours = line.length / 1000 / 200
     move = {"aircraft_id": "plane", "unit": 1, "before_sortie": 1, "from_id": "far", "to_id": "home"}
-    move |= {"mode": "air", "minutes": 60 * hours + 5, "fuel_l": 180 * hours}
+    move |= {"mode": "air", "minutes": 60 * hours + 5, "fuel_l": 180 * hours, "energy_kwh": 0.0}
     move["cost"] = (180 * FUEL_PRICE + 300) * hours + 25 + 40
     if start is not None:
         move |= {

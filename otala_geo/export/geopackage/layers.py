@@ -86,8 +86,7 @@ LAYERS = {
             "to_id": TEXT,
             "mode": TEXT,
         }
-        | dict.fromkeys(["length_km", "minutes", "fuel_l", "cost"], REAL),
-        added={"energy_kwh": REAL},
+        | dict.fromkeys(["length_km", "minutes", "fuel_l", "energy_kwh", "cost"], REAL),
     ),
     "downwind": Layer(
         "The ground that each block's drift is taken to reach",
