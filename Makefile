@@ -6,6 +6,8 @@ PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 py
 	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && break; done)
 BIN = $(VENV)/bin
 # Byte-compiling every module of every dependency would take longer than installing them.
+# Python does it on first use instead, and must be allowed to keep the result.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
 
 .PHONY: demo test lint setup

@@ -65,7 +65,7 @@ def test_a_heading_with_no_unit_takes_the_one_below_it(tmp_path):
     found = (aircraft.hopper_l, aircraft.fuel_l, aircraft.burn_l_per_h, aircraft.speed_kmh, aircraft.swath_m)
     assert found == pytest.approx((1892.7, 640, 189.27, 185.2, 15.24), rel=1e-4)
     in_kilograms = write(tmp_path / "dry.csv", text.replace(",gal,", ",kg,"))
-    assert "'Hopper (kg)' is not known. It seems to hold a mass" in refusal(fleet=in_kilograms)
+    assert "'Hopper (kg)' cannot be used. It seems to hold a mass" in refusal(fleet=in_kilograms)
     at_odds = write(tmp_path / "odd.csv", text.replace("Hopper", "hopper_l"))
     assert "row 2: the unit under 'hopper_l' is 'gal', but that heading means litres" in refusal(
         fleet=at_odds
