@@ -120,6 +120,7 @@ class Campaign:
     earliest_finish: bool  # whether the finish counts before the cost
     # Days that open after the forecast's end have no weather to bar them. Lest all work be put off until
     # then, a block counts dearer on those days, by this share (one for all, or one for each block).
+    # Where it is infinite, a block waits only if it finds no earlier place.
     forecast_end_s: int = FOREVER_S
     provisional_surcharge: Floats | float = 0.0
     begun: tuple[int, ...] = ()  # blocks of parcels that lie half sprayed at the start, which go first

@@ -1,11 +1,12 @@
 """Takes over the previous plan's blocks that still hold, pass for pass. The other ground is laid anew."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from otala_geo.coverage.ground.neighbours import join_keys
@@ -23,8 +24,10 @@ from otala_geo.coverage.sweep.outlines import polygons_in
 from otala_geo.coverage.sweep.patterns import PATTERNS
 from otala_geo.coverage.targets import Targets
 from otala_geo.coverage.wind.directions import WINDS
+from otala_geo.coverage.wind.hours import GoodHours
 from otala_geo.domain.aircraft import unit_label
-from otala_geo.domain.arrays import Ints
+from otala_geo.domain.arrays import Bools, Ints
+from otala_geo.domain.calendar import merged
 from otala_geo.domain.site import Site
 from otala_geo.replan.earlier import Earlier, EarlierBlock, EarlierSortie
 from otala_geo.settings import Settings, flag
@@ -32,6 +35,7 @@ from otala_geo.settings import Settings, flag
 FLOWN, PARTLY_FLOWN = "flown", "the record shows part of the ground as sprayed"
 _SHAPING_OPTIONS = ("pattern", "edge", "join_gap", "wind_from")
 _PARCELS_CHANGED = "their parcels have changed"
+_OUT_OF_TIME = "their parcel was cut for a wind that no longer blows at their time"
 _SAME_GROUND = 0.999  # of a block must still be ground to spray
 _ALL_FLOWN = 0.99  # of a block's spray. A short stretch may lie on a parcel that does not count as begun
 _SPILL_SWATHS = 2  # as much of a pass may lie under spray that was spilt from the next block
@@ -66,23 +70,31 @@ class Kept:
 def keep_blocks(
     earlier: Earlier, site: Site, targets: Targets, rules: Sequence[PassRules], settings: Settings
 ) -> Kept:
-    before = earlier.plan.summary.get("settings") or {}
-    changed = [name for name in _SHAPING_OPTIONS if before.get(name) != getattr(settings, name)]
-    keeper, kept = _Keeper(earlier, site, targets, rules, changed), Kept()
+    keeper, kept = _Keeper(earlier, site, targets, rules, settings), Kept()
     for sortie in earlier.sorties:
         for block in sortie.blocks:
             try:
                 kept.patches[block] = keeper.keep(block, sortie)
             except _NotKeptError as cause:
                 kept.causes[block] = str(cause)
+    # The new forecast may allow a cheaper cut, or none, so all of such a parcel is laid again.
+    recut = {block.parcel_ids[0] for block, cause in kept.causes.items() if cause == _OUT_OF_TIME}
+    for block in [block for block in kept.patches if block.parcel_ids[0] in recut]:
+        del kept.patches[block]
+        kept.causes[block] = _OUT_OF_TIME
     return kept
 
 
 class _Keeper:
     def __init__(
-        self, earlier: Earlier, site: Site, targets: Targets, rules: Sequence[PassRules], changed: list[str]
+        self, earlier: Earlier, site: Site, targets: Targets, rules: Sequence[PassRules], settings: Settings
     ) -> None:
-        self._site, self._targets, self._rules, self._changed = site, targets, rules, changed
+        self._site, self._targets, self._rules, self._settings = site, targets, rules, settings
+        before = earlier.plan.summary.get("settings") or {}
+        self._changed = [name for name in _SHAPING_OPTIONS if before.get(name) != getattr(settings, name)]
+        self._block_counts = Counter(
+            name for sortie in earlier.sorties for block in sortie.blocks for name in set(block.parcel_ids)
+        )
         self._types = {aircraft.id: index for index, aircraft in enumerate(site.fleet)}
         self._tree, self._products = shapely.STRtree(targets.ground), site.parcels["product"].to_numpy()
         self._rows = {parcel_id: row for row, parcel_id in enumerate(targets.ids)}
@@ -194,6 +206,9 @@ class _Keeper:
         patch = replace(patch, upwind=targets.upwind(parcel, barred))
         if not targets.minds_drift(parcel):
             return patch
+        in_parts = self._block_counts[block.parcel_ids[0]] > 1 and parcel not in targets.remainder.begun
+        if in_parts and barred.any() and not self._has_its_time(block, targets.good_hours[parcel], barred):
+            raise _NotKeptError(_OUT_OF_TIME)
         if not targets.good_hours[parcel].has(
             targets.flying_h(1000 * block.row.length_km, aircraft_type), barred
         ):
@@ -201,6 +216,15 @@ class _Keeper:
         # A parcel that was spread over days for the wind may be so again. Negative numbers are not in use.
         spread = sortie.takeoff is not None and len(self._days[block.parcel_ids[0]]) > 1
         return replace(patch, edge_part=-sortie.takeoff.toordinal()) if sortie.takeoff and spread else patch
+
+    def _has_its_time(self, block: EarlierBlock, hours: GoodHours, barred: Bools) -> bool:
+        """Whether the block may still be sprayed when it was planned. One that had no time may."""
+        if pd.isna(getattr(block.row, "start", None)):
+            return True
+        start_s = self._settings.local_start.timestamp()
+        first_s, last_s = block.row.start.timestamp() - start_s, block.row.end.timestamp() - start_s
+        spans_s = merged(np.r_[hours.spans_without(barred), hours.later_s])
+        return bool(((spans_s[:, 0] <= first_s + 1) & (last_s - 1 <= spans_s[:, 1])).any())
 
 
 def _joined_up(steps: Stretches) -> Stretches:

@@ -11,7 +11,7 @@ from otala_geo import add_to_record, export_plan, read_plan, write_plan
 from tests.support.fields import AEROPLANE, layer, planned
 from tests.support.projects import ROOT
 from tests.support.season import doses, season
-from tests.support.weather import forecast
+from tests.support.weather import forecast, planned_in
 
 FIELDS = [
     affinity.rotate(box(x, y, x + 1500, y + 500 + x / 10), 10 + y / 100)
@@ -95,6 +95,29 @@ def test_a_parcel_that_grew_is_sprayed_once_all_over():
     again = planned([large], previous=planned([small]))
     assert sorted(again.passes.centroid.y) == pytest.approx(range(10, 700, 20), abs=0.01)
     assert shapely.length(again.passes.geometry.to_numpy()) == pytest.approx(1000, abs=0.01)
+
+
+def test_a_parcel_that_was_cut_for_the_wind_is_cut_again_when_that_wind_is_gone():
+    field, label = [box(0, 0, 600, 600)], {"downwind_buffer_m": 100}
+    ponds = layer([box(-60, 0, -20, 600), box(620, 0, 660, 600)])
+    turning = forecast(48, wind_from_deg=[270.0] * 4 + [90.0] * 4)
+    cut = planned_in(turning, field, label, no_spray=ponds)
+    assert len(cut.blocks) > 1
+    same = planned_in(turning, field, label, no_spray=ponds, previous=cut)
+    assert same.summary["previous"]["unchanged"] == len(cut.routes)
+    swapped = forecast(48, wind_from_deg=[90.0] * 4 + [270.0] * 4)
+    again = planned_in(swapped, field, label, no_spray=ponds, previous=cut)
+    assert "cut for a wind that no longer blows" in changes(again)
+    assert again.complete
+
+
+def test_light_work_does_not_wait_past_the_forecast_to_save_a_sortie():
+    fields = [box(9000, 0, 9100, 100), box(9300, 0, 9400, 100)]
+    ponds = layer([box(8960, 0, 8980, 100), box(9420, 0, 9440, 100)])
+    weather = forecast(48, wind_from_deg=[270.0] * 24 + [90.0] * 24)
+    plan = planned_in(weather, fields, {"downwind_buffer_m": 150}, no_spray=ponds, deadline=None)
+    assert plan.complete
+    assert plan.routes["provisional"].tolist() == [False, False]
 
 
 def test_a_season_on_the_sample_ends_with_every_parcel_treated_once(tmp_path):

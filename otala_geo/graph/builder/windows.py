@@ -17,7 +17,8 @@ from otala_geo.graph.campaign import Windows
 _CLEARLY = math.sin(math.radians(15))  # a wind is clearly across the passes if it is this far off their line
 _UPWIND_KEEPS = 0.4  # a block waits for a wind to advance into, if that leaves this share of its hours
 # Past the forecast, a block that every good hour allows counts this much dearer; one with a rare wind, up to
-# the second figure.
+# the second figure. If the forecast has room for the whole job, no saving is worth the wait: the forecast's
+# end moves on every night, so work that waits for it would never be flown.
 _LEAST_SURCHARGE, _MOST_SURCHARGE = 0.1, 2.0
 
 
@@ -64,6 +65,7 @@ def block_hours(blocks: list[Block], targets: Targets, calendar: Calendar, may_w
                 )
     spans = tuple(np.frombuffer(key, dtype=np.int64).reshape(-1, 2) for key in index_of)
     surcharge = _LEAST_SURCHARGE / np.maximum(share, _LEAST_SURCHARGE / _MOST_SURCHARGE)
+    surcharge[[not targets.good_hours[block.patch.parcels[0]].later_h for block in blocks]] = np.inf
     return BlockHours(
         Windows(spans, of_block, window_s[:, 1]), surcharge, day_h, np.nan_to_num(flying_h, posinf=0)
     )
