@@ -28,7 +28,7 @@ def parcels_layer(
     skip_reason = source["skip_reason"].to_numpy(dtype=object, copy=True)
     skip_reason[(skip_reason == "") & (dosing.whole_m2 == 0)] = "It lies wholly inside a zone."
     coverage = np.where(skip_reason != "", 0.0, dosing.coverage)
-    sprayed = source["parcel_id"].isin(passes["parcel_id"]).to_numpy()
+    sprayed = source["parcel_id"].isin(passes["parcel_id"].unique()).to_numpy()
     begun = np.isin(np.arange(len(source)), list(targets.remainder.begun))
     no_pass_fits = (coverage >= TREATED_COVERAGE) & ~np.isin(np.arange(len(source)), list(reasons))
     skip_reason[begun & ~sprayed & ((targets.area_m2 == 0) | no_pass_fits)] = ALREADY_TREATED

@@ -21,6 +21,7 @@ from numba.core import config, serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from otala_geo.compiled import callees
@@ -40,7 +41,8 @@ class KernelCache(NullCache):
         self._kernel = kernel
 
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
-        target_context.refresh()
+        # Stored code needs only numba's runtime. Its compiler takes far longer to load, so that waits.
+        rtsys.initialize(target_context)
         name = self._file_name(sig, target_context.codegen())
         if name is None:
             return None

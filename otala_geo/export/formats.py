@@ -23,14 +23,19 @@ from otala_geo.export.load_sheets import write_load_sheets
 from otala_geo.export.options import FOLDER_FORMATS, ExportOptions, Format
 from otala_geo.export.report.page import write_report
 from otala_geo.export.safe_write import followed, replacing
-from otala_geo.export.workbook import book
-from otala_geo.export.workbook.cells import is_unedited
+
+
+def _write_workbook(plan: Plan, options: ExportOptions, path: Path) -> list[str]:
+    from otala_geo.export.workbook.book import write_workbook  # openpyxl is slow to load
+
+    return write_workbook(plan, options, path)
+
 
 # Each writes to the file or into the folder that it is given, and returns its warnings.
 _WRITERS: dict[Format, Callable[[Plan, ExportOptions, Path], list[str]]] = {
     "html": write_report,
     "csv": write_load_sheets,
-    "xlsx": book.write_workbook,
+    "xlsx": _write_workbook,
     "kml": write_kml,
     "gpx": write_gpx,
     "shp": write_shapefiles,
@@ -94,10 +99,17 @@ def _check_replaceable(path: Path, plan: Plan, options: ExportOptions) -> None:
         raise InputError(f"{path} has the name of an input of the plan, and is kept. Choose another output.")
     if options.format == "csv" and b"route_id" not in _start_of(path):
         raise InputError(f"{path} exists, and holds no load sheets. Choose another output.")
-    if options.format == "xlsx" and not is_unedited(path, book.SUBJECT):
+    if options.format == "xlsx" and not _is_our_workbook(path):
         raise InputError(
             f"{path} is your own workbook, or has been edited, and is kept. Choose another output."
         )
+
+
+def _is_our_workbook(path: Path) -> bool:
+    from otala_geo.export.workbook.book import SUBJECT
+    from otala_geo.export.workbook.cells import is_unedited
+
+    return is_unedited(path, SUBJECT)
 
 
 def _start_of(path: Path) -> bytes:

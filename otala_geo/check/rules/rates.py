@@ -25,7 +25,7 @@ def with_pass_rates(plan: Plan) -> Plan:
 def check_rates(plan: Plan) -> Iterator[str]:
     """A pass's rate lies between the least and the most that the ground under its swath asks for."""
     passes, parcels = plan.passes, plan.parcels[plan.parcels["rate_l_ha"] > 0]
-    prescribed = passes["parcel_id"].isin(plan.prescription["parcel_id"])
+    prescribed = passes["parcel_id"].isin(plan.prescription["parcel_id"].unique())
     own = passes["parcel_id"].map(plan.parcels.set_index("parcel_id")["rate_l_ha"])
     passes = passes[prescribed | differs(passes["rate_l_ha"], own, 1e-6)]
     if passes.empty:

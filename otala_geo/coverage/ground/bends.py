@@ -41,7 +41,7 @@ def _best_parts(
     width_m = 2 * strips.area_m2 / shapely.length(strips.polygons)
     whole_m = estimator.alone_m(strips, rows, likely_type[strips.parcels]) + _PASS_PENALTY_SWATHS * width_m
     bent = rows[_is_curved_strip(strips.polygons, 1.0)] if levels else rows[:0]
-    lines = np.array([_crosscut(strips.polygons[row], own_swath_m[row]) for row in bent], dtype=object)
+    lines = _crosscuts(strips.polygons[bent], own_swath_m[bent])
     halves, source = polygons_in(
         shapely.difference(strips.polygons[bent], shapely.buffer(lines, CUT_HALF_WIDTH_M, quad_segs=1))
     )
@@ -66,19 +66,33 @@ def _is_curved_strip(polygons: Shapes, fills_under: float) -> Bools:
     return slender
 
 
-def _crosscut(polygon: shapely.Polygon, swath_m: float) -> shapely.LineString | None:
-    """From the deepest point of the deepest bay, straight across. None if no bay is half a swath deep."""
-    ring = shapely.get_coordinates(polygon.exterior)[:-1] @ [1, 1j]
-    ring = ring if polygon.exterior.is_ccw else ring[::-1]
-    on_hull = np.flatnonzero(np.isin(ring, shapely.get_coordinates(polygon.convex_hull) @ [1, 1j]))
-    after = np.searchsorted(on_hull, np.arange(len(ring)), side="right")
-    start, end = ring[on_hull[after - 1]], ring[on_hull[after % len(on_hull)]]
+def _crosscuts(polygons: Shapes, swath_m: Floats) -> Shapes:
+    """For each: a line from the deepest point of its deepest bay, straight across.
+
+    None where no bay is half a swath deep.
+    """
+    rings = shapely.get_exterior_ring(shapely.orient_polygons(polygons))
+    hulls, length_m = shapely.convex_hull(polygons), shapely.length(polygons)
+    bays = [_deepest_bay(ring, hull) for ring, hull in zip(rings, hulls, strict=True)]
+    depth_m, deepest, inward = np.array(bays, dtype=complex).reshape(-1, 3).T
+    ends = np.column_stack([deepest - inward * CUT_HALF_WIDTH_M, deepest + inward * length_m])
+    rays = np.where(depth_m.real < swath_m / 2, None, shapely.linestrings(ends.real, ends.imag))
+    inside, source = shapely.get_parts(shapely.intersection(polygons, rays), return_index=True)
+    inside, source = inside[shapely.length(inside) > 0], source[shapely.length(inside) > 0]
+    nearest_first = np.argsort(shapely.distance(inside, shapely.get_point(rays[source], 0)), kind="stable")
+    crossed, first = np.unique(source[nearest_first], return_index=True)
+    lines = np.full(len(polygons), None)
+    lines[crossed] = inside[nearest_first[first]]
+    return lines
+
+
+def _deepest_bay(ring: shapely.LinearRing, hull: shapely.Polygon) -> tuple[float, complex, complex]:
+    """Of an anticlockwise ring: the bay's depth, its deepest point, and the unit step further in."""
+    corners = shapely.get_coordinates(ring)[:-1] @ [1, 1j]
+    on_hull = np.flatnonzero(np.isin(corners, shapely.get_coordinates(hull) @ [1, 1j]))
+    after = np.searchsorted(on_hull, np.arange(len(corners)), side="right")
+    start, end = corners[on_hull[after - 1]], corners[on_hull[after % len(on_hull)]]
     inward = 1j * np.exp(1j * np.angle(end - start))
-    depth_m = ((ring - start) * inward.conj()).real
+    depth_m = ((corners - start) * inward.conj()).real
     deepest = depth_m.argmax()
-    if depth_m[deepest] < swath_m / 2:
-        return None
-    ends = ring[deepest] + inward[deepest] * np.array([-CUT_HALF_WIDTH_M, polygon.length])
-    ray = shapely.linestrings(ends.real, ends.imag)
-    inside = shapely.get_parts(polygon.intersection(ray))
-    return min(inside[shapely.length(inside) > 0], key=shapely.get_point(ray, 0).distance, default=None)
+    return depth_m[deepest], corners[deepest], inward[deepest]

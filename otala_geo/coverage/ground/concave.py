@@ -1,7 +1,5 @@
 """Cuts a concave piece into parts that are shorter to fly in directions of their own."""
 
-import math
-
 import numpy as np
 import shapely
 
@@ -43,7 +41,12 @@ def _best_cuts(pieces: Pieces, may_cut: Bools, types: Ints, estimator: Estimator
     swath_m = max(spec.swath_m for spec in estimator.specs)
     large = swath_m**2 <= _SEAM_SHARE * pieces.area_m2
     candidates = np.flatnonzero(concave & large & may_cut)
-    rays = [_rays(pieces.polygons[piece], swath_m) for piece in candidates]
+    shells = shapely.polygons(shapely.get_exterior_ring(pieces.polygons[candidates]))
+    tolerance_m = np.maximum(swath_m / 2, _CORNER_SHARE * np.sqrt(pieces.area_m2[candidates]))
+    shells = shapely.orient_polygons(
+        in_lots(lambda lot: shapely.simplify(shells[lot], tolerance_m[lot]), len(shells))
+    )
+    rays = list(map(_rays, shells, shapely.length(pieces.polygons[candidates]) / 2))
     piece_of_cut = np.repeat(candidates, [len(own) for own in rays])
     lines = shapely.linestrings(np.concatenate([np.empty((0, 2, 2)), *rays]))
     cuts, whole = shapely.buffer(lines, CUT_HALF_WIDTH_M, quad_segs=1), pieces.polygons[piece_of_cut]
@@ -69,16 +72,13 @@ def _best_cuts(pieces: Pieces, may_cut: Bools, types: Ints, estimator: Estimator
     return polygons[kept], source[kept]
 
 
-def _rays(polygon: shapely.Polygon, swath_m: float) -> Floats:
-    """Lines that carry the longest edges on past an inward corner, right across the polygon."""
-    shell = shapely.Polygon(polygon.exterior).simplify(
-        max(swath_m / 2, _CORNER_SHARE * math.sqrt(polygon.area))
-    )
-    corners = shapely.get_coordinates(shapely.orient_polygons(shell))[:-1]
+def _rays(shell: shapely.Polygon, across_m: float) -> Floats:
+    """Lines that carry an anticlockwise shell's longest edges on past an inward corner, by `across_m`."""
+    corners = shapely.get_coordinates(shell)[:-1]
     before, after = corners - np.roll(corners, 1, axis=0), corners - np.roll(corners, -1, axis=0)
     inward = before[:, 0] * after[:, 1] > before[:, 1] * after[:, 0]
     starts, along = np.tile(corners[inward], (2, 1)), np.concatenate([before[inward], after[inward]])
     length_m = np.hypot(*along.T)
     longest = np.argsort(-length_m, kind="stable")[:_CUTS_TRIED]
-    ends = starts[longest] + along[longest] * (polygon.length / 2 / length_m[longest, None])
+    ends = starts[longest] + along[longest] * (across_m / length_m[longest, None])
     return np.stack([starts[longest], ends], axis=1)

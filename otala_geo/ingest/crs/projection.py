@@ -11,7 +11,7 @@ from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
 from otala_geo.errors import InputError
 from otala_geo.ingest.crs.datum import shift_error_m, with_one_shift
-from otala_geo.ingest.crs.stored import as_stored
+from otala_geo.ingest.crs.stored import LOCAL_NAME, as_stored
 from otala_geo.ingest.crs.transform import (
     GEOD,
     WGS84,
@@ -49,7 +49,7 @@ def local_crs(longitude: float, latitude: float) -> pyproj.CRS:
     """A transverse Mercator whose scale is true, and whose north is true, at this place."""
     longitude, latitude = round(longitude, 2), round(latitude, 2)
     conversion = TransverseMercatorConversion(latitude, longitude, FALSE_ORIGIN_M, FALSE_ORIGIN_M, 1.0)
-    name = f"WGS 84 / Transverse Mercator at lat {latitude:g} lon {longitude:g}"
+    name = f"{LOCAL_NAME} lat {latitude:g} lon {longitude:g}"
     # WKT 1 is what a GeoPackage stores, so the CRS read back from a plan equals this one.
     return pyproj.CRS(ProjectedCRS(conversion, name, geodetic_crs=WGS84).to_wkt("WKT1_GDAL"))
 

@@ -11,6 +11,8 @@ from typing import Any
 import pyproj
 from pyproj.exceptions import CRSError
 
+LOCAL_NAME = "WGS 84 / Transverse Mercator at"  # how the name of a job's own projection begins
+
 
 def exact_epsg(crs: pyproj.CRS) -> int | None:
     """The EPSG code of this very CRS, its datum included."""
@@ -28,7 +30,7 @@ def _exact_epsg(wkt: str) -> int | None:
     # PROJ takes a datum with no name as equal to any on the same ellipsoid.
     if crs.is_bound or crs.datum is None or crs.datum.name.lower().startswith("unknown"):
         return None
-    code = crs.to_epsg()
+    code = None if crs.name.startswith(LOCAL_NAME) else crs.to_epsg()  # a search in vain is slow
     return code if code and _is_defined_by(crs, "EPSG", code) else None
 
 
