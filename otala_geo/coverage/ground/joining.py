@@ -16,7 +16,6 @@ from otala_geo.coverage.ground.grouping import Grouping
 from otala_geo.coverage.ground.neighbours import (
     TOUCHING_M,
     Group,
-    fields_of,
     join_keys,
     neighbour_sets,
     pairs_within,
@@ -26,6 +25,7 @@ from otala_geo.coverage.ground.pieces import Pieces
 from otala_geo.coverage.ground.sets import Sets
 from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.domain.neighbours import linked_groups
 from otala_geo.performance.sortie import SortieModel
 
 _CELL_LOADS = 0.25  # touching pieces of less than this, on average, are taken for the cells of one field
@@ -63,7 +63,7 @@ def join_pieces(
     def alike(pairs: Ints) -> Ints:
         return pairs[:, np.equal(*doses[pairs]) & ~fixed[pairs].any(axis=0)]
 
-    field = fields_of(touching := alike(touching), count)
+    field = linked_groups(touching := alike(touching), count)
     cost = GroupCost(pieces, targets, bases, models, estimator, most_loads, field)
     pairs = alike(pairs_within(pieces, gap_m, keys))
     pairs = np.concatenate([pairs[:, cost.may_join[pairs].all(axis=0)], touching], axis=1)
@@ -73,7 +73,7 @@ def join_pieces(
     settled = len(grouping.cost_m)
     grouping.move(pairs, ~whole)
     grouping.merge(pairs, since=settled)
-    labels = np.where(fixed, -1 - fields_of(narrow, count), grouping.group_of)
+    labels = np.where(fixed, -1 - linked_groups(narrow, count), grouping.group_of)
     sets = Sets.by_label(np.unique(labels, return_inverse=True)[1])
     groups = sorted((frozenset(sets.of(row).tolist()) for row in range(len(sets.sizes))), key=min)
     return JoinedPieces(pieces, groups, neighbour_sets(pairs, count), fixed, whole)

@@ -4,14 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from otala_geo.cores import in_lots
 from otala_geo.coverage.ground.pieces import Pieces
 from otala_geo.coverage.targets import Targets
 from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.domain.neighbours import linked_groups, nearest
 
 Group = frozenset[int]  # pieces that share passes
 
@@ -57,14 +55,8 @@ def too_narrow(pieces: Pieces, touching: Ints, doses: Ints, swath_m: Floats) -> 
     border_m = shapely.length(shapely.intersection(shapely.boundary(pieces.polygons[one]), beside))
     narrow = mixed[:, border_m * swath_m[one] / 4 > _MOST_DOSED_TWICE * pieces.area_m2[mixed].min(axis=0)]
     links = np.concatenate([narrow, touching[:, np.equal(*doses[touching])]], axis=1)
-    field = fields_of(links, len(doses))
+    field = linked_groups(links, len(doses))
     return links[:, np.isin(field[links[0]], field[narrow[0]])]
-
-
-def fields_of(pairs: Ints, count: int) -> Ints:
-    """For each piece, a number that it shares with those that the pairs link it to."""
-    links = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def neighbour_sets(pairs: Ints, count: int) -> list[set[int]]:
@@ -95,11 +87,11 @@ def _numbered(columns: list[np.ndarray]) -> Ints:
 def _of_one_parcel(pieces: Pieces) -> Iterable[Ints]:
     _, firsts, counts = np.unique(pieces.parcels, return_index=True, return_counts=True)
     for first, count in zip(firsts[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
-        nearest = np.tile(np.arange(count), (count, 1))
+        near = np.tile(np.arange(count), (count, 1))
         if count > _NEAREST:
             xy = shapely.get_coordinates(shapely.centroid(pieces.polygons[first : first + count]))
-            nearest = KDTree(xy).query(xy, _NEAREST)[1]
-        yield first + np.column_stack([np.arange(count).repeat(nearest.shape[1]), nearest.ravel()])
+            near = nearest(xy, xy, _NEAREST)[1]
+        yield first + np.column_stack([np.arange(count).repeat(near.shape[1]), near.ravel()])
 
 
 def _within(pieces: Pieces, gap_m: float) -> Ints:
@@ -108,7 +100,9 @@ def _within(pieces: Pieces, gap_m: float) -> Ints:
         return np.empty((0, 2), dtype=np.int64)
     xy, shells = shapely.get_coordinates(shapely.centroid(pieces.polygons)), pieces.polygons
     # However wide the gap, the pairs must stay in proportion to the pieces.
-    reach_m = np.minimum(KDTree(xy).query(xy, [_NEAREST])[0][:, 0], gap_m)
+    reach_m = np.full(len(xy), float(gap_m))
+    if len(xy) >= _NEAREST:
+        reach_m = np.minimum(nearest(xy, xy, _NEAREST)[0][:, -1], gap_m)
     boxes = shapely.box(*(shapely.bounds(shells) + reach_m[:, None] * [-1, -1, 1, 1]).T)
     one, other = shapely.STRtree(shells).query(boxes)
     once = (reach_m[one] > reach_m[other]) | ((reach_m[one] == reach_m[other]) & (one < other))

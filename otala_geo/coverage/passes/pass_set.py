@@ -101,7 +101,9 @@ class PassSet:
         )
 
     def only(self, indexes: Ints) -> Self:
-        return self._with(self.stretches, np.isin(self.stretches.pass_index, indexes))
+        chosen = np.zeros(len(self.v), dtype=bool)
+        chosen[indexes] = True
+        return self._with(self.stretches, chosen[self.stretches.pass_index])
 
     def spraying(self, stretches: Stretches) -> Self:
         """With the spray on only along these parts of its stretches."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -201,11 +202,16 @@ class WayFinder:
         if missed_m2 < _FITS_BADLY * self._area_m2 or self._near_no_fly or self._edge == "inside":
             return []
         step_m = self._spec.swath_m / _SHIFTS
-        shifted = [
-            self._scored(heading, LineFit(FLUSH_LOW, -shift * step_m, self._centred.slack), m_per_m2)
-            for heading in list(dict.fromkeys(own.heading for own in ranked))[:_SHIFTED_HEADINGS]
-            for shift in range(_SHIFTS)
-        ]
+
+        def moved(heading: float, shift: int) -> _Scored:
+            fit = LineFit(FLUSH_LOW, -(shift % _SHIFTS) * step_m, self._centred.slack)
+            return self._scored(heading, fit, m_per_m2)
+
+        # Every other place is tried first, and then the two beside the best of them.
+        headings = list(dict.fromkeys(own.heading for own in ranked))[:_SHIFTED_HEADINGS]
+        tried = {place: moved(*place) for place in product(headings, range(0, _SHIFTS, 2))}
+        heading, shift = min(tried, key=lambda place: tried[place].score)
+        shifted = [*tried.values(), moved(heading, shift - 1), moved(heading, shift + 1)]
         return [own for own in shifted if own.score < _CLEARLY_BETTER * best.score]
 
     def _flush(self, anchor: int, inset: float) -> LineFit:

@@ -50,11 +50,13 @@ class Way:
 def poses_of(pass_set: PassSet, order: Order, run_in_m: float) -> tuple[Floats, Floats]:
     """Where each pass's straight run starts, and where it ends, in the order flown."""
     v, low_u, high_u = (column[order.passes] for column in pass_set.passes)
-    backward = (np.arange(len(v)) + order.backward) % 2
-    heading = pass_set.heading + np.pi * backward
-    starts = to_grid(np.where(backward, high_u + run_in_m, low_u - run_in_m), v, pass_set.heading)
-    ends = to_grid(np.where(backward, low_u, high_u), v, pass_set.heading)
-    return np.column_stack([starts, heading]), np.column_stack([ends, heading])
+    backward = slice(1 - order.backward, None, 2)
+    u = np.array([low_u - run_in_m, high_u])
+    u[0, backward], u[1, backward] = high_u[backward] + run_in_m, low_u[backward]
+    poses = np.full((2, len(v), 3), pass_set.heading)
+    poses[:, :, :2] = to_grid(u, v, pass_set.heading)
+    poses[:, backward, 2] += np.pi
+    return poses[0], poses[1]
 
 
 def corners(upwind_v: int) -> tuple[int, ...]:

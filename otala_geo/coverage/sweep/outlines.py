@@ -63,4 +63,7 @@ def u_at(edges: Floats, edge: int, v: float) -> float:
 def to_grid(u: Floats, v: Floats, heading: float) -> Floats:
     """Points of a heading's frame as rows of x and y."""
     cos, sin = math.cos(heading), math.sin(heading)
-    return np.stack([u * cos - v * sin, u * sin + v * cos], axis=-1)
+    x = u * cos - v * sin
+    points = np.empty((*x.shape, 2))  # np.stack takes longer than the sums
+    points[..., 0], points[..., 1] = x, u * sin + v * cos
+    return points

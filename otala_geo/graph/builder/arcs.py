@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from otala_geo.coverage.loads.block import Block
 from otala_geo.domain.arrays import Floats, Ints
+from otala_geo.domain.neighbours import nearest
 from otala_geo.flight.airspace import Airspace
 from otala_geo.graph.model import Arcs, Ways
 
@@ -80,7 +80,7 @@ def _near_pairs(first: Ints, ends_m: Floats, products: Ints, fill: Floats) -> In
         if len(own) < 2:
             continue
         xy = (ends_m[first[own], :2] + ends_m[first[own], 3:5]) / 2
-        near = own[KDTree(xy).query(xy, min(len(own), _LOOKED_AT))[1]]
+        near = own[nearest(xy, xy, min(len(own), _LOOKED_AT))[1]]
         fits = (fill[near] + fill[own, None] <= 1) & (near != own[:, None])
         row, column = np.nonzero(fits & (np.cumsum(fits, axis=1) <= _NEAREST))
         keys += [own[row] * len(fill) + near[row, column], near[row, column] * len(fill) + own[row]]

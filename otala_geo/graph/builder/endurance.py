@@ -21,7 +21,9 @@ def endurance_of(
     for aircraft_type, (model, airspace) in enumerate(zip(models, airspaces, strict=True)):
         radius_m = model.aircraft.control_radius_m
         if model.aircraft.is_electric or np.isfinite(radius_m):
-            for node in range(graph.ways.first[aircraft_type, 0], graph.ways.first[aircraft_type, -1]):
+            nodes = slice(graph.ways.first[aircraft_type, 0], graph.ways.first[aircraft_type, -1])
+            _cut_far_arcs(graph, nodes, radius_m)
+            for node in range(nodes.start, nodes.stop):
                 flight = along(ways[node], airspace)
                 centre_km[node] = graph.ways.length_km[node] * flight.spray_centre_share
                 if np.isfinite(radius_m):
@@ -31,6 +33,14 @@ def endurance_of(
         centre_km,
         np.array([model.aircraft.control_radius_m / 1000 for model in models]),
     )
+
+
+def _cut_far_arcs(graph: Graph, nodes: slice, radius_m: float) -> None:
+    """The quick test, which settles most arcs: the way's entry lies beyond the radius."""
+    entries_km = graph.ways.entry[nodes, :2]
+    for airfield, xy_km in enumerate(graph.airfield_xy):
+        far = 1000 * np.hypot(*(entries_km - xy_km).T) > radius_m
+        graph.out_km[airfield, nodes][far] = graph.home_km[airfield, nodes][far] = np.inf
 
 
 def _cut_arcs(graph: Graph, node: int, flight: Along, radius_m: float) -> None:

@@ -9,9 +9,9 @@ import pandas as pd
 import pyproj
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from otala_geo.domain.aircraft import Aircraft
+from otala_geo.domain.neighbours import nearest
 from otala_geo.errors import InputError
 from otala_geo.ingest.airfields.candidates import AirfieldList
 from otala_geo.ingest.crs.projection import MAX_DISTORTION, distortion, middle
@@ -31,13 +31,13 @@ NEAREST_KEPT = 10
 
 @dataclass(frozen=True)
 class _Parcels:
-    tree: KDTree
+    on_sphere: Points
     source_crs: pyproj.CRS
 
     def distance_km(self, places: Points) -> NDArray[np.float64]:
         """From each place to the nearest parcel; infinite for one that is off the map."""
         valid = np.isfinite(places).all(axis=1) & (np.abs(places[:, 1]) <= 90)
-        chords = self.tree.query(_on_sphere(places[valid]))[0]
+        chords = nearest(self.on_sphere, _on_sphere(places[valid]), 1)[0][:, 0]
         distances = np.full(len(places), np.inf)
         distances[valid] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
         return distances
@@ -56,7 +56,7 @@ def nearby_airfields(
     findings: Findings,
 ) -> gpd.GeoDataFrame:
     """The airfields that could serve the parcels, in the working CRS. `parcels_crs` is that of their file."""
-    parcels = _Parcels(KDTree(_on_sphere(outlines.places)), parcels_crs)
+    parcels = _Parcels(_on_sphere(outlines.places), parcels_crs)
     distance_km = parcels.distance_km(airfields.places)
     kept = distance_km <= max(NEAR_KM, reach_km(fleet) + PARCEL_RADIUS_KM)
     if not kept.any():
@@ -120,10 +120,10 @@ def _contenders(
     for needed_m in {aircraft.runway_m for aircraft in fleet} or {0.0}:
         usable = kept & ~(airfields.rows["runway_m"].to_numpy() < needed_m)
         if len(rows := np.flatnonzero(usable)):
-            ranks = range(1, min(NEAREST_KEPT, len(rows)) + 1)
-            nearest = rows[KDTree(_on_sphere(airfields.places[rows])).query(_on_sphere(places), ranks)[1]]
-            contenders |= usable & (costs < costs[nearest].min(axis=1).max())
-            contenders[nearest] = True
+            count = min(NEAREST_KEPT, len(rows))
+            near = rows[nearest(_on_sphere(airfields.places[rows]), _on_sphere(places), count)[1]]
+            contenders |= usable & (costs < costs[near].min(axis=1).max())
+            contenders[near] = True
     named = [id_ for aircraft in fleet for id_ in aircraft.airfields]
     return np.asarray(contenders | airfields.rows["airfield_id"].isin(named).to_numpy())
 
@@ -148,11 +148,11 @@ def _slips(airfields: AirfieldList, parcels_crs: pyproj.CRS) -> Iterator[tuple[s
 def _all_far(
     airfields: AirfieldList, outlines: Outlines, parcels: _Parcels, distance_km: NDArray[np.float64]
 ) -> str:
-    nearest = int(distance_km.argmin())
+    row = int(distance_km.argmin())
     text = (
         f"The airfields lie far from the parcels. The nearest in {airfields.origin}, "
-        f"{airfields.rows['airfield_id'][nearest]} at {place_text(airfields.places[nearest])}, is "
-        f"{distance_km[nearest]:,.0f} km from the parcels at {place_text(np.array(middle(outlines.places)))}."
+        f"{airfields.rows['airfield_id'][row]} at {place_text(airfields.places[row])}, is "
+        f"{distance_km[row]:,.0f} km from the parcels at {place_text(np.array(middle(outlines.places)))}."
     )
     gap_km, slip = min(
         ((parcels.distance_km(places).min(), slip) for slip, places in _slips(airfields, parcels.source_crs)),

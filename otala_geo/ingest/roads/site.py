@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -15,10 +16,11 @@ from otala_geo.ingest.osm.layers import CREDIT
 from otala_geo.ingest.osm.osmnx_adapter import road_edges
 from otala_geo.ingest.osm.reading import OsmFiles, in_degrees
 from otala_geo.ingest.osm.roads import BARRIER
-from otala_geo.ingest.roads.launch_points import launch_points
-from otala_geo.ingest.roads.network import RoadNetwork
 from otala_geo.performance.aircraft import range_km
 from otala_geo.settings import Settings
+
+if TYPE_CHECKING:
+    from otala_geo.ingest.roads.network import RoadNetwork
 
 MOST_ROAD_VERTICES = 2_000_000  # near the job
 _MARGIN_M = 10_000  # round the parcels and airfields, within which a truck may make a detour
@@ -34,6 +36,9 @@ def with_roads(site: Site, settings: Settings, files: OsmFiles) -> Site:
             "Check that the truck can get to each stop."
         )
         return replace(site, notes=(*site.notes, note)) if driving else site
+    # A job with no roads should not load scipy.
+    from otala_geo.ingest.roads.launch_points import launch_points
+
     flying = [aircraft.id for aircraft in site.fleet if aircraft not in driving]
     if not driving or (flying and settings.airfields is None):
         cure = "Give --airfields too, or set" if driving else "--roads is for trucks: set"
@@ -63,7 +68,9 @@ def with_roads(site: Site, settings: Settings, files: OsmFiles) -> Site:
     return replace(site, airfields=stops, roads=replace(roads, chose_stops=True), notes=(*site.notes, note))
 
 
-def _network(site: Site, path: Path, files: OsmFiles) -> RoadNetwork:
+def _network(site: Site, path: Path, files: OsmFiles) -> "RoadNetwork":
+    from otala_geo.ingest.roads.network import RoadNetwork
+
     if not isinstance(path, Path):
         raise InputError("--roads takes a file: an OpenStreetMap extract, or the output of `otala osm`.")
     crs = site.parcels.crs

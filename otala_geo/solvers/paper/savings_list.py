@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from otala_geo.compiled import kernel
 from otala_geo.domain.arrays import Bools, Floats, Ints
+from otala_geo.domain.neighbours import nearest
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.construction.draft import Draft
@@ -69,8 +69,7 @@ def _pair_up(graph: Graph, ways: Ints, partners: int) -> Ints:
     if partners >= len(ways):
         return np.array([np.repeat(ways, len(ways)), np.tile(ways, len(ways))])
     centres = block_centres(graph)[graph.ways.block[ways]]
-    nearest = KDTree(centres).query(centres, partners)[1]
-    return np.array([np.repeat(ways, partners), ways[nearest.ravel()]])
+    return np.array([np.repeat(ways, partners), ways[nearest(centres, centres, partners)[1].ravel()]])
 
 
 def form_routes(draft: Draft, airfield: int, units: Ints, pairs: Pairs, elementary_km: Floats) -> bool:

@@ -21,6 +21,7 @@ _FAIR = 1.002  # a timetable may cost this many times a routing that no deadline
 # The order of the moves, which no routing knows, counts for more in a large job than a long search.
 _LARGE_BLOCKS, _LARGE_ITERATIONS_PER_BLOCK = 1200, 60
 # Where each unit would use more than this many airfields, a routing with no moves is only a sketch.
+# A large job does without it.
 _TOURING_BASES, _SKETCH_ITERATIONS = 4, 1000
 
 
@@ -84,9 +85,9 @@ def _with_moves(
     large = len(graph.block_ids) > _LARGE_BLOCKS and not (settings.iterations or settings.time_limit)
     own = limited(_LARGE_ITERATIONS_PER_BLOCK * len(graph.block_ids)) if large else settings
     free = run_solver(with_free_moves(graph, campaign), own, progress)
-    if free.interrupted:
-        return [free]
     touring = len({sortie.airfield for sortie in free.sorties}) > _TOURING_BASES * len(campaign.units)
+    if free.interrupted or (touring and large):
+        return [free]
     return [run_solver(graph, limited(_SKETCH_ITERATIONS) if touring else own, progress), free]
 
 

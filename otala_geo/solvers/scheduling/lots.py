@@ -6,6 +6,7 @@ import numpy as np
 
 from otala_geo.domain.arrays import Bools, Floats, Ints
 from otala_geo.domain.calendar import FOREVER_S
+from otala_geo.domain.neighbours import linked_groups
 from otala_geo.graph.campaign import NO_AIRFIELD, Campaign
 from otala_geo.graph.model import Graph
 from otala_geo.solvers.limits import alone_km
@@ -53,10 +54,6 @@ def _has_a_unit(graph: Graph, campaign: Campaign) -> Bools:
 
 def _linked(parts: tuple[tuple[int, ...], ...], counted: Bools) -> Ints:
     """For each counted block, a number that it shares with those that parts link it to. -1 for the others."""
-    from scipy.sparse import coo_array  # a job that needs no scheduling should not load these
-    from scipy.sparse.csgraph import connected_components
-
     members = [[block for block in part if counted[block]] for part in parts]
     pairs = np.array([(own[0], block) for own in members for block in own[1:]], dtype=np.int64).reshape(-1, 2)
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(counted), len(counted)))
-    return np.where(counted, connected_components(links, directed=False)[1], -1)
+    return np.where(counted, linked_groups(pairs.T, len(counted)), -1)

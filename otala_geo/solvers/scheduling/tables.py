@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from otala_geo.domain.arrays import Floats, Ints
 from otala_geo.domain.calendar import FOREVER_S, Calendar
+from otala_geo.domain.neighbours import nearest
 from otala_geo.graph.campaign import Campaign
 from otala_geo.graph.model import Graph
 from otala_geo.performance.rates import leg_hours
@@ -207,7 +207,7 @@ def _nearest(xy_km: Floats, among: Ints, count: int) -> Ints:
     """(B, count): for each block of `among`, the nearest of them. NONE fills the rest."""
     table = np.full((len(xy_km), count), NONE)
     found = min(count, len(among))
-    table[among, :found] = among[KDTree(xy_km[among]).query(xy_km[among], range(1, found + 1))[1]]
+    table[among, :found] = among[nearest(xy_km[among], xy_km[among], found)[1]]
     return table
 
 

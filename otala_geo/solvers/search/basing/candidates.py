@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from otala_geo.domain.arrays import Bools, Floats
+from otala_geo.domain.neighbours import side_by_side
 from otala_geo.performance.rates import leg_cost, sortie_cost
 from otala_geo.solvers.search.effort import Effort
 from otala_geo.solvers.search.tables import Tables
@@ -39,7 +39,7 @@ class Basings:
         self._scarce = self._usable.sum(axis=1) > self._most_bases  # too few units for every airfield
         searched = np.flatnonzero(tables.searched)
         centres = np.column_stack([tables.blocks["x"], tables.blocks["y"]])[searched]
-        self._order = searched[KDTree(centres).indices]  # neighbours side by side
+        self._order = searched[side_by_side(centres)]
         apart_km = np.linalg.norm(graph.airfield_xy[:, None] - graph.airfield_xy, axis=2)
         self._near = np.argsort(apart_km, axis=1, kind="stable")[:, 1 : _NEAR_AIRFIELDS + 1]
 

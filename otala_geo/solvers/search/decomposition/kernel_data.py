@@ -1,9 +1,9 @@
 """Turns a subproblem into the kernels' arrays, and their result back into sorties."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from otala_geo.domain.arrays import Bools, Ints
+from otala_geo.domain.neighbours import nearest
 from otala_geo.graph.arcs import arcs_km
 from otala_geo.performance.rates import sortie_cost
 from otala_geo.solvers.search.decomposition.subproblems import Subproblem
@@ -92,7 +92,7 @@ def new_workspace(problem: Problem, seed: int) -> Workspace:
 def _neighbours(blocks: Table[BlockRecord]) -> Ints:
     points = np.column_stack([blocks["x"], blocks["y"]])
     count = min(_NEIGHBOURS, len(points))
-    near = KDTree(points).query(points, count)[1].reshape(len(points), count)
+    near = nearest(points, points, count)[1]
     # Blocks can share a centre, so a block need not be the first of its own neighbours, nor among them.
     own = np.arange(len(points))
     near[own, (near == own[:, None]).argmax(axis=1)] = near[:, 0]
