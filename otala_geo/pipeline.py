@@ -227,7 +227,7 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
             patches = [
                 part for laid in patches for part in part_by_dose(laid, targets, rules, bases.likely_type)
             ]
-            patches = [*kept.patches.values(), *cut_edges(patches, targets, bases, rules, models)]
+            patches = [*kept.patches.values(), *cut_edges(patches, to_lay, bases, rules, models)]
         for fill in _FILLS:
             with progress.stage("Building the routing graph"):
                 blocks = cut_into_blocks(patches, targets, bases, rules, models, fill, hours)

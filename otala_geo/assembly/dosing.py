@@ -97,7 +97,7 @@ def dosing_notes(dosing: Dosing, parcels: gpd.GeoDataFrame, targets: Targets) ->
         named = listed((f"{ids[row]} {figures[row]:{form}}" for row in order), 5)
         return f"{counted(len(order), 'parcel')} ({named})"
 
-    twice = _share(dosing.twice_m2, dosing.wet_m2, 0.0)
+    twice = _share(dosing.twice_m2, dosing.wet_m2 + targets.remainder.sprayed_m2, 0.0)
     if dosing.twice_m2.sum() > _MUCH_TWICE * wet_m2 or (twice > _MUCH_TWICE_ON_ONE).any():
         most = worst(twice > min(_MUCH_TWICE_ON_ONE, twice.max() / 2), twice, ".0%")
         yield (
@@ -119,7 +119,9 @@ def dosing_notes(dosing: Dosing, parcels: gpd.GeoDataFrame, targets: Targets) ->
             "demand each takes. Use a narrower swath, or treat it from the ground."
         )
     wanted = parcels["rate_l_ha"].to_numpy()
-    off = abs(_share(dosing.rate_l_ha, wanted, 1.0) - 1) * (twice <= _MUCH_TWICE_ON_ONE)
+    off = (
+        abs(_share(dosing.rate_l_ha, wanted, 1.0) - 1) * (twice <= _MUCH_TWICE_ON_ONE) * (dosing.swath_m2 > 0)
+    )
     if (off > _OFF_RATE).any():
         yield (
             f"A swath is too wide to keep to the rate of {worst(off > _OFF_RATE, off, '.0%')}. The "

@@ -111,6 +111,17 @@ def test_a_parcel_that_was_cut_for_the_wind_is_cut_again_when_that_wind_is_gone(
     assert again.complete
 
 
+def test_scraps_that_the_wind_kept_dry_are_not_chased_by_the_next_plan():
+    field, label = [box(0, 0, 600, 600)], {"downwind_buffer_m": 100}
+    options = {"no_spray": layer([shapely.Point(680, 300).buffer(5), box(-60, 0, -20, 600)])}
+    weather = forecast(48, wind_from_deg=[270.0] * 4 + [0.0] * 4)
+    first = planned_in(weather, field, label, **options)
+    assert first.parcels["coverage"][0] < 0.9999
+    again = planned_in(weather, field, label, previous=first, **options)
+    assert len(again.blocks) == len(first.blocks)
+    assert again.cost == pytest.approx(first.cost, rel=0.001)
+
+
 def test_light_work_does_not_wait_past_the_forecast_to_save_a_sortie():
     fields = [box(9000, 0, 9100, 100), box(9300, 0, 9400, 100)]
     ponds = layer([box(8960, 0, 8980, 100), box(9420, 0, 9440, 100)])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 import numpy as np
+import shapely
 
 from otala_geo.coverage.bases import ExpectedBases
 from otala_geo.coverage.edges.cells import Cells
@@ -24,7 +25,8 @@ from otala_geo.domain.arrays import Bools
 from otala_geo.performance.sortie import SortieModel
 
 # A part with less than this share of its patch is flown only if it has this many squares of one swath, and
-# its passes are this many swaths long on average.
+# its passes are this many swaths long on average. In a parcel that is begun, the share is of the parcel:
+# what an earlier plan left dry as scraps would otherwise be chased by the next.
 _MINOR_SHARE, _LEAST_SQUARES, _LEAST_PASS_SWATHS = 0.25, 12, 2
 _TRACE_M2 = 0.01  # less ground is only rounding
 _TURNED_BELOW = 0.9  # a part is flown across the patch's passes if that takes less than this share
@@ -61,10 +63,19 @@ class _EdgeCutter:
         self._laid, self._types, self._targets, self._rules = laid, types, targets, rules
         self._type, self._parcel = types[0], laid.patch.parcels[0]
         self._way, self._hours = laid.ways[self._type][0], targets.good_hours[self._parcel]
+        parcels = np.unique(laid.patch.parcels)
+        begun = all(parcel in targets.remainder.begun for parcel in parcels.tolist())
+        self._begun_m2 = float(shapely.area(targets.ground[parcels]).sum()) if begun else 0.0
 
     def parts(self, numbers: Iterator[int]) -> list[PatchWays]:
         """`numbers` gives each part its `Patch.edge_part`."""
-        if len(self._laid.patch.parcels) > 1 or self._has_hours(self._way, self._type):
+        patch, pass_set = self._laid.patch, self._way.pass_set
+        if (
+            self._is_scrap(patch.area_m2.sum(), len(pass_set.v), self._begun_m2)
+            and (winds := self._barred(pass_set, self._type)).any()
+        ):
+            return [self._left_dry(patch, winds, next(numbers))]
+        if len(patch.parcels) > 1 or self._has_hours(self._way, self._type):
             return [self._for_types_with_hours(self._laid)]
         cells = Cells(self._way.pass_set)
         barred = self._targets.barred_winds(cells.outlines(), self._parcel, self._type)
@@ -80,23 +91,31 @@ class _EdgeCutter:
         # The plan gives one reason for a parcel, so only the larger cause of dry ground is kept.
         dry = max(part == NO_PART, scraps, key=lambda chosen: cells.area_m2[chosen].sum())
         if dry.any() and (ground := self._patch_of(cells, dry)):
-            ground = replace(ground, edge_part=next(numbers), dry_under=np.asarray(barred[dry].all(axis=0)))
-            parts.append(PatchWays(ground, tuple([] for _ in self._rules)))
+            parts.append(self._left_dry(ground, np.asarray(barred[dry].all(axis=0)), next(numbers)))
         return parts
+
+    def _left_dry(self, patch: Patch, barred: Bools, number: int) -> PatchWays:
+        return PatchWays(replace(patch, edge_part=number, dry_under=barred), tuple([] for _ in self._rules))
 
     def _as_part(self, patch: Patch, way: Way, number: int) -> PatchWays:
         strip = Strip(replace(patch, edge_part=number), way, np.arange(len(way.order.passes)))
         return self._for_types_with_hours(strip.with_ways(self._rules, self._type, self._types))
 
     def _layout_worth_flying(self, cells: Cells, chosen: Bools) -> list[tuple[Patch, Way]]:
-        """Empty for a scrap: a small share of the patch that is tiny, or has only very short passes."""
-        area_m2, swath_m = cells.area_m2[chosen].sum(), self._way.pass_set.swath_m
-        minor = area_m2 < _MINOR_SHARE * cells.area_m2.sum()
-        if minor and area_m2 < _LEAST_SQUARES * swath_m**2:
+        """Empty for a scrap."""
+        area_m2, whole_m2 = cells.area_m2[chosen].sum(), max(cells.area_m2.sum(), self._begun_m2)
+        if self._is_scrap(area_m2, 0, whole_m2):
             return []
         layout = self._cheapest_layout(cells, chosen)
         passes = sum(len(way.order.passes) for _, way in layout)
-        return [] if minor and area_m2 < _LEAST_PASS_SWATHS * swath_m**2 * passes else layout
+        return [] if self._is_scrap(area_m2, passes, whole_m2) else layout
+
+    def _is_scrap(self, area_m2: float, passes: int, whole_m2: float) -> bool:
+        """Whether it is a small share of the whole, and is tiny or has only very short passes."""
+        squares = area_m2 / self._way.pass_set.swath_m**2
+        return area_m2 < _MINOR_SHARE * whole_m2 and squares < max(
+            _LEAST_SQUARES, _LEAST_PASS_SWATHS * passes
+        )
 
     def _cheapest_layout(self, cells: Cells, chosen: Bools) -> list[tuple[Patch, Way]]:
         """On the patch's lines or across them; or the whole passes on them, and the broken ones across."""
