@@ -1,6 +1,6 @@
 """Time and peak memory of a whole default plan, by stage, at each size.
 
-    python -m benchmarks.stages [bahia carolina waterland tiled] [--seeds N] [--audit]
+    python -m benchmarks.stages [bahia carolina waterland tiled] [--seeds N] [--start TIME] [--audit]
 
 `tiled` is Waterland ten times over, with its pads and helicopters. Each run is a fresh process, after one
 that compiles; its total is the process's whole life. Memory is the peak up to the end of the stage.
@@ -20,6 +20,7 @@ from typing import Any
 
 from benchmarks.memory import peak_mb
 from benchmarks.regions import REGIONS, audited, job
+from otala_geo.garbage import few_collections
 from otala_geo.progress import Progress
 
 _COLUMNS, _ROWS = 5, 2
@@ -120,18 +121,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sizes", nargs="*", default=[*REGIONS, "tiled"])
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--start", help="plan on the clock, from this time")
     parser.add_argument("--audit", action="store_true", help="run the independent auditor on each last plan")
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.one:
-        run_one(json.loads(arguments.one[0]), Path(arguments.one[1]))
+        with few_collections():
+            run_one(json.loads(arguments.one[0]), Path(arguments.one[1]))
         return
     runs = {}
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch) / "plan.gpkg"
-        measured(job("bahia"), output)
+        measured(job("bahia") | {"start": arguments.start}, output)
         for size in arguments.sizes:
             inputs = tiled(Path(scratch)) if size == "tiled" else job(size)
+            inputs["start"] = arguments.start
             runs[size] = [measured(inputs | {"seed": seed}, output) for seed in range(arguments.seeds)]
             if arguments.audit:
                 print(size, audited(output, inputs["fleet"]), flush=True)

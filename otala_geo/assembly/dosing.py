@@ -119,9 +119,8 @@ def dosing_notes(dosing: Dosing, parcels: gpd.GeoDataFrame, targets: Targets) ->
             "demand each takes. Use a narrower swath, or treat it from the ground."
         )
     wanted = parcels["rate_l_ha"].to_numpy()
-    off = (
-        abs(_share(dosing.rate_l_ha, wanted, 1.0) - 1) * (twice <= _MUCH_TWICE_ON_ONE) * (dosing.swath_m2 > 0)
-    )
+    off = abs(_share(dosing.rate_l_ha, wanted, 1.0) - 1) * (twice <= _MUCH_TWICE_ON_ONE)
+    off[(dosing.swath_m2 == 0) & (targets.remainder.sprayed_m2 > 0)] = 0  # done, and only spilt on now
     if (off > _OFF_RATE).any():
         yield (
             f"A swath is too wide to keep to the rate of {worst(off > _OFF_RATE, off, '.0%')}. The "
