@@ -1,6 +1,7 @@
 """The stages of a planning job, in order.
 
-`_verified_plan` runs them. `_cut_into_graph` turns the fields into loads, by the steps that `coverage` lists.
+`_drawn_plan` runs them, and `_verified_plan` checks the result.
+`_cut_into_graph` turns the fields into loads, by the steps that `coverage` lists.
 """
 
 from dataclasses import dataclass, replace
@@ -106,6 +107,16 @@ def plan_site(site: Site, settings: Settings, progress: Progress) -> Plan:
 
 
 def _verified_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
+    plan = _drawn_plan(site, settings, progress)  # G and its blocks are freed before the checker needs memory
+    with progress.stage("Verifying the plan"):
+        faults = check_plan(plan)
+    if faults:
+        heading = "The plan failed its own check and is withheld. This is a fault in otala: please report it."
+        raise VerificationError("\n".join([heading, *faults[:_FAULTS_SHOWN]]))
+    return plan
+
+
+def _drawn_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
     job = _prepared(site, settings, progress)
     earlier, kept = _previous(job)
     solved = _solved(job, earlier, kept)
@@ -120,11 +131,6 @@ def _verified_plan(site: Site, settings: Settings, progress: Progress) -> Plan:
             plan = with_changes(plan, earlier, kept, *solved)
         if settings.is_dry:
             plan = in_kilograms(plan, site.attributes.columns)
-    with progress.stage("Verifying the plan"):
-        faults = check_plan(plan)
-    if faults:
-        heading = "The plan failed its own check and is withheld. This is a fault in otala: please report it."
-        raise VerificationError("\n".join([heading, *faults[:_FAULTS_SHOWN]]))
     return plan
 
 

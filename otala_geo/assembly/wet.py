@@ -17,6 +17,7 @@ from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 
 _ABUTTING_M = 1e-4  # swaths that overlap by less do not
 _ROUNDING_M2 = 1e-3
+_SWATHS_A_BAND = 60_000
 
 
 class Wetting(NamedTuple):
@@ -37,13 +38,26 @@ def wetting(ground: Shapes, ends: Floats, swath_m: Floats, rates: Floats) -> Wet
     step = (ends[:, 1] - ends[:, 0]) @ [1, 1j]
     along = np.exp(1j * np.angle(step))
     boxes = np.column_stack([ends.mean(axis=1), along.real, along.imag, abs(step) / 2, swath_m / 2])
-    corners = (boxes[:, :2] @ [1, 1j])[:, None] + along[:, None] * (
+    sums, rows = np.zeros((len(ground), 3)), np.flatnonzero(shapely.area(ground) > 0)
+    bounds = shapely.bounds(ground)
+    low, high = ends.min(axis=1) - swath_m[:, None], ends.max(axis=1) + swath_m[:, None]
+    # Band by band from the west, as the polygons of a whole region's swaths would take too much memory.
+    rows = rows[np.argsort(bounds[rows, 0], kind="stable")]
+    for band in filter(len, np.array_split(rows, len(ends) // _SWATHS_A_BAND + 1)):
+        near = ((high >= bounds[band, :2].min(axis=0)) & (low <= bounds[band, 2:].max(axis=0))).all(axis=1)
+        sums[band] = _sums(ground[band], boxes[near], rates[near])
+    return Wetting(*sums.T)
+
+
+def _sums(ground: Shapes, boxes: Floats, rates: Floats) -> Floats:
+    """The fields of `Wetting`, as a row for each ground. `boxes` are as in `_add_up`."""
+    corners = (boxes[:, :2] @ [1, 1j])[:, None] + (boxes[:, 2:4] @ [1, 1j])[:, None] * (
         boxes[:, 4:5] * [-1, 1, 1, -1] + 1j * boxes[:, 5:] * [-1, -1, 1, 1]
     )
     tree = shapely.STRtree(shapely.polygons(np.stack([corners.real, corners.imag], axis=-1)))
 
     def measured(lot: slice) -> Floats:
-        own = np.where(shapely.area(ground[lot]) > 0, ground[lot], np.array(None))
+        own = ground[lot]
         target, swath = tree.query(own)
         first, sums = np.searchsorted(target, np.arange(len(own) + 1)), np.zeros((len(own), 3))
         meets = np.zeros(len(swath), dtype=bool)
@@ -54,7 +68,7 @@ def wetting(ground: Shapes, ends: Floats, swath_m: Floats, rates: Floats) -> Wet
             sums[row, 0] -= _counted_again_m2(own[row], tree.geometries[swath[rows][meets[rows]]])
         return sums
 
-    return Wetting(*in_lots(measured, len(ground), 16).T)
+    return in_lots(measured, len(ground), 16)
 
 
 def _counted_again_m2(ground: shapely.Geometry, swaths: Shapes) -> float:

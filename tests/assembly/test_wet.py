@@ -74,3 +74,11 @@ def test_each_swath_counts_towards_the_dose(seed):
     found = wetted(fields, swaths)
     assert found.sprayed_m2 == pytest.approx(under_m2.sum(axis=1), abs=0.1)
     assert found.dose == pytest.approx(under_m2 @ (1 + np.arange(len(swaths))), abs=5)
+
+
+@pytest.mark.parametrize("swaths_a_band", [1, 20])
+def test_bands_change_no_figure(monkeypatch, swaths_a_band):
+    fields, swaths = random_ground(0)
+    whole = wetted(fields, swaths)
+    monkeypatch.setattr("otala_geo.assembly.wet._SWATHS_A_BAND", swaths_a_band)
+    assert np.array(wetted(fields, swaths)) == pytest.approx(np.array(whole))
