@@ -51,8 +51,8 @@ def of_blocks(layer: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 def stored_passes(plan: Plan) -> pd.DataFrame:
     passes = plan.passes
     lines = passes.geometry.to_numpy()
-    points, last = shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines)) - 1
-    ends = np.stack([points[np.r_[0, last + 1][:-1]], points[last]], axis=1)
+    points = [shapely.get_point(lines, index) for index in (0, -1)]  # None for a pass that has lost its line
+    ends = np.stack([np.column_stack([shapely.get_x(end), shapely.get_y(end)]) for end in points], axis=1)
     counts = dict(zip(plan.blocks["block_id"], plan.blocks["passes"], strict=True))
     block_ids, seq = passes["block_id"].to_numpy(), passes["seq"].to_numpy()
     numbers, begins = np.zeros(len(passes), dtype=np.int64), np.zeros(len(passes), dtype=bool)

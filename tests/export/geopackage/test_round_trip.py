@@ -183,3 +183,11 @@ def test_other_files_are_refused_with_their_cause(path, stored_bytes):
         path.write_bytes(stored_bytes[:size])
         with pytest.raises(InputError, match="cannot be read as a plan"):
             read_plan(path)
+
+
+def test_a_pass_that_has_lost_its_line_is_still_written(path):
+    plan = small_plan()
+    plan.passes.loc[plan.passes.index[0], "geometry"] = None
+    plan.passes.loc[plan.passes.index[-1], "geometry"] = None
+    found = read_plan(write_plan(plan, path)).passes
+    assert found.geometry.isna().tolist() == plan.passes.geometry.isna().tolist()
