@@ -201,7 +201,7 @@ def _cut_into_graph(job: _Job, kept: Kept) -> BlockGraph:
     zones, edge = targets.zones, settings.edge
     fleet = [replace(aircraft, count=max(site.flying_units(aircraft), 1)) for aircraft in site.fleet]
     models = sortie_models(fleet, prices_of(settings), day_h(job.calendar))
-    estimator = Estimator([own.spec for own in rules], edge, targets.sectors)
+    estimator = Estimator([own.spec for own in rules], edge, targets.sectors())
     with progress.stage("Finding directions and parts"):
         bases = expect_bases(targets, site.airfields, models, zones.keep_out, site.standing)
         # The ground of kept blocks counts as sprayed, so that new passes are laid only on the rest.

@@ -17,7 +17,7 @@ from otala_geo.domain.arrays import Bools, Floats, Ints, Shapes
 
 _ABUTTING_M = 1e-4  # swaths that overlap by less do not
 _ROUNDING_M2 = 1e-3
-_SWATHS_A_BAND = 60_000
+_SWATHS_A_BAND = 60_000  # about how many are held as polygons at once
 
 
 class Wetting(NamedTuple):

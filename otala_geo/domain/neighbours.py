@@ -5,7 +5,7 @@ import numpy as np
 from otala_geo.domain.arrays import Floats, Ints
 
 _MOST_PAIRS = 500_000  # up to this many are all measured; beyond it, a k-d tree is built
-_LEAF = 16
+_LEAF = 16  # so few points are left in the order that they have
 
 
 def nearest(points: Floats, places: Floats, count: int) -> tuple[Floats, Ints]:

@@ -63,7 +63,7 @@ class Steps:
         )
         self.models = sortie_models(self.site.fleet, Prices(1.0), longest_sortie_h)
         self.rules = pass_rules(self.site.fleet, self.zones, "centre", "auto", in_wind=wind_from is not None)
-        self.estimator = Estimator([rules.spec for rules in self.rules], "centre", self.targets.sectors)
+        self.estimator = Estimator([rules.spec for rules in self.rules], "centre", self.targets.sectors())
         self.bases = expect_bases(self.targets, self.site.airfields, self.models, self.zones.keep_out)
         self.pieces = pieces_of(self.targets.shapes, self.site.fleet[0].swath_m, keep_fragments=False)
 

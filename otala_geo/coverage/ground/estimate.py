@@ -1,7 +1,7 @@
 """Quick estimates of the flying over pieces of ground. They see no holes and no zones."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,9 +22,9 @@ _TOLERANCE_SWATHS = 0.1  # by which outlines are simplified
 class Estimator:
     """Each of the `sets` would share one set of lines. `types` has the aircraft type for each."""
 
-    def __init__(self, specs: Sequence[PassSpec], edge: Edge, sectors: Callable[[], Floats]) -> None:
-        """`specs` has one for each type, and `sectors` gives a row of `Sector` for each parcel."""
-        self.specs, self._fit, self._sectors = specs, centred_fit(edge), sectors()
+    def __init__(self, specs: Sequence[PassSpec], edge: Edge, sectors: Floats) -> None:
+        """`specs` has one for each type, and `sectors` a row of `Sector` for each parcel."""
+        self.specs, self._fit, self._sectors = specs, centred_fit(edge), sectors
         self._tolerance_m = _TOLERANCE_SWATHS * min(spec.swath_m for spec in specs)
         self._hop_m = np.array([math.pi * spec.radius_m + 2 * spec.swath_m for spec in specs])
 

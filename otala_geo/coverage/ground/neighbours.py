@@ -87,10 +87,8 @@ def _numbered(columns: list[np.ndarray]) -> Ints:
 def _of_one_parcel(pieces: Pieces) -> Iterable[Ints]:
     _, firsts, counts = np.unique(pieces.parcels, return_index=True, return_counts=True)
     for first, count in zip(firsts[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
-        near = np.tile(np.arange(count), (count, 1))
-        if count > _NEAREST:
-            xy = shapely.get_coordinates(shapely.centroid(pieces.polygons[first : first + count]))
-            near = nearest(xy, xy, _NEAREST)[1]
+        xy = shapely.get_coordinates(shapely.centroid(pieces.polygons[first : first + count]))
+        near = nearest(xy, xy, min(count, _NEAREST))[1]
         yield first + np.column_stack([np.arange(count).repeat(near.shape[1]), near.ravel()])
 
 

@@ -74,11 +74,9 @@ def in_compact_loads(way: Way, rules: PassRules, load_m2: float, upwind_v: int) 
         own = Passes(*(column[np.sort(lines[first:end])] for column in pass_set.passes))
         own_m, pattern, bands = best_pattern(own, 2 * (upwind_v < 0) + first % 2, spec, 1)
         loads.append(lines[first:end][order_of(end - first, pattern, bands)])
-        first, length_m, patterns = (
-            end,
-            length_m + own_m + math.pi * spec.radius_m * bool(first),
-            [*patterns, pattern],
-        )
+        patterns.append(pattern)
+        length_m = length_m + own_m + math.pi * spec.radius_m * bool(first)
+        first = end
     if length_m > _ABOUT_AS_SHORT * way.length_m:
         return way
     return Way(pass_set, Order(patterns[0], np.concatenate(loads), 0), way.run_in_m, length_m)

@@ -196,7 +196,7 @@ class WayFinder:
         return [own for own in ranked if math.isfinite(own.score)]
 
     def _shifted(self, ranked: list[_Scored], m_per_m2: float) -> list[_Scored]:
-        """Where several fields share lines that fit them badly: the best directions, with the lines moved."""
+        """If the lines fit the ground badly: the best directions again, with the lines moved sideways."""
         best = ranked[0]
         missed_m2 = best.sprayed_m2 + self._area_m2 - 2 * best.wet_m2
         if missed_m2 < _FITS_BADLY * self._area_m2 or self._near_no_fly or self._edge == "inside":

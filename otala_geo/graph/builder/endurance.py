@@ -22,7 +22,8 @@ def endurance_of(
         radius_m = model.aircraft.control_radius_m
         if model.aircraft.is_electric or np.isfinite(radius_m):
             nodes = slice(graph.ways.first[aircraft_type, 0], graph.ways.first[aircraft_type, -1])
-            _cut_far_arcs(graph, nodes, radius_m)
+            if np.isfinite(radius_m):
+                _cut_far_arcs(graph, nodes, radius_m)
             for node in range(nodes.start, nodes.stop):
                 flight = along(ways[node], airspace)
                 centre_km[node] = graph.ways.length_km[node] * flight.spray_centre_share

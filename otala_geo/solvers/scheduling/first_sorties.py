@@ -77,7 +77,7 @@ def starts_for(
 def _with_moves(
     graph: Graph, campaign: Campaign, settings: SolverSettings, progress: Progress
 ) -> list[Routing]:
-    """A routing with one base for each unit, and one with free moves."""
+    """A routing with free moves and, before it unless it is of no use, one with one base for each unit."""
 
     def limited(iterations: int) -> SolverSettings:
         return settings.model_copy(update={"iterations": min(settings.iterations or iterations, iterations)})
